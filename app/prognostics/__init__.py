@@ -1,0 +1,4 @@
+"""The mathematics, usable as a library: no SQL, HTTP, clock or settings.
+
+Every model yields a `ResidualLife`, and every decision takes one.
+"""

@@ -1,0 +1,69 @@
+"""What every degradation model offers, and what it is fitted to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from app.prognostics.residual import ResidualLife
+from app.prognostics.values import Floats, Note, Packed
+
+State: TypeAlias = tuple[float, ...]
+"""All that a model remembers of one component: a fixed number of finite floats."""
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """One component's signals, and how its life ended.
+
+    `ages` rise strictly. Each signal has a value for each age, NaN where none was sent. Samples
+    may run on past `end_age`. A component that has not `failed` was still working at `end_age`.
+    """
+
+    name: str
+    ages: Floats
+    signals: Mapping[str, Floats]
+    end_age: float
+    failed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Assessment:
+    """What a model says of one component now.
+
+    `residual` is None while the signal has nothing to say, and the life model should speak.
+    `posterior` holds the model's own figures for display, such as `drift_mean`.
+    """
+
+    residual: ResidualLife | None
+    posterior: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+
+
+class DegradationModel(ABC):
+    """A filter with constant work per sample, and a forecast from its state."""
+
+    @property
+    @abstractmethod
+    def signals(self) -> tuple[str, ...]:
+        """The names of the signals that the model reads."""
+
+    @abstractmethod
+    def start(self) -> State:
+        """The state of a component of which nothing has been seen."""
+
+    @abstractmethod
+    def objection(self, signal: str, value: float) -> str | None:
+        """Why this value must be left out of the update, or None if it can be used."""
+
+    @abstractmethod
+    def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
+        """Take in one sample: usable values of one or more `signals`, older than the last."""
+
+    @abstractmethod
+    def assess(self, state: State, age: float) -> Assessment:
+        """Forecast for a component that is working at `age`, at or after its last sample."""
+
+    @abstractmethod
+    def pack(self) -> Packed:
+        """The stored form."""

@@ -1,0 +1,19 @@
+"""The public data sets, which lie beside the checkout and are never part of it."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+DATA = Path(os.environ.get("WEARLINE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def data_file(name):
+    """The path of a public data file. Without it the test skips, or fails where data is required."""
+    path = DATA / name
+    if not path.exists():
+        reason = f"public data file {name} is absent: set WEARLINE_TEST_DATA to its folder"
+        if os.environ.get("WEARLINE_TEST_REQUIRE_ALL"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return path
