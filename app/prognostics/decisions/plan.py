@@ -1,0 +1,85 @@
+"""A rule's replacement time with its order time and cost rates, cached for fixed ages."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from app.prognostics.decisions.costs import OrderCost, ReplacementCost
+from app.prognostics.decisions.policy import Policy
+from app.prognostics.decisions.rules import RULES, Choice, Outlook
+from app.prognostics.decisions.table import SurvivalTable
+from app.prognostics.residual import ResidualLife
+from app.prognostics.values import Note
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Times count from the outlook's start: age 0 for a new part, now for a signal."""
+
+    replace_after: float | None
+    cost_rate: float | None
+    order_after: float | None
+    order_cost_rate: float | None
+    notes: tuple[Note, ...]
+
+
+def plan_for(outlook: Outlook, policy: Policy, choice: Choice | None = None) -> Plan:
+    """Cost a choice, by default that of the policy's rule, and time its order."""
+    choice = choice or RULES[policy.effective_rule](outlook, policy)
+    rate = choice.cost_rate
+    if rate is None and policy.replacement_costs:
+        cost = ReplacementCost(outlook.table, outlook.age, *policy.replacement_costs)
+        if choice.after is None:
+            rate = cost.run_to_failure()
+        else:
+            rate = float(cost.rates(np.array([choice.after]))[0])
+    return Plan(choice.after, rate, *_order(outlook, policy, choice.after), choice.notes)
+
+
+def fixed_age_plan(new_part: ResidualLife, policy: Policy) -> Plan:
+    return _cached_plan(_Same(new_part), policy)
+
+
+def new_part_table(new_part: ResidualLife) -> SurvivalTable:
+    return _cached_table(_Same(new_part))
+
+
+def _order(
+    outlook: Outlook, policy: Policy, replace_after: float | None
+) -> tuple[float | None, float | None]:
+    if policy.lead_time is None:
+        return None, None
+    table = outlook.table
+    if replace_after is None and table.never_fails > 1 - 1e-9:
+        return math.inf, None
+    if policy.stock_costs:
+        cost = OrderCost(table, outlook.age, *policy.stock_costs, policy.lead_time)
+        return cost.optimum(replace_after)
+    # With no planned date, the spare should be there before a failure becomes likely.
+    needed = table.life.quantile(1 - policy.reliability) if replace_after is None else replace_after
+    return max(needed - policy.lead_time, 0.0), None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Same:
+    """A cache key by identity, since a model that holds arrays cannot be hashed by value."""
+
+    life: ResidualLife
+
+    def __hash__(self) -> int:
+        return id(self.life)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.life is self.life
+
+
+@lru_cache(maxsize=256)
+def _cached_table(key: _Same) -> SurvivalTable:
+    return SurvivalTable(key.life)
+
+
+@lru_cache(maxsize=256)
+def _cached_plan(key: _Same, policy: Policy) -> Plan:
+    return plan_for(Outlook(_cached_table(key)), policy)

@@ -1,0 +1,127 @@
+"""Replacement rules. A rule is a function from an outlook and a policy to a choice."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from app.prognostics.decisions.costs import ReplacementCost
+from app.prognostics.decisions.health import alarm_ages
+from app.prognostics.decisions.table import SurvivalTable
+from app.prognostics.values import Note
+
+if TYPE_CHECKING:
+    from app.prognostics.decisions.policy import Policy
+
+_SMALL_SAVING = 0.01
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """What only a forecast from condition has: its RUL, and when it will next be redone."""
+
+    rul: float
+    next_inspection: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    """The life that a rule decides on. Without a signal it is a new part's, and `age` is 0."""
+
+    table: SurvivalTable
+    age: float = 0.0
+    signal: Signal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """The usage until replacement (None: run to failure), and its cost rate if already known."""
+
+    after: float | None
+    cost_rate: float | None = None
+    notes: tuple[Note, ...] = ()
+
+
+Rule: TypeAlias = Callable[[Outlook, "Policy"], Choice]
+
+
+def by_cost_rate(outlook: Outlook, policy: "Policy") -> Choice:
+    """Replace when the cost for each unit of usage is least."""
+    assert policy.replacement_costs is not None  # Policy refuses this rule without them.
+    cost = ReplacementCost(outlook.table, outlook.age, *policy.replacement_costs)
+    optimum = cost.optimum()
+    if optimum.after is None:
+        return _run_to_failure("no planned replacement is cheaper than waiting for the failure")
+    notes: tuple[Note, ...] = ()
+    if optimum.cost_rate > (1 - _SMALL_SAVING) * cost.rate_to_beat():
+        notes = (
+            Note(
+                "small_saving",
+                f"Replacing at the best time saves next to nothing: under {_SMALL_SAVING:.0%} of "
+                "the cost of running to failure.",
+            ),
+        )
+    return _before_inspection(outlook, Choice(optimum.after, optimum.cost_rate, notes))
+
+
+def by_health_index(outlook: Outlook, policy: "Policy") -> Choice:
+    """Replace when the health index reaches 1."""
+    if outlook.signal is None:
+        return _first_worthwhile(outlook.table, alarm_ages(outlook.table, policy.safety_factor))
+    # Later samples will move the forecast either way, so today's due age is the estimate of where
+    # the index reaches 1. Ageing this forecast instead would assume that no sample ever comes.
+    return _if_reached(outlook.signal.rul)
+
+
+def by_reliability(outlook: Outlook, policy: "Policy") -> Choice:
+    """Replace when survival falls to the policy's reliability."""
+    after = outlook.table.life.quantile(1 - policy.reliability)
+    if outlook.signal is None:
+        return _first_worthwhile(outlook.table, [after] if after < math.inf else [])
+    return _before_inspection(outlook, _if_reached(after))
+
+
+RULES: Mapping[str, Rule] = {
+    "cost_rate": by_cost_rate,
+    "health_index": by_health_index,
+    "reliability": by_reliability,
+}
+
+
+def _run_to_failure(reason: str) -> Choice:
+    return Choice(None, notes=(Note("run_to_failure", f"Run this part to failure: {reason}."),))
+
+
+def _if_reached(after: float) -> Choice:
+    if after < math.inf:
+        return Choice(after)
+    return _run_to_failure("on the present forecast its risk never reaches the rule's limit")
+
+
+def _first_worthwhile(new_part: SurvivalTable, ages: Iterable[float]) -> Choice:
+    """The first of the ages at which a new part would outlast the one that it replaces."""
+    refused = False
+    for age in ages:
+        survival = new_part.life.survival(age + new_part.times)
+        if survival[0] <= 0 or new_part.outlasts(survival / survival[0]):
+            return Choice(age)
+        refused = True
+    if refused:
+        return _run_to_failure(
+            "at the age when the rule would replace it, a new part would last no longer "
+            "(the failure rate is flat or falling there)"
+        )
+    return _if_reached(math.inf)
+
+
+def _before_inspection(outlook: Outlook, choice: Choice) -> Choice:
+    """Make a replacement due now if there will be no fresh forecast before its time."""
+    gap = outlook.signal.next_inspection if outlook.signal else None
+    if gap is None or choice.after is None or not 0 < choice.after < gap:
+        return choice
+    note = Note(
+        "due_before_inspection",
+        f"The best time to replace is in {choice.after:.4g}, before the next inspection in "
+        f"{gap:.4g}, so the replacement is due now.",
+    )
+    return Choice(0.0, choice.cost_rate, (*choice.notes, note))
