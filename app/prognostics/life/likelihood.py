@@ -1,0 +1,29 @@
+"""The log-likelihood of life records, for any family."""
+
+import numpy as np
+
+from app.prognostics.life.family import Family
+from app.prognostics.life.records import Evidence, Spans
+from app.prognostics.values import Floats
+
+
+def log_likelihood(family: Family, evidence: Evidence, points: Floats) -> Floats:
+    """The log-likelihood at one point, or at each of many.
+
+    An exact failure adds log h(age), a span survived adds -ΔH, and a span failed in adds
+    log(1 - exp(-ΔH)). Their sum is the usual one for censored and truncated data (Meeker and
+    Escobar), arranged so that no two survivals are subtracted.
+    """
+    columns = points[..., np.newaxis]
+
+    def hazard_over(spans: Spans) -> Floats:
+        end = family.log_cumulative_hazard(spans.end, columns)
+        start = family.log_cumulative_hazard(spans.start, columns)
+        return np.exp(end + np.log(-np.expm1(start - end)))
+
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(
+            family.log_hazard(evidence.failure_age, columns) @ evidence.failure_count
+            - hazard_over(evidence.survived) @ evidence.survived.count
+            + np.log(-np.expm1(-hazard_over(evidence.failed_within))) @ evidence.failed_within.count
+        )

@@ -1,0 +1,16 @@
+"""The life families, by name."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from app.errors import InvalidInputError
+from app.prognostics.life.family import Family
+from app.prognostics.life.weibull import Weibull
+
+FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for family in (Weibull(),)})
+
+
+def family_named(name: str) -> Family:
+    if name not in FAMILIES:
+        raise InvalidInputError(f"There is no life family '{name}'. Use: {', '.join(FAMILIES)}.")
+    return FAMILIES[name]

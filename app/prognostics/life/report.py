@@ -1,0 +1,81 @@
+"""What the user is told about a life model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.prognostics.life.lifetime import Lifetime
+from app.prognostics.life.records import LifeRecords, RecordCounts
+from app.prognostics.values import Bounds, Note
+
+_FEW_FAILURES = 10
+_HEAVY_SUSPENSION = 0.9
+_FAR_BEYOND = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class Derived:
+    """A new part's life at the reported parameters. Either figure may be infinite."""
+
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True, slots=True)
+class LifeReport:
+    """The best fit with its bounds, or the given parameters with none and with counts of 0."""
+
+    family: str
+    parameters: Mapping[str, float]
+    bounds: Mapping[str, Bounds]
+    bounds_method: str | None
+    confidence: float | None
+    log_likelihood: float | None
+    derived: Derived
+    records: RecordCounts
+    notes: tuple[Note, ...]
+
+
+def notes_on_fit(records: LifeRecords, counts: RecordCounts, best: Lifetime) -> Iterator[Note]:
+    if counts.dead_on_arrival:
+        yield Note(
+            "dead_on_arrival",
+            f"Parts that failed at age 0: {counts.dead_on_arrival}. They are left out of the fit, "
+            "which describes parts that work when they are installed.",
+        )
+    if counts.failures == 1:
+        yield Note(
+            "one_failure",
+            "One failure tells very little about how life varies. The forecasts are wide and rest "
+            "partly on an assumed range of parameters: treat them as a rough guide.",
+        )
+    elif counts.failures < _FEW_FAILURES:
+        yield Note(
+            "few_failures",
+            f"The fit rests on {counts.failures} failures. Forecasts are widened to allow for "
+            "that, but the bounds on the parameters are approximate, and forecasts for the oldest "
+            "running parts lean a little long.",
+        )
+    parts = counts.failures + counts.suspensions
+    if counts.suspensions >= _HEAVY_SUSPENSION * parts:
+        yield Note(
+            "heavy_suspension",
+            f"{counts.suspensions} of {parts} parts have not failed. Forecasts beyond the ages "
+            "seen so far are extrapolated, and parts may fail sooner than they say.",
+        )
+    oldest = float(records.age[records.failed | (records.age > records.entry_age)].max())
+    characteristic_life = float(best.age_at(np.array(0.0)))
+    if characteristic_life > _FAR_BEYOND * oldest:
+        yield Note(
+            "scale_beyond_data",
+            f"The fitted scale, the age by which 63% fail, is {characteristic_life:.3g}: far "
+            f"beyond the oldest part, at {oldest:.6g}. Do not rely on it or on the mean life. "
+            "The failures so far may come from a few defective parts.",
+        )
+    if counts.left_truncated == parts:
+        yield Note(
+            "no_part_seen_from_new",
+            "Every part was already in use when its record began, so forecasts for younger parts "
+            "are extrapolated.",
+        )
