@@ -1,0 +1,128 @@
+"""The Kalman filter of a rising path, level = θ + β·t + σW(t), in plain floats."""
+
+import math
+from typing import NamedTuple
+
+from app.prognostics.degradation.specification import PathParameters
+
+
+class Belief(NamedTuple):
+    """The joint normal of the level at `age`, the drift and the intercept.
+
+    The order of the fields is part of the stored state. `determinant` is that of the covariance
+    of level and drift: carrying it lets the drift's variance shrink without a subtraction.
+    """
+
+    age: float
+    level: float
+    drift: float
+    intercept: float
+    level_variance: float
+    drift_variance: float
+    intercept_variance: float
+    level_drift: float
+    intercept_level: float
+    intercept_drift: float
+    determinant: float
+
+
+def prior_belief(prior: PathParameters, sign: float) -> Belief:
+    """The belief at age 0. A `sign` of -1 mirrors a falling signal."""
+    product = prior.intercept_variance * prior.drift_variance
+    covariance = prior.correlation * math.sqrt(product)
+    return Belief(
+        age=0.0,
+        level=sign * prior.intercept_mean,
+        drift=sign * prior.drift_mean,
+        intercept=sign * prior.intercept_mean,
+        level_variance=prior.intercept_variance,
+        drift_variance=prior.drift_variance,
+        intercept_variance=prior.intercept_variance,
+        level_drift=covariance,
+        intercept_level=prior.intercept_variance,
+        intercept_drift=covariance,
+        determinant=product * (1.0 - prior.correlation**2),
+    )
+
+
+def predict(belief: Belief, age: float, diffusion: float) -> Belief:
+    """Carry the belief forward: the level gains β·Δ, with a further variance of σ²·Δ."""
+    (
+        last_age,
+        level,
+        drift,
+        intercept,
+        level_variance,
+        drift_variance,
+        intercept_variance,
+        level_drift,
+        intercept_level,
+        intercept_drift,
+        determinant,
+    ) = belief
+    step = age - last_age
+    if step <= 0.0:
+        return belief
+    level_variance += step * (2.0 * level_drift + step * drift_variance + diffusion)
+    return Belief(
+        age,
+        level + step * drift,
+        drift,
+        intercept,
+        level_variance if level_variance > 0.0 else 0.0,
+        drift_variance,
+        intercept_variance,
+        level_drift + step * drift_variance,
+        intercept_level + step * intercept_drift,
+        intercept_drift,
+        determinant + step * diffusion * drift_variance,
+    )
+
+
+def observe(belief: Belief, measured: float, noise: float) -> Belief:
+    """Condition on a measurement of the level, with variance `noise`, at the belief's age."""
+    (
+        age,
+        level,
+        drift,
+        intercept,
+        level_variance,
+        drift_variance,
+        intercept_variance,
+        level_drift,
+        intercept_level,
+        intercept_drift,
+        determinant,
+    ) = belief
+    total = level_variance + noise
+    if total < 1e-200:
+        # The model leaves no room for a surprise, yet an exact measurement outranks it.
+        return belief._replace(level=measured)
+    innovation = measured - level
+    kept = noise / total
+    intercept_gain = intercept_level / total
+    intercept_variance -= intercept_gain * intercept_level
+    return Belief(
+        age,
+        measured - kept * innovation,
+        drift + level_drift / total * innovation,
+        intercept + intercept_gain * innovation,
+        level_variance * kept,
+        determinant / total + drift_variance * kept,
+        intercept_variance if intercept_variance > 0.0 else 0.0,
+        level_drift * kept,
+        intercept_level * kept,
+        intercept_drift - intercept_gain * level_drift,
+        determinant * kept,
+    )
+
+
+def restart_level(belief: Belief, measured: float, noise: float) -> Belief:
+    """After a step in the signal, know the level from this one measurement alone."""
+    return belief._replace(
+        level=measured,
+        level_variance=noise,
+        level_drift=0.0,
+        intercept_level=0.0,
+        determinant=noise * belief.drift_variance,
+    )
