@@ -63,8 +63,8 @@ class ReplacementCost:
         if rises_later[best]:
             first, times = _around(table.times, best)
             survival = table.life.survival(times)
-            trapezia = (survival.cumsum() - (survival + survival[0]) / 2) * (times[1] - times[0])
-            after, rate = _lowest(times, self._rates(survival, table.integral[first] + trapezia))
+            integral = table.integral[first] + _running_sum(survival) * (times[1] - times[0])
+            after, rate = _lowest(times, self._rates(survival, integral))
             if rate < self.rate_to_beat():
                 return Optimum(after, rate)
         return Optimum(None, self.run_to_failure())
@@ -174,13 +174,25 @@ def _around(times: Floats, index: int) -> tuple[int, Floats]:
     return first, fine
 
 
+def _running_sum(values: Floats) -> Floats:
+    """The running integral at unit steps: trapezia with the Euler-Maclaurin end correction."""
+    total: Floats = values.cumsum() - (values + values[0]) / 2
+    slopes = values[1:] - values[:-1]
+    total[1:] -= (slopes - slopes[0]) / 12
+    return total
+
+
 def _lowest(times: Floats, rates: Floats) -> tuple[float, float]:
-    """The minimum on an even grid, placed between its points by a parabola."""
+    """The minimum on an even grid, placed between its points by a local cubic."""
     best = int(rates.argmin())
     time = float(times[best])
-    if 0 < best < times.size - 1:
-        before, at, after = rates[best - 1 : best + 2].tolist()
+    if 1 < best < times.size - 2:
+        first, before, at, after, last = rates[best - 2 : best + 3].tolist()
         curvature = before - 2 * at + after
-        if 0 < curvature < math.inf:
-            time += float(times[1] - times[0]) * (before - after) / (2 * curvature)
+        skew = (last - first) / 2 - (after - before)
+        # A skew as large as the curvature means a kink or a jump, where no polynomial holds.
+        if abs(skew) < curvature / 4 < math.inf:
+            shift = (before - after) / (2 * curvature)
+            shift += skew / curvature * (1 / 6 - shift**2 / 2)
+            time += float(times[1] - times[0]) * shift
     return time, float(rates[best])

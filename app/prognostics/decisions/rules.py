@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from app.prognostics.decisions.costs import ReplacementCost
 from app.prognostics.decisions.health import alarm_ages
 from app.prognostics.decisions.table import SurvivalTable
@@ -99,19 +101,28 @@ def _if_reached(after: float) -> Choice:
 
 
 def _first_worthwhile(new_part: SurvivalTable, ages: Iterable[float]) -> Choice:
-    """The first of the ages at which a new part would outlast the one that it replaces."""
-    refused = False
+    """The first of the ages at which a new part is better; failing that, the next age that is."""
+    refused = None
     for age in ages:
-        survival = new_part.life.survival(age + new_part.times)
-        if survival[0] <= 0 or new_part.outlasts(survival / survival[0]):
+        if _is_worn(new_part, age):
             return Choice(age)
-        refused = True
-    if refused:
-        return _run_to_failure(
-            "at the age when the rule would replace it, a new part would last no longer "
-            "(the failure rate is flat or falling there)"
-        )
-    return _if_reached(math.inf)
+        refused = age
+    if refused is None:
+        return _if_reached(math.inf)
+    for age in np.linspace(refused, max(refused, new_part.horizon), 65)[1:].tolist():
+        if _is_worn(new_part, age):
+            message = (
+                f"The rule would replace at age {refused:.4g}, when a new part would last no "
+                "longer (burn-in), so the replacement waits until a new part is the better one."
+            )
+            return Choice(age, notes=(Note("replacement_postponed", message),))
+    return _run_to_failure("its failure rate is flat or falling, so a new one would do no better")
+
+
+def _is_worn(new_part: SurvivalTable, age: float) -> bool:
+    """Whether a new part would outlast one of this age."""
+    survival = new_part.life.survival(age + new_part.times)
+    return bool(survival[0] <= 0) or new_part.outlasts(survival / survival[0])
 
 
 def _before_inspection(outlook: Outlook, choice: Choice) -> Choice:

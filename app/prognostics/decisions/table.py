@@ -72,7 +72,7 @@ class SurvivalTable:
 def _grid(knots: list[float]) -> Floats:
     """Even steps between the knots, and a geometric ladder for knots that are decades apart."""
     even = np.interp(_STEPS, _KNOT_NUMBERS[: len(knots) + 1], [0.0, *knots])
-    first = max(next(knot for knot in knots if knot > 0), knots[-1] * 1e-60)
+    first = max(next(knot for knot in knots if knot > 0), knots[-1] * 1e-24)
     times = np.concatenate((even, np.minimum(first * (knots[-1] / first) ** _LADDER, knots[-1])))
     times.sort()
     distinct: Floats = np.concatenate(([0.0], times[1:][times[1:] > times[:-1]]))
