@@ -106,6 +106,7 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Assessm
     wearing = (left > 0 and health.value < WARNING_INDEX) or _new_is_better(situation)
     if left <= 0 and not wearing:
         plan = plan_for(Outlook(new_part_table(new_part)), policy, Choice(None, notes=(_KEPT,)))
+        wearing = True  # Its kind wears out, so outliving the records must not clear an alarm.
     risk = residual.failure_probability(left) if 0 < left < math.inf else 0.0
     return _Assessment(health, rul, plan, 0.0, risk, wearing)
 

@@ -39,8 +39,14 @@ class ReplacementCost:
         return self._rates(self.table.life.survival(times), self.table.integral_to(times))
 
     def run_to_failure(self) -> float:
-        """cf / (age + mean life), with a life that may never end counted up to the horizon."""
-        return self._failure_rate(self.table.horizon_index if self.table.defective else -1)
+        """cf / (age + mean life), counting life up to the horizon where the mean is no guide.
+
+        That is so when the part may never fail, or when the last 1% of parts give most of the
+        mean, as in a forecast from a handful of failures.
+        """
+        table = self.table
+        no_guide = table.defective or table.integral[-1] > 3 * table.integral[table.horizon_index]
+        return self._failure_rate(table.horizon_index if no_guide else -1)
 
     def rate_to_beat(self) -> float:
         """The rate of running to failure, without credit for a long tail of rare survivors.
