@@ -12,7 +12,7 @@ from app.prognostics.life.model import LifeModel
 from app.prognostics.life.predictive import compile_predictive
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import family_named
-from app.prognostics.life.report import Derived, LifeReport, notes_on_fit
+from app.prognostics.life.report import Derived, LifeReport, notes_on_fit, notes_on_mean
 from app.prognostics.values import Progress, no_progress
 
 
@@ -59,7 +59,9 @@ def fit_life_model(
     inference = family.infer(records)
     progress(0.5, "Tabulating the predictive life")
     table = compile_predictive(family, inference.posterior)
+    model = LifeModel(family, inference.posterior.draws, table)
     counts = records.counts()
+    derived = Derived(*family.mean_and_sd(inference.best))
     estimates = zip(family.parameters, inference.best, inference.standard_errors, strict=True)
     report = LifeReport(
         family=family.name,
@@ -71,9 +73,12 @@ def fit_life_model(
         bounds_method="fisher",
         confidence=request.confidence,
         log_likelihood=float(log_likelihood(family, records.evidence(), inference.best)),
-        derived=Derived(*family.mean_and_sd(inference.best)),
+        derived=derived,
         records=counts,
-        notes=tuple(notes_on_fit(records, counts, KnownLifetime(family, inference.best))),
+        notes=(
+            *notes_on_fit(records, counts, KnownLifetime(family, inference.best)),
+            *notes_on_mean(model.residual(0.0).mean(), derived),
+        ),
     )
     progress(1.0, "Fitted")
-    return LifeFit(LifeModel(family, inference.posterior.draws, table), report)
+    return LifeFit(model, report)

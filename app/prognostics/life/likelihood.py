@@ -16,14 +16,17 @@ def log_likelihood(family: Family, evidence: Evidence, points: Floats) -> Floats
     """
     columns = points[..., np.newaxis]
 
-    def hazard_over(spans: Spans) -> Floats:
+    def log_hazard_over(spans: Spans) -> Floats:
         end = family.log_cumulative_hazard(spans.end, columns)
         start = family.log_cumulative_hazard(spans.start, columns)
-        return np.exp(end + np.log(-np.expm1(start - end)))
+        return end + np.log(-np.expm1(start - end))
 
     with np.errstate(divide="ignore", over="ignore"):
+        within = log_hazard_over(evidence.failed_within)
+        # Where ΔH would underflow, 1 - exp(-ΔH) is ΔH itself.
+        log_chances = np.where(within < -40, within, np.log(-np.expm1(-np.exp(within))))
         return np.asarray(
             family.log_hazard(evidence.failure_age, columns) @ evidence.failure_count
-            - hazard_over(evidence.survived) @ evidence.survived.count
-            + np.log(-np.expm1(-hazard_over(evidence.failed_within))) @ evidence.failed_within.count
+            - np.exp(log_hazard_over(evidence.survived)) @ evidence.survived.count
+            + log_chances @ evidence.failed_within.count
         )

@@ -12,6 +12,7 @@ from app.prognostics.values import Bounds, Note
 _FEW_FAILURES = 10
 _HEAVY_SUSPENSION = 0.9
 _FAR_BEYOND = 3.0
+_TAIL_DRIVEN = 1.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,4 +79,13 @@ def notes_on_fit(records: LifeRecords, counts: RecordCounts, best: Lifetime) -> 
             "no_part_seen_from_new",
             "Every part was already in use when its record began, so forecasts for younger parts "
             "are extrapolated.",
+        )
+
+
+def notes_on_mean(forecast_mean: float, best: Derived) -> Iterator[Note]:
+    if forecast_mean > _TAIL_DRIVEN * best.mean:
+        yield Note(
+            "mean_poorly_determined",
+            "The records cannot rule out very long lives, and these inflate the mean of a "
+            "forecast. Use the median and the lower percentiles instead.",
         )

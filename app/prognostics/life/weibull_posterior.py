@@ -13,6 +13,8 @@ from app.prognostics.values import Floats
 _SHAPES, _LEVELS = 96, 64
 _NEGLIGIBLE = 24.0  # The grid ends where the log-likelihood has fallen by this much.
 _DRAWS, _LATTICE_STEP = 987, 610  # Fibonacci numbers, which give the most even lattice.
+# Gregory's end correction: the limits on the shape can cut the posterior where it is not small.
+_END_WEIGHTS = np.array([[95 / 288], [317 / 240], [23 / 30], [793 / 720], [157 / 160]])
 
 
 def weibull_posterior(profile: WeibullProfile, estimate: WeibullEstimate) -> Posterior:
@@ -30,7 +32,8 @@ def weibull_posterior(profile: WeibullProfile, estimate: WeibullEstimate) -> Pos
         log_weights[row] = at_shape.log_likelihood(levels[row]) + log_cell
     log_weights -= log_weights.max()
     draws = _points(profile, *_lattice(log_shapes, levels, log_weights))
-    log_weights[[0, -1]] -= math.log(2)
+    log_weights[: _END_WEIGHTS.size] += np.log(_END_WEIGHTS)
+    log_weights[-_END_WEIGHTS.size :] += np.log(_END_WEIGHTS[::-1])
     kept = log_weights > -_NEGLIGIBLE
     return Posterior(
         points=_points(profile, log_shapes[np.nonzero(kept)[0]], levels[kept]),
