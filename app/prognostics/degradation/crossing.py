@@ -8,6 +8,7 @@ are meant here.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +83,29 @@ class Marginal(CrossingLaw):
         return np.asarray(slope - 0.5 * score * score - _LOG_ROOT_TWO_PI)
 
 
+@cache
+def _hermite_nodes(count: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.hermite_e.hermegauss(count)
+    return nodes[:, None], np.log(weights / weights.sum())[:, None]
+
+
+def _level_nodes(gap: float, blur: float) -> tuple[Floats, Floats]:
+    """Columns of nodes and log weights for a standard normal level that lies below `gap`.
+
+    `blur` is how far the path will wander before it crosses, in the same unit. Nodes must lie
+    closer than that, or the density would ripple.
+    """
+    if gap > 8.0 and blur > 4.0:
+        return _hermite_nodes(3 if blur > 8.0 else 5)
+    top = min(gap, _LEVEL_RANGE)
+    spacing = min(max(1.2 * blur, 0.1), 1.2 if top == _LEVEL_RANGE else 0.3)
+    count = math.ceil((top + _LEVEL_RANGE) / spacing)
+    width = (top + _LEVEL_RANGE) / count
+    nodes = (np.arange(count) * width + (width / 2.0 - _LEVEL_RANGE))[:, None]
+    exponents = -0.5 * nodes * nodes
+    return nodes, exponents - math.log(np.exp(exponents).sum())
+
+
 class FirstPassage(CrossingLaw):
     """The first passage of Brownian motion with a normal drift, averaged over the present level.
 
@@ -101,22 +125,15 @@ class FirstPassage(CrossingLaw):
             self._spread_over_levels(approach)
 
     def _spread_over_levels(self, approach: Approach) -> None:
-        """The midpoint rule over the levels below the threshold, each with its own drift."""
+        """Take several possible levels, each with the drift that it implies."""
         deviation = math.sqrt(approach.level_variance)
         slope = approach.covariance / deviation
         self._variance = max(approach.drift_variance - slope * slope, 0.0)
         usage = approach.typical_usage()
         blur = math.sqrt(usage * (self._variance * usage + self._diffusion))
-        # Nodes must lie closer than each one's own spread, or the density would ripple.
-        spacing = min(max(1.5 * blur / (deviation + abs(slope) * usage), 0.1), 1.2)
-        top = min(approach.gap / deviation, _LEVEL_RANGE)
-        if top < 3.5:
-            spacing = min(spacing, 0.3)
-        count = math.ceil((top + _LEVEL_RANGE) / spacing)
-        width = (top + _LEVEL_RANGE) / count
-        nodes = (np.arange(count) * width + (width / 2.0 - _LEVEL_RANGE))[:, None]
-        exponents = -0.5 * nodes * nodes
-        self._log_weights = exponents - math.log(np.exp(exponents).sum())
+        nodes, self._log_weights = _level_nodes(
+            approach.gap / deviation, blur / (deviation + abs(slope) * usage)
+        )
         self._gap = approach.gap - deviation * nodes
         self._drift = approach.drift + slope * nodes
         self._recedes = approach.drift < _LEVEL_RANGE * abs(slope)

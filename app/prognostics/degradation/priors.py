@@ -75,7 +75,7 @@ class _Increments:
         )
         return _Lines(estimates, covariances * diffusion, diffusion, ratio * diffusion, deviance)
 
-    def best_lines(self) -> _Lines:
+    def best_log_ratio(self) -> float:
         from scipy.optimize import minimize_scalar
 
         grid = np.linspace(math.log(self.steps.mean()) - 9.0, 7.0, 14)
@@ -89,7 +89,14 @@ class _Increments:
             method="bounded",
             options={"xatol": 1e-2},
         )
-        return self.lines(float(found.x))
+        return float(found.x)
+
+    def diffusion_freedom(self, log_ratio: float) -> float:
+        """Satterthwaite's degrees of freedom, 2/Var(ln σ²): few where noise hides the diffusion."""
+        below, at, above = (self.lines(log_ratio + step) for step in (-0.5, 0.0, 0.5))
+        curvature = max(4.0 * (below.deviance - 2.0 * at.deviance + above.deviance), 1e-3)
+        slope = math.log(above.diffusion / below.diffusion)
+        return max(1.0 / (1.0 / self.freedom + slope**2 / curvature), 3.0)
 
 
 def _population(lines: _Lines) -> tuple[Floats, Floats]:
@@ -115,19 +122,21 @@ def _population(lines: _Lines) -> tuple[Floats, Floats]:
         )
         return float(deviance), mean, between + mean_covariance
 
-    found = minimize(
-        lambda root: solve(root)[0],
-        np.array([0.7, 0.1, 0.7]),
-        method="Nelder-Mead",
-        options={"xatol": 1e-3, "fatol": 1e-3},
-    )
+    def deviance(root: Floats) -> float:
+        return solve(root)[0]
+
+    found = minimize(deviance, [0.7, 0.1, 0.7], method="Nelder-Mead", tol=1e-3)
     _, mean, covariance = solve(found.x)
     return mean * spread, covariance * scales
 
 
-def _widening(freedom: int) -> float:
-    """The factor on a variance that gives a normal the 90% bounds of Student's t."""
-    return float(stdtrit(freedom, 0.95) / ndtri(0.95)) ** 2
+def _widening(freedom: float) -> float:
+    """The factor on a variance that gives a normal the 95% bounds of Student's t.
+
+    Matching at 90% is too little once samples arrive: a normal pulls an unusual unit toward the
+    mean, where the heavy tails of t would let it go.
+    """
+    return float(stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2
 
 
 def estimate_prior(units: Sequence[Trace]) -> PriorEstimate:
@@ -136,18 +145,21 @@ def estimate_prior(units: Sequence[Trace]) -> PriorEstimate:
     levels = np.concatenate([unit.levels for unit in units])
     centre, scale = float(np.median(levels)), float(levels.std())
     increments = _Increments(units, age_scale, centre, scale)
-    lines = increments.best_lines()
+    log_ratio = increments.best_log_ratio()
+    lines = increments.lines(log_ratio)
     mean, covariance = _population(lines)
     between = _widening(len(units) - 1) * scale**2
-    within = _widening(increments.freedom) * scale**2
+    diffusion = _widening(increments.diffusion_freedom(log_ratio)) * lines.diffusion
     correlation = covariance[0, 1] / math.sqrt(covariance[0, 0] * covariance[1, 1])
+    # A few points always lie near some line. Believing it would let the first sample fix the drift.
+    correlation *= (len(units) - 2) / (len(units) + 2)
     parameters = PathParameters(
         intercept_mean=float(centre + scale * mean[0]),
         intercept_variance=float(between * covariance[0, 0]),
         drift_mean=float(scale * mean[1] / age_scale),
         drift_variance=float(between * covariance[1, 1] / age_scale**2),
-        diffusion_variance=within * lines.diffusion / age_scale,
-        correlation=float(np.clip(correlation, -1.0, 1.0)),
-        noise_variance=within * lines.noise,
+        diffusion_variance=diffusion * scale**2 / age_scale,
+        correlation=float(correlation),
+        noise_variance=_widening(increments.freedom) * lines.noise * scale**2,
     )
     return PriorEstimate(parameters, lines.estimates[:, 1] * scale / age_scale)
