@@ -9,7 +9,7 @@ DATA = Path(os.environ.get("WEARLINE_TEST_DATA", Path(__file__).parents[2] / "sh
 
 
 def data_file(name):
-    """The path of a public data file. Without it the test skips, or fails where data is required."""
+    """The path of a public data file. Without it a test skips, or in CI fails."""
     path = DATA / name
     if not path.exists():
         reason = f"public data file {name} is absent: set WEARLINE_TEST_DATA to its folder"

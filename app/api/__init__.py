@@ -1,0 +1,1 @@
+"""The HTTP edge: thin routes, schemas and errors."""

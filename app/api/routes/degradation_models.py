@@ -1,0 +1,43 @@
+from fastapi import APIRouter, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.api.parameters import PopulationId, ThePlant
+from app.api.schemas.degradation_models import DegradationFitIn, DegradationModelOut, PathModelIn
+from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
+from app.fleet import fitting, models
+from app.prognostics.degradation import DegradationFitRequest, PathParameters, PathSpecification
+
+router = APIRouter(prefix="/populations/{id}/degradation-model", tags=["Degradation models"])
+
+
+@router.put("")
+def give_path_model(plant: ThePlant, id: PopulationId, body: PathModelIn) -> DegradationModelOut:
+    """Give a path model whose population parameters are taken as known."""
+    parameters = PathParameters(**body.parameters.model_dump())
+    specification = PathSpecification(
+        body.kind, body.signal, body.threshold, parameters, body.crossing, body.direction
+    )
+    return DegradationModelOut.of(models.give_path_model(plant, id, specification))
+
+
+@router.post("/fit", response_model=DegradationModelOut, responses=MAY_BE_A_JOB)
+async def fit_degradation_model(
+    plant: ThePlant, id: PopulationId, asynchronous: PrefersAsync, body: DegradationFitIn
+) -> DegradationModelOut | Response:
+    """Fit a model to imported histories and to the population's own lives, ended or running."""
+    signals = None if body.signals is None else tuple(body.signals)
+    request = DegradationFitRequest(body.kind, signals, body.threshold, body.crossing)
+    job = await run_in_threadpool(fitting.request_degradation_fit, plant, id, request)
+    return accepted(job) if asynchronous else DegradationModelOut.of(await fitted_model(plant, job))
+
+
+@router.get("")
+def read_degradation_model(plant: ThePlant, id: PopulationId) -> DegradationModelOut:
+    """Read the degradation model that serves."""
+    return DegradationModelOut.of(models.describe(plant, id, "degradation"))
+
+
+@router.delete("", status_code=204)
+def withdraw_degradation_model(plant: ThePlant, id: PopulationId) -> None:
+    """Let no degradation model serve: forecasts go by age alone."""
+    models.withdraw(plant, id, "degradation")

@@ -1,0 +1,104 @@
+from dataclasses import asdict
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
+from app.api.parameters import (
+    PAGE,
+    AssetId,
+    Confidence,
+    Limit,
+    Offset,
+    Paging,
+    PopulationFilter,
+    ThePlant,
+)
+from app.api.schemas.assets import ReadingOut
+from app.api.schemas.common import Text
+from app.api.schemas.forecasts import FleetRow, ForecastOut, HistoryOut, ResidualLifeOut
+from app.fleet import forecasts, hindsight, overview
+from app.fleet.distribution import distribution
+from app.fleet.plant import Cache, Plant
+from app.prognostics.decisions import Status
+from app.store.database import Window
+from app.store.summaries import Filter
+
+router = APIRouter(tags=["Forecasts"])
+
+Points = Annotated[int, Query(ge=2, le=2_000, description="The most points to answer with.")]
+Horizon = Annotated[
+    float | None,
+    Query(ge=0, le=1e100, description="Of the failure risk. By default, the lead time."),
+]
+_answers: Cache[tuple[str, float, float | None], tuple[int, bytes]] = Cache(20_000)
+
+
+@router.get("/assets/{id}/rul", response_model=ForecastOut)
+async def read_forecast(
+    plant: ThePlant, id: AssetId, confidence: Confidence = 0.9, horizon: Horizon = None
+) -> Response:
+    """How long the component has left, how sure that is, and when to order and replace."""
+    body = await run_in_threadpool(_answer, plant, id, confidence, horizon)
+    return Response(body, media_type="application/json")
+
+
+def _answer(plant: Plant, asset_id: str, confidence: float, horizon: float | None) -> bytes:
+    key = asset_id, confidence, horizon
+    cached = _answers.get(key)
+    if cached is None or cached[0] != forecasts.revision_of(plant, asset_id):
+        view = forecasts.view_of(plant, asset_id)
+        answer = ForecastOut.model_validate(forecasts.forecast(view, confidence, horizon))
+        cached = _answers.put(key, (view.asset.revision, answer.model_dump_json().encode()))
+    return cached[1]
+
+
+@router.get("/assets/{id}/residual-life")
+def read_residual_life(plant: ThePlant, id: AssetId, points: Points = 200) -> ResidualLifeOut:
+    """The whole distribution of the usage left until failure, and the model's posterior."""
+    return ResidualLifeOut.model_validate(distribution(forecasts.view_of(plant, id), points))
+
+
+@router.get("/assets/{id}/history")
+def read_history(
+    plant: ThePlant, id: AssetId, pager: Paging, points: Points = 200, confidence: Confidence = 0.9
+) -> HistoryOut:
+    """The running component's readings, and how its forecast moved.
+
+    Each forecast comes from the samples up to its own age. `limit` and `offset` page the readings.
+    """
+    found = hindsight.history(plant, id, pager.window, points, confidence)
+    population = found.knowledge.population
+    return HistoryOut.model_validate(
+        {
+            "asset": found.asset.id,
+            "population": population.id,
+            "unit": population.unit,
+            "readings": [ReadingOut.of(reading) for reading in pager(found.readings)],
+            "forecasts": found.forecasts,
+            "replacements": found.replacements,
+            "models": {role: key.version for role, key in found.knowledge.keys.items()},
+        }
+    )
+
+
+@router.get("/fleet", response_model=list[FleetRow], responses=CSV_TOO)
+def read_fleet(
+    plant: ThePlant,
+    request: Request,
+    response: Response,
+    as_csv: WantsCsv,
+    population: PopulationFilter = None,
+    status: Status | Literal["unknown"] | None = None,
+    search: Annotated[Text | None, Query(description="Part of an id or a label.")] = None,
+    limit: Limit | None = None,
+    offset: Offset = 0,
+) -> list[FleetRow] | Response:
+    """A row for each asset, most urgent first. Without a `limit`, CSV holds every row."""
+    window = Window(limit or (None if as_csv else PAGE), offset)
+    page = overview.fleet(plant, Filter(population, status, search), window)
+    rows = [FleetRow(**asdict(x.summary), labels=x.labels, current=x.current) for x in page.items]
+    answer = csv_response(FleetRow, rows, "fleet") if as_csv else response
+    answer.headers.update(page_headers(request, page, window))
+    return answer if as_csv else rows

@@ -1,0 +1,121 @@
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query
+
+from app.api.parameters import Paging, PathId, PopulationId, Rows, ThePlant, takes_rows
+from app.api.schemas.populations import (
+    HistoryOutlineOut,
+    HistorySampleIn,
+    HistorySampleOut,
+    ImportedOut,
+    LifetimeIn,
+    LifetimeOut,
+    LifetimePatch,
+)
+from app.fleet import histories, lifetimes
+from app.ingest import rows
+
+router = APIRouter(prefix="/populations/{id}", tags=["Records"])
+
+RecordId = Annotated[
+    PathId, Path(examples=["1"], description="Its id, or its component's name if not a number.")
+]
+ComponentName = Annotated[PathId, Path(examples=["b-101"])]
+_CLEARABLE = ("component", "last_ok_age")
+
+
+@router.post(
+    "/lifetimes",
+    openapi_extra=takes_rows(
+        LifetimeIn,
+        [{"age": 1180, "failed": True}, {"age": 900, "failed": False, "count": 3}],
+        "age,failed,count\n1180,true,1\n900,false,3\n",
+    ),
+)
+def add_lifetimes(
+    plant: ThePlant,
+    id: PopulationId,
+    table: Rows,
+    again: Annotated[bool, Query(description="Count unnamed rows that were sent before.")] = False,
+) -> ImportedOut:
+    """Add failures and suspensions, all or none. A named row replaces the record of that name."""
+    return ImportedOut.model_validate(lifetimes.add(plant, id, rows.lifetimes(table), again=again))
+
+
+@router.get("/lifetimes")
+def list_lifetimes(plant: ThePlant, id: PopulationId, pager: Paging) -> list[LifetimeOut]:
+    """List imported lifetimes and those that replacements ended, oldest record first."""
+    return [LifetimeOut.of(part) for part in pager(lifetimes.page(plant, id, pager.window))]
+
+
+@router.delete("/lifetimes", status_code=204)
+def delete_imported_lifetimes(plant: ThePlant, id: PopulationId) -> None:
+    """Delete every imported lifetime, to start again from a corrected file."""
+    lifetimes.delete_imported(plant, id)
+
+
+@router.get("/lifetimes/{record}")
+def read_lifetime(plant: ThePlant, id: PopulationId, record: RecordId) -> LifetimeOut:
+    """Read one lifetime."""
+    return LifetimeOut.of(lifetimes.read(plant, id, record))
+
+
+@router.patch("/lifetimes/{record}")
+def correct_lifetime(
+    plant: ThePlant, id: PopulationId, record: RecordId, body: LifetimePatch
+) -> LifetimeOut:
+    """Correct an imported lifetime. Null clears `component` or `last_ok_age`."""
+    sent = body.model_dump(exclude_unset=True)
+    changes = {name: x for name, x in sent.items() if x is not None or name in _CLEARABLE}
+    return LifetimeOut.of(lifetimes.correct(plant, id, record, lambda old: replace(old, **changes)))
+
+
+@router.delete("/lifetimes/{record}", status_code=204)
+def delete_lifetime(plant: ThePlant, id: PopulationId, record: RecordId) -> None:
+    """Delete an imported lifetime. A history of that name stays, as a suspension."""
+    lifetimes.delete(plant, id, record)
+
+
+@router.post(
+    "/histories",
+    openapi_extra=takes_rows(
+        HistorySampleIn,
+        [{"component": "b-101", "age": 250, "signals": {"vibration": 0.0031}}],
+        "component,age,vibration\nb-101,250,0.0031\n",
+    ),
+)
+def add_histories(plant: ThePlant, id: PopulationId, table: Rows) -> ImportedOut:
+    """Add past components' signals, all or none. A value sent anew corrects the stored one.
+
+    A history's outcome is the lifetime with the same `component`. Without one, it is a
+    suspension at its last sample.
+    """
+    return ImportedOut.model_validate(histories.add(plant, id, rows.history_samples(table)))
+
+
+@router.get("/histories")
+def list_histories(plant: ThePlant, id: PopulationId, pager: Paging) -> list[HistoryOutlineOut]:
+    """List the imported histories, a row for each component."""
+    page = histories.page(plant, id, pager.window)
+    return [HistoryOutlineOut.model_validate(outline) for outline in pager(page)]
+
+
+@router.get("/histories/{component}")
+def read_history_samples(
+    plant: ThePlant, id: PopulationId, component: ComponentName, pager: Paging
+) -> list[HistorySampleOut]:
+    """Read one component's samples, in order of age."""
+    page = histories.read(plant, id, component, pager.window)
+    return [HistorySampleOut.model_validate(sample) for sample in pager(page)]
+
+
+@router.delete("/histories/{component}", status_code=204)
+def delete_history(
+    plant: ThePlant,
+    id: PopulationId,
+    component: ComponentName,
+    age: Annotated[float | None, Query(ge=0, description="Only the sample at this age.")] = None,
+) -> None:
+    """Delete a component's history, or one sample of it."""
+    histories.delete(plant, id, component, age)

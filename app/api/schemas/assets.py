@@ -1,0 +1,195 @@
+"""Assets, their readings and their replacements."""
+
+from typing import Annotated, Self
+
+from pydantic import Field
+
+from app.api.schemas.common import (
+    Amount,
+    Answer,
+    Body,
+    Flag,
+    Moment,
+    Name,
+    Number,
+    Positive,
+    Text,
+    TimeIn,
+    example,
+)
+from app.store.assets import Asset
+from app.store.readings import StoredReading
+
+Labels = Annotated[dict[Name, Text], Field(max_length=50)]
+READING_EXAMPLE: dict[str, object] = {
+    "id": 6,
+    "life": 1,
+    "time": "2026-03-01T08:00:00Z",
+    "timed": True,
+    "received_at": "2026-03-01T08:00:01Z",
+    "age": 100,
+    "signals": {"vibration": 0.0083},
+}
+
+
+class AssetIn(Body):
+    model_config = example(
+        {"id": "pump-7", "population": "bearing", "usage_per_day": 16, "labels": {"line": "2"}}
+    )
+    id: Name
+    population: Name
+    age: Amount = Field(0, description="The usage that the installed component has had so far.")
+    meter: Number | None = Field(None, description="What the machine's counter shows now.")
+    usage_per_day: Positive | None = Field(None, description="Absent: observed from readings.")
+    labels: Labels = Field(default_factory=dict)
+
+
+class AssetPatch(Body):
+    model_config = example({"usage_per_day": 24})
+    population: Name | None = Field(None, description="Its earlier components move with it.")
+    age: Amount | None = Field(None, description="Corrects the age at registration.")
+    meter: Number | None = Field(None, description="Corrects the meter at registration.")
+    usage_per_day: Positive | None = None
+    labels: Labels | None = Field(None, description="Replaces all the labels.")
+
+
+class AssetOut(Answer):
+    model_config = example(
+        {
+            "id": "pump-7",
+            "population": "bearing",
+            "age": 120,
+            "as_of": "2026-03-08T20:00:00Z",
+            "life": 1,
+            "usage_per_day": 16,
+            "labels": {"line": "2"},
+            "registered_at": "2026-03-01T08:00:00Z",
+            "registered_age": 0,
+        }
+    )
+    id: str
+    population: str
+    age: float = Field(description="The usage of the component that is installed now.")
+    as_of: Moment
+    life: int = Field(description="Which of the asset's components this is, counted from 1.")
+    usage_per_day: float | None
+    observed_usage_per_day: float | None = None
+    labels: dict[str, str]
+    registered_at: Moment
+    registered_age: float
+    registered_meter: float | None = None
+
+    @classmethod
+    def of(cls, asset: Asset) -> Self:
+        return cls(
+            id=asset.id,
+            population=asset.population,
+            age=asset.age,
+            as_of=asset.as_of,
+            life=asset.life + 1,
+            usage_per_day=asset.usage_per_day,
+            observed_usage_per_day=asset.ledger.odometer.usage_per_day,
+            labels=dict(asset.labels),
+            registered_at=asset.registration.time,
+            registered_age=asset.registration.age,
+            registered_meter=asset.registration.meter,
+        )
+
+
+class UsageIn(Body):
+    """One of `age`, `meter` and `added`."""
+
+    time: TimeIn | None = None
+    age: Amount | None = Field(None, description="Usage since this component was installed.")
+    meter: Number | None = Field(None, description="The counter that runs on across replacements.")
+    added: Amount | None = Field(None, description="An increment. Send a time, or a key, with it.")
+
+
+class SampleIn(UsageIn):
+    signals: dict[str, Number] = Field(description="In CSV, a column for each signal.")
+
+
+class CorrectionIn(UsageIn):
+    signals: dict[str, Number] | None = None
+
+
+class ReadingIn(CorrectionIn):
+    asset: Name
+
+
+class ReadingOut(Answer):
+    model_config = example(READING_EXAMPLE)
+    id: int
+    life: int
+    time: Moment
+    timed: bool = Field(description="False: no time was sent, and `time` is that of arrival.")
+    received_at: Moment
+    age: float = Field(description="The component's age: as sent, or worked out.")
+    meter: float | None = None
+    added: float | None = None
+    signals: dict[str, float]
+    quirk: str | None = Field(None, description="What was odd about the usage, if anything.")
+
+    @classmethod
+    def of(cls, reading: StoredReading) -> Self:
+        entry = reading.entry
+        return cls(
+            id=entry.serial,
+            life=entry.life + 1,
+            time=entry.time,
+            timed=entry.timed,
+            received_at=reading.received_at,
+            age=entry.usage,
+            meter=entry.meter,
+            added=entry.added,
+            signals=dict(entry.signals or {}),
+            quirk=entry.quirk,
+        )
+
+
+class RejectionOut(Answer):
+    row: int = Field(description="Counted from 1. A header is not a row.")
+    reason: str
+
+
+class ReceiptOut(Answer):
+    model_config = example(
+        {"accepted": 2, "duplicates": 0, "rejected": [{"row": 3, "reason": "age is -1; ..."}]}
+    )
+    accepted: int
+    duplicates: int
+    rejected: list[RejectionOut]
+
+
+class AssetReceiptOut(Answer):
+    model_config = example({"asset": "pump-7", "accepted": 1, "duplicates": 0, "age": 120})
+    asset: str
+    accepted: int
+    duplicates: int
+    age: float = Field(description="The component's age now.")
+
+
+class ReplacementIn(Body):
+    model_config = example({"failed": True, "age": 1180})
+    failed: Flag = Field(description="False: it was taken out while it still worked.")
+    age: Amount | None = Field(None, description="The old component's. Absent: from its readings.")
+    time: TimeIn | None = None
+
+
+class ReplacementPatch(Body):
+    model_config = example({"failed": False})
+    failed: Flag | None = None
+    age: Amount | None = None
+
+
+class ReplacementOut(Answer):
+    model_config = example(
+        {"asset": "pump-7", "number": 1, "failed": True, "age": 1180}
+        | {"time": "2026-05-14T09:30:00Z", "duplicate": False}
+    )
+    asset: str
+    number: int
+    failed: bool
+    age: float
+    time: Moment
+    duplicate: bool = Field(description="True: this was recorded before, and nothing changed.")

@@ -1,0 +1,79 @@
+"""Degradation models."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from app.api.schemas.common import Amount, Body, Finite, Name, Number, example
+from app.api.schemas.versions import VersionOut
+from app.prognostics.degradation import KINDS
+
+if TYPE_CHECKING:
+    Kind = str
+else:
+    Kind = Literal[tuple(KINDS)]
+
+Crossing = Literal["first_passage", "marginal"]
+
+_GIVEN: dict[str, object] = {
+    "kind": "exponential",
+    "signal": "vibration",
+    "threshold": 0.025,
+    "crossing": "first_passage",
+    "parameters": {
+        "intercept_mean": -6.031,
+        "intercept_variance": 0.3464,
+        "drift_mean": 0.008061,
+        "drift_variance": 1.0347e-5,
+        "diffusion_variance": 0.007348,
+    },
+}
+
+
+class PathParametersIn(Body):
+    """The population's prior, on the transformed signal. A falling signal has a negative drift."""
+
+    intercept_mean: Number
+    intercept_variance: Amount
+    drift_mean: Number
+    drift_variance: Amount
+    diffusion_variance: Amount
+    offset: Number = 0
+    correlation: Number = 0
+    noise_variance: Amount = 0
+
+
+class PathModelIn(Body):
+    model_config = example(_GIVEN)
+    kind: Name = Field(description="The transform: exponential or linear.")
+    signal: Name
+    threshold: Number
+    crossing: Crossing = "first_passage"
+    direction: Literal["rising", "falling"] | None = Field(
+        None, description="By default, that from the intercept to the threshold."
+    )
+    parameters: PathParametersIn
+
+
+class DegradationFitIn(Body):
+    model_config = example({"kind": "exponential", "signals": ["vibration"], "threshold": 0.025})
+    kind: Kind
+    signals: list[Name] | None = Field(None, description="Absent: all that the histories hold.")
+    threshold: Number | None = Field(None, description="Absent: learned from the failures.")
+    crossing: Crossing = "first_passage"
+
+
+class DegradationModelOut(VersionOut):
+    model_config = example(
+        _GIVEN
+        | {"version": 1, "serving": True, "source": "given", "created_at": "2026-03-01T08:00:00Z"}
+        | {"signals": ["vibration"], "direction": "rising", "histories": 0, "notes": []}
+    )
+    kind: str
+    signal: str | None
+    signals: list[str]
+    threshold: Finite
+    direction: str | None
+    crossing: str | None
+    parameters: dict[str, Finite] | None
+    histories: int

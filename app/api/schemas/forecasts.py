@@ -1,0 +1,175 @@
+"""Forecasts: for one asset, over time, and for the fleet."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from app.api.schemas.assets import READING_EXAMPLE, ReadingOut, ReplacementOut
+from app.api.schemas.common import Answer, EstimateOut, Finite, Moment, NoteOut, example
+from app.prognostics.decisions import Basis, Status
+
+_WHO: dict[str, object] = {"asset": "pump-7", "population": "bearing", "unit": "hours"}
+_NOW: dict[str, object] = {"age": 100, "as_of": "2026-03-01T08:00:00Z", "basis": "degradation"}
+_HEALTH: dict[str, object] = {
+    "status": "warning",
+    "health_index": {"value": 0.777, "lower": 0.193, "upper": 0.822},
+    "rul": {"value": 28.7, "lower": 21.6, "upper": 416.9},
+    "residual_life": {"median": 93.1, "mean": None, "lower": 27.7, "upper": 442.8}
+    | {"never_fails": 0.00045},
+}
+
+
+class SpreadOut(Answer):
+    median: Finite
+    mean: Finite
+    lower: Finite
+    upper: Finite
+    never_fails: float = Field(description="The chance that the threshold is never crossed.")
+
+
+class RiskOut(Answer):
+    horizon: float
+    probability: float
+
+
+class OrderOut(Answer):
+    due_in: Finite
+    at_age: Finite
+    date: Moment | None
+    cost_rate: Finite
+
+
+class AdvisedReplacementOut(OrderOut):
+    rule: str
+
+
+class ForecastOut(Answer):
+    model_config = example(
+        _WHO
+        | _NOW
+        | _HEALTH
+        | {
+            "confidence": 0.9,
+            "failure_risk": {"horizon": 50, "probability": 0.216},
+            "replacement": {"rule": "cost_rate", "due_in": 13.1, "at_age": 113.1}
+            | {"date": "2026-03-02T03:42:00Z", "cost_rate": 0.27},
+            "order": None,
+            "usage_per_day": 16,
+            "models": {"degradation": 1},
+            "notes": [],
+        }
+    )
+    asset: str
+    population: str
+    unit: str
+    age: float
+    as_of: Moment = Field(description="When the age was last known. Dates count from here.")
+    basis: Basis = Field(description="Which kind of model spoke.")
+    status: Status
+    confidence: float
+    health_index: EstimateOut = Field(description="0 when new, 1 when maintenance is due.")
+    rul: EstimateOut = Field(description="Usage left until maintenance is due.")
+    residual_life: SpreadOut = Field(description="Usage left until failure.")
+    failure_risk: RiskOut
+    replacement: AdvisedReplacementOut = Field(description="A null `due_in` means run to failure.")
+    order: OrderOut | None = Field(description="Null without a lead time.")
+    usage_per_day: Finite
+    models: dict[str, int] = Field(description="The versions behind this answer.")
+    notes: list[NoteOut]
+
+
+class DistributionPoint(Answer):
+    after: float
+    cdf: float
+    density: Finite
+
+
+class ResidualLifeOut(Answer):
+    model_config = example(
+        _WHO
+        | _NOW
+        | {
+            "points": [{"after": 50, "cdf": 0.216, "density": 0.0079}],
+            "quantiles": {"0.05": 27.7, "0.5": 93.1, "0.95": 442.8},
+            "mean": None,
+            "never_fails": 0.00045,
+            "posterior": {"drift_mean": 0.00862, "drift_variance": 9.09e-6},
+            "models": {"degradation": 1},
+            "notes": [],
+        }
+    )
+    asset: str
+    population: str
+    unit: str
+    age: float
+    as_of: Moment
+    basis: Basis
+    points: list[DistributionPoint]
+    quantiles: dict[str, Finite] = Field(description="Keyed by probability.")
+    mean: Finite
+    never_fails: float
+    posterior: dict[str, Finite]
+    models: dict[str, int]
+    notes: list[NoteOut]
+
+
+class PastForecastOut(Answer):
+    age: float
+    time: Moment
+    basis: Basis
+    status: Status
+    health_index: EstimateOut
+    rul: EstimateOut
+    residual_life: SpreadOut
+    replace_in: Finite
+
+
+class HistoryOut(Answer):
+    model_config = example(
+        _WHO
+        | {
+            "readings": [READING_EXAMPLE],
+            "forecasts": [
+                {"age": 100, "time": "2026-03-01T08:00:00Z", "basis": "degradation"}
+                | _HEALTH
+                | {"replace_in": 13.1}
+            ],
+            "replacements": [],
+            "models": {"degradation": 1},
+        }
+    )
+    asset: str
+    population: str
+    unit: str
+    readings: list[ReadingOut]
+    forecasts: list[PastForecastOut]
+    replacements: list[ReplacementOut]
+    models: dict[str, int]
+
+
+class FleetRow(Answer):
+    model_config = example(
+        _WHO | _NOW | {"status": "warning", "health_index": 0.777, "rul": 28.7, "replace_in": 13.1}
+    )
+    asset: str
+    population: str
+    status: Status | Literal["unknown"]
+    basis: Basis | None
+    unit: str
+    age: float
+    as_of: Moment
+    health_index: Finite = None
+    rul: Finite = None
+    rul_lower: Finite = None
+    rul_upper: Finite = None
+    residual_life_median: Finite = None
+    residual_life_lower: Finite = None
+    residual_life_upper: Finite = None
+    replace_in: Finite = None
+    replace_date: Moment | None = None
+    order_in: Finite = None
+    order_date: Moment | None = None
+    stale_signal: bool = False
+    current: bool = Field(True, description="False while the row waits to be worked out again.")
+    notes: str = Field("", description="The codes of the forecast's notes.")
+    labels: dict[str, str] = Field(default_factory=dict)

@@ -1,0 +1,162 @@
+"""Populations and their records."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field
+
+from app.api.schemas.common import (
+    Amount,
+    Answer,
+    Body,
+    Flag,
+    Moment,
+    Name,
+    NoteOut,
+    Number,
+    Positive,
+    Probability,
+    example,
+)
+from app.prognostics.decisions import RULES
+from app.store.components import Component
+
+if TYPE_CHECKING:
+    Rule = str
+else:
+    Rule = Literal[tuple(RULES)]
+
+Count = Annotated[int, Field(strict=True, ge=1, le=10**9)]
+_POLICY: dict[str, object] = {"planned_cost": 3000, "failure_cost": 16000, "lead_time": 72}
+
+
+class PolicyIn(Body):
+    """Every field is optional. In a PATCH, a field left out is kept, and null clears one."""
+
+    planned_cost: Positive | None = Field(None, description="The cost of a planned replacement.")
+    failure_cost: Positive | None = Field(None, description="The whole cost of a failure.")
+    holding_cost: Amount | None = Field(None, description="Of a spare, per unit of usage.")
+    shortage_cost: Amount | None = Field(None, description="Of waiting for one, per unit of usage.")
+    lead_time: Amount | None = Field(None, description="Usage between order and delivery.")
+    inspection_interval: Positive | None = Field(None, description="Usage between decisions.")
+    reliability: Probability | None = Field(None, description="For the reliability rules: 0.9.")
+    safety_factor: Positive | None = Field(None, description="Of the health index: 1.2.")
+    signal_safety_factor: Positive | None = Field(None, description="The same on a signal: 1.05.")
+    rule: Rule | None = Field(None, description="cost_rate with costs, else health_index.")
+
+
+class PolicyOut(Answer):
+    planned_cost: float | None = None
+    failure_cost: float | None = None
+    holding_cost: float | None = None
+    shortage_cost: float | None = None
+    lead_time: float | None = None
+    inspection_interval: float | None = None
+    reliability: float
+    safety_factor: float
+    signal_safety_factor: float
+    rule: str | None = None
+    effective_rule: str
+
+
+class PopulationIn(Body):
+    model_config = example({"id": "bearing", "unit": "hours", "policy": _POLICY})
+    id: Name
+    unit: Name = Field("hours", description="What ages, lead times and horizons are counted in.")
+    policy: PolicyIn | None = None
+
+
+class PopulationPatch(Body):
+    model_config = example({"policy": {"lead_time": 120}})
+    unit: Name | None = Field(None, description="Renames the unit; no number is converted.")
+    policy: PolicyIn | None = None
+
+
+class PopulationOut(Answer):
+    model_config = example(
+        {
+            "id": "bearing",
+            "unit": "hours",
+            "policy": _POLICY
+            | {"reliability": 0.9, "safety_factor": 1.2, "signal_safety_factor": 1.05}
+            | {"effective_rule": "cost_rate"},
+            "created_at": "2026-03-01T08:00:00Z",
+        }
+    )
+    id: str
+    unit: str
+    policy: PolicyOut
+    created_at: Moment
+
+
+class LifetimeIn(Body):
+    age: Amount
+    failed: Flag = Field(description="False: the part was still working at `age`.")
+    component: Name | None = Field(None, description="Joins the record to a history.")
+    count: Count = 1
+    entry_age: Amount = Field(0, description="The age at which records of the part began.")
+    last_ok_age: Amount | None = Field(None, description="It failed between this and `age`.")
+
+
+class LifetimePatch(Body):
+    model_config = example({"age": 1180, "failed": True})
+    age: Amount | None = None
+    failed: Flag | None = None
+    component: Name | None = None
+    count: Count | None = None
+    entry_age: Amount | None = None
+    last_ok_age: Amount | None = None
+
+
+class LifetimeOut(Answer):
+    model_config = example({"id": 1, "age": 1180, "failed": True, "count": 1, "entry_age": 0})
+    id: int
+    component: str | None = None
+    age: float
+    failed: bool
+    count: int
+    entry_age: float
+    last_ok_age: float | None = None
+    asset: str | None = Field(None, description="Where it served, if a replacement ended it.")
+
+    @classmethod
+    def of(cls, part: Component) -> Self:
+        life = part.lifetime
+        return cls(
+            id=part.id,
+            component=life.component,
+            age=life.age,
+            failed=life.failed,
+            count=life.count,
+            entry_age=life.entry_age,
+            last_ok_age=life.last_ok_age,
+            asset=part.service.asset if part.service else None,
+        )
+
+
+class HistorySampleIn(Body):
+    component: Name
+    age: Amount
+    signals: dict[str, Number] = Field(description="In CSV, a column for each signal.")
+
+
+class HistorySampleOut(Answer):
+    model_config = example({"component": "b-101", "age": 250, "signals": {"vibration": 0.0031}})
+    component: str
+    age: float
+    signals: dict[str, float]
+
+
+class HistoryOutlineOut(Answer):
+    model_config = example({"component": "b-101", "samples": 40, "first_age": 0, "last_age": 975})
+    component: str
+    samples: int
+    first_age: float
+    last_age: float
+
+
+class ImportedOut(Answer):
+    model_config = example({"accepted": 12, "updated": 0, "duplicates": 0, "notes": []})
+    accepted: int
+    updated: int = Field(description="Rows that corrected a stored one.")
+    duplicates: int
+    notes: list[NoteOut]

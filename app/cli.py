@@ -1,0 +1,71 @@
+"""The `wearline` command. Heavy imports wait until a command needs them."""
+
+import tempfile
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app import __version__
+from app.errors import WearlineError
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any free one.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"wearline {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def wearline(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """How long each machine has left, and when to order the spare and change the part."""
+
+
+@cli.command()
+def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Migrate the database and serve. WEARLINE_DATABASE_URL chooses it; ./wearline.db if unset."""
+    from app.api import server
+    from app.fleet.plant import Plant
+    from app.settings import load_settings
+
+    with server.listen(host, port) as listener, closing(Plant.open(load_settings())) as plant:
+        typer.echo(f"Wearline is at {server.address_of(listener)}; the API is described at /docs")
+        server.serve(plant, listener)
+
+
+@cli.command()
+def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Serve a simulated plant, from a database of its own that is deleted afterwards."""
+    from app import demo as simulated
+    from app.api import server
+    from app.fleet.plant import Plant
+    from app.settings import load_settings
+
+    with (
+        server.listen(host, port) as listener,
+        tempfile.TemporaryDirectory(prefix="wearline-demo-") as folder,
+    ):
+        settings = load_settings(database_url=f"sqlite:///{Path(folder) / 'demo.db'}")
+        with closing(Plant.open(settings)) as plant:
+            simulated.build(plant)
+            typer.echo(simulated.welcome(server.address_of(listener)))
+            server.serve(plant, listener)
+
+
+def main() -> None:
+    try:
+        with suppress(KeyboardInterrupt):
+            cli()
+    except WearlineError as error:
+        typer.echo(f"wearline: {error.message}", err=True)
+        raise SystemExit(1) from None

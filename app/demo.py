@@ -1,0 +1,135 @@
+"""A simulated plant with assets in every state, built through the ordinary use cases."""
+
+import numpy as np
+
+from app.fleet import (
+    assets,
+    fitting,
+    histories,
+    jobs,
+    lifetimes,
+    populations,
+    recording,
+    replacements,
+)
+from app.fleet.assets import Description
+from app.fleet.plant import Plant
+from app.ingest.rows import HistorySample, Lifetime, Reading
+from app.prognostics.decisions import Policy
+from app.prognostics.degradation import DegradationFitRequest
+from app.prognostics.life import LifeFitRequest
+from app.prognostics.values import Floats
+
+SEED = 7
+VIBRATION_LIMIT = 11.0
+SAMPLE_GAP = 48.0
+HOURS_A_DAY = 20.0
+# How far each pump's bearing is through its simulated life.
+PUMPS = {1: 0.15, 2: 0.3, 3: 0.45, 4: 0.55, 5: 0.8, 6: 0.99, 7: 0.88}
+
+
+def build(plant: Plant) -> None:
+    random = np.random.default_rng(SEED)
+    _bearings(plant, random)
+    _by_age(plant, random, "gearbox", shape=3.2, scale=24_000, ages=(2_000, 8_300, 9_900, 15_000))
+    _by_age(plant, random, "controller", shape=0.8, scale=60_000, ages=(9_000,))
+    populations.create(plant, "seal", "hours", Policy())
+    _register(plant, "seal-1", "seal", age=300)
+    while jobs.run_next(plant, fitting.TASKS):
+        pass
+
+
+def welcome(address: str) -> str:
+    return f"""\
+A simulated plant is at {address}; the API is described at /docs. Ctrl-C ends it.
+Try these in another terminal:
+
+  curl '{address}/fleet?format=csv'
+  curl {address}/assets/pump-7/rul
+  curl {address}/populations/gearbox/life-model
+  curl {address}/assets/gearbox-1/usage -d '{{"added": 8}}'
+  curl {address}/assets/pump-6/replacements -d '{{"failed": false}}'
+  curl {address}/assets/pump-6/rul
+"""
+
+
+def _bearings(plant: Plant, random: np.random.Generator) -> None:
+    policy = Policy(planned_cost=3_000, failure_cost=16_000, lead_time=340)
+    populations.create(plant, "bearing", "hours", policy)
+    for number in range(1, 25):
+        ages, levels = _vibration(random)
+        name = f"b-{number}"
+        lifetimes.add(plant, "bearing", [Lifetime(float(ages[-1]), True, name)])
+        samples = [HistorySample(name, age, {"vibration": x}) for age, x in _pairs(ages, levels)]
+        histories.add(plant, "bearing", samples)
+    for number, share in PUMPS.items():
+        _register(plant, f"pump-{number}", "bearing")
+        ages, levels = _vibration(random)
+        seen = int(share * (len(ages) - 1))
+        _send(plant, f"pump-{number}", ages[:seen], levels[:seen])
+
+    _register(plant, "pump-8", "bearing")  # its sensor has gone quiet
+    ages, levels = _vibration(random)
+    _send(plant, "pump-8", ages[:20], levels[:20], hours_ago=600)
+    recording.record(plant, [Reading("pump-8", plant.clock(), age=float(ages[19]) + 600)])
+
+    _register(plant, "pump-9", "bearing")  # it has failed, and nobody has changed it yet
+    ages, levels = _vibration(random)
+    _send(
+        plant, "pump-9", ages[-1] + SAMPLE_GAP * np.arange(1, 3), levels[-1] * np.array([1.1, 1.2])
+    )
+    _send(plant, "pump-9", ages, levels, hours_ago=2 * SAMPLE_GAP)
+
+    _register(plant, "pump-10", "bearing")  # its second bearing has just gone in
+    _send(plant, "pump-10", *_vibration(random), hours_ago=8)
+    replacements.record(plant, "pump-10", failed=True)
+
+    fitting.request_life_fit(plant, "bearing", LifeFitRequest())
+    request = DegradationFitRequest("exponential", threshold=VIBRATION_LIMIT)
+    fitting.request_degradation_fit(plant, "bearing", request)
+
+
+def _by_age(
+    plant: Plant,
+    random: np.random.Generator,
+    population: str,
+    shape: float,
+    scale: float,
+    ages: tuple[float, ...],
+) -> None:
+    policy = Policy(planned_cost=9_000, failure_cost=60_000, lead_time=1_500)
+    populations.create(plant, population, "hours", policy)
+    lives, watched = scale * random.weibull(shape, 60), random.uniform(0.5, 2, 60) * scale
+    records = [Lifetime(round(min(x, end)), x <= end) for x, end in _pairs(lives, watched)]
+    lifetimes.add(plant, population, records)
+    for number, age in enumerate(ages, 1):
+        _register(plant, f"{population}-{number}", population, age)
+    fitting.request_life_fit(plant, population, LifeFitRequest())
+
+
+def _vibration(random: np.random.Generator) -> tuple[Floats, Floats]:
+    """One bearing's vibration in mm/s, up to the first sample past the limit."""
+    ages: Floats = np.linspace(SAMPLE_GAP, 400 * SAMPLE_GAP, 400, dtype=np.float64)
+    drift = max(random.normal(4e-4, 8e-5), 2e-4)
+    wander = np.cumsum(random.normal(0, 0.002 * np.sqrt(SAMPLE_GAP), ages.size))
+    level = random.normal(0.4, 0.1) + drift * ages + wander
+    end = int(np.argmax(level > np.log(VIBRATION_LIMIT))) + 1
+    return ages[:end], np.exp(level + random.normal(0, 0.02, ages.size))[:end].round(3)
+
+
+def _register(plant: Plant, asset: str, population: str, age: float = 0.0) -> None:
+    labels = {"data": "simulated"}
+    assets.register(plant, Description(asset, population, age, None, HOURS_A_DAY, labels))
+
+
+def _send(plant: Plant, asset: str, ages: Floats, levels: Floats, hours_ago: float = 0.0) -> None:
+    now, last = plant.clock(), float(ages[-1]) + hours_ago
+    batch = [
+        Reading(asset, now - (last - age) / HOURS_A_DAY * 86_400, age, signals={"vibration": level})
+        for age, level in _pairs(ages, levels)
+    ]
+    recording.record(plant, batch)
+
+
+def _pairs(first: Floats, second: Floats) -> list[tuple[float, float]]:
+    return list(zip(first.tolist(), second.tolist(), strict=True))

@@ -1,0 +1,107 @@
+"""Registering, changing and deleting assets."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from app.errors import ConflictError
+from app.fleet import evidence, ledger
+from app.fleet.plant import Plant
+from app.fleet.replacements import lock_with_population
+from app.ingest.rows import HistorySample
+from app.ingest.timeline import Odometer, Registration
+from app.store import assets, components, histories, populations, summaries
+from app.store.assets import Asset, Ledger
+from app.store.database import Page, Transaction, Window, new_stamp
+from app.store.summaries import Summary
+
+
+@dataclass(frozen=True, slots=True)
+class Description:
+    """What a user says of an asset. `age` and `meter` are those at registration."""
+
+    id: str
+    population: str
+    age: float = 0.0
+    meter: float | None = None
+    usage_per_day: float | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+
+def register(plant: Plant, description: Description) -> Asset:
+    with plant.database.write() as transaction:
+        population = populations.get(transaction, description.population, lock=True)
+        asset = Asset(
+            description.id,
+            population.id,
+            description.labels,
+            description.usage_per_day,
+            Registration(plant.clock(), description.age, description.meter),
+            life=0,
+            age=description.age,
+            ledger=Ledger(Odometer(description.age)),
+            revision=new_stamp(),
+            epoch=new_stamp(),
+        )
+        assets.add(transaction, asset)
+        summary = Summary(asset.id, population.id, population.unit, asset.age, asset.as_of)
+        summaries.add(transaction, asset, summary)
+    return asset
+
+
+def read(plant: Plant, asset_id: str) -> Asset:
+    with plant.database.read() as transaction:
+        return assets.get(transaction, asset_id)
+
+
+def page(plant: Plant, population: str | None, window: Window) -> Page[Asset]:
+    with plant.database.read() as transaction:
+        if population is not None:
+            populations.get(transaction, population)
+        return assets.page(transaction, population, window)
+
+
+def change(plant: Plant, asset_id: str, edit: Callable[[Description], Description]) -> Asset:
+    with plant.database.write() as transaction:
+        asset = lock_with_population(transaction, asset_id)
+        old = asset.registration
+        new = edit(
+            Description(
+                asset.id, asset.population, old.age, old.meter, asset.usage_per_day, asset.labels
+            )
+        )
+        if new.population != asset.population:
+            _move(transaction, asset, new.population)
+        asset.labels, asset.usage_per_day = new.labels, new.usage_per_day
+        asset.registration = Registration(old.time, new.age, new.meter)
+        if asset.registration != old:
+            ledger.rebuild(transaction, asset, ledger.start_of(0))
+        assets.save_description(transaction, asset)
+        assets.save_states(transaction, [asset])
+    return asset
+
+
+def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
+    """Retiring a machine does not unlearn its failures: by default its finished lives stay."""
+    with plant.database.write() as transaction:
+        asset = lock_with_population(transaction, asset_id)
+        for part, service in components.served_in(transaction, asset_id) if keep_lives else []:
+            name = f"{asset_id[:160]} life {service.life + 1}, record {part.id}"
+            kept = replace(part.lifetime, component=name)
+            components.add_imported(transaction, asset.population, [kept], None)
+            by_age = evidence.served_samples(transaction, asset_id, service.life)
+            samples = [HistorySample(name, age, signals) for age, signals in by_age.items()]
+            histories.add(transaction, asset.population, samples)
+        assets.remove(transaction, asset_id)
+
+
+def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
+    source = populations.get(transaction, asset.population)
+    target = populations.get(transaction, population_id, lock=True)
+    if source.unit != target.unit:
+        raise ConflictError(
+            f"The asset's ages are in {source.unit}, but population {target.id!r} counts "
+            f"{target.unit}. Register it anew there.",
+            code="unit_mismatch",
+        )
+    asset.population = target.id
+    components.move(transaction, asset.id, target.id)

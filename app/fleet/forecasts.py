@@ -1,0 +1,189 @@
+"""What the models say of one asset now."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from app.fleet.outlook import Knowledge, Outlook, current_track, knowledge_of, outlook_at
+from app.fleet.plant import Plant
+from app.ingest.meter import QUIRKS
+from app.ingest.timeline import DAY
+from app.prognostics.decisions import Basis, Policy, Status, advise
+from app.prognostics.residual import ResidualLife
+from app.prognostics.values import Estimate, Note
+from app.store import assets
+from app.store.assets import Asset
+
+LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
+QUIRK_NOTE_DAYS = 30
+AGE_FELL = (
+    "A reading gave a lower age than an earlier one, and the higher age stands. If the part was "
+    "changed, record the replacement; if a reading is wrong, delete it."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    median: float
+    mean: float
+    lower: float
+    upper: float
+    never_fails: float
+
+
+@dataclass(frozen=True, slots=True)
+class Risk:
+    horizon: float
+    probability: float
+
+
+@dataclass(frozen=True, slots=True)
+class DatedOrder:
+    due_in: float | None
+    at_age: float | None
+    date: float | None
+    cost_rate: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class DatedReplacement(DatedOrder):
+    rule: str
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """Times are epoch seconds. What is unbounded is infinite."""
+
+    asset: str
+    population: str
+    unit: str
+    age: float
+    as_of: float
+    basis: Basis
+    status: Status
+    confidence: float
+    health_index: Estimate
+    rul: Estimate
+    residual_life: Spread
+    failure_risk: Risk
+    replacement: DatedReplacement
+    order: DatedOrder | None
+    usage_per_day: float | None
+    models: Mapping[str, int]
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """An asset with all that is needed to forecast for it."""
+
+    asset: Asset
+    knowledge: Knowledge
+    outlook: Outlook
+
+
+def view_of(plant: Plant, asset_id: str) -> View:
+    with plant.database.read() as transaction:
+        asset = assets.get(transaction, asset_id)
+        knowledge = knowledge_of(plant, transaction, asset.population)
+        track = current_track(plant, transaction, knowledge, asset)
+    return View(asset, knowledge, outlook_at(knowledge, track, asset.age))
+
+
+def revision_of(plant: Plant, asset_id: str) -> int | None:
+    """A number that changes whenever the asset's forecast may have."""
+    with plant.database.read() as transaction:
+        return assets.revision(transaction, asset_id)
+
+
+def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) -> Forecast:
+    asset, population, situation = view.asset, view.knowledge.population, view.outlook.situation
+    advice = advise(situation, population.policy, confidence)
+    spread = spread_of(situation.residual, confidence)
+    if horizon is None:
+        horizon = _usual_horizon(population.policy, situation.age, spread.median)
+    rate = usage_per_day(asset)
+
+    def date(due_in: float | None) -> float | None:
+        return date_after(asset.as_of, due_in, rate)
+
+    change, order = advice.replacement, advice.order
+    replacement = DatedReplacement(
+        change.due_in, change.at_age, date(change.due_in), change.cost_rate, change.rule
+    )
+    notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
+    return Forecast(
+        asset.id,
+        population.id,
+        population.unit,
+        situation.age,
+        asset.as_of,
+        situation.basis,
+        advice.status,
+        confidence,
+        advice.health_index,
+        advice.rul,
+        spread,
+        Risk(horizon, situation.residual.failure_probability(horizon)),
+        replacement,
+        DatedOrder(order.due_in, order.at_age, date(order.due_in), order.cost_rate)
+        if order
+        else None,
+        rate,
+        {role: key.version for role, key in view.knowledge.keys.items()},
+        notes,
+    )
+
+
+def spread_of(residual: ResidualLife, confidence: float) -> Spread:
+    tail = (1 - confidence) / 2
+    lower, median, upper = residual.quantiles(np.array([tail, 0.5, 1 - tail])).tolist()
+    return Spread(median, residual.mean(), lower, upper, residual.never_fails())
+
+
+def usage_per_day(asset: Asset) -> float | None:
+    return asset.usage_per_day or asset.ledger.odometer.usage_per_day
+
+
+def date_after(start: float, usage: float | None, rate: float | None) -> float | None:
+    if usage == 0:
+        return start
+    if usage is None or rate is None:
+        return None
+    date = start + usage / rate * DAY
+    return date if date < LATEST_DATE else None
+
+
+def _usual_horizon(policy: Policy, age: float, median: float) -> float:
+    """The lead time, else the inspection interval, else about a tenth of the expected life."""
+    life = age + median if math.isfinite(median) else age
+    return policy.lead_time or policy.inspection_interval or float(f"{life / 10:.1g}")
+
+
+def _notes(
+    asset: Asset, spread: Spread, replacement: DatedReplacement, rate: float | None
+) -> Iterator[Note]:
+    unbounded = [name for name in ("median", "mean", "upper") if math.isinf(getattr(spread, name))]
+    if unbounded:
+        cause = "its tail is too long"
+        if spread.never_fails > 0:
+            cause = f"the chance that it never fails this way is {spread.never_fails:.2g}"
+        yield Note(
+            "unbounded", f"The residual life has no finite {' or '.join(unbounded)}: {cause}."
+        )
+    if replacement.date is None and replacement.due_in is not None:
+        if rate is None:
+            yield Note(
+                "no_usage_rate",
+                "Dates need a usage rate. Set usage_per_day on the asset, or send readings that "
+                "span an hour or more.",
+            )
+        else:
+            yield Note("date_out_of_range", "The replacement is too far off to be given a date.")
+    odometer = asset.ledger.odometer
+    recent = asset.as_of - odometer.quirk_time < QUIRK_NOTE_DAYS * DAY
+    if odometer.quirk is not None and odometer.life == asset.life and recent:
+        yield Note(odometer.quirk, QUIRKS.get(odometer.quirk, AGE_FELL))

@@ -1,0 +1,102 @@
+"""How an asset's forecast moved as its readings came in."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from app.errors import ConflictError
+from app.fleet import replacements
+from app.fleet.forecasts import Spread, spread_of
+from app.fleet.outlook import Knowledge, knowledge_of, outlook_at
+from app.fleet.plant import Plant
+from app.prognostics.decisions import Basis, Status, advise
+from app.prognostics.degradation.tracking import Track, follow
+from app.prognostics.values import Estimate
+from app.store import assets, readings
+from app.store.assets import Asset
+from app.store.database import Page, Transaction, Window
+from app.store.readings import StoredReading
+
+
+@dataclass(frozen=True, slots=True)
+class PastForecast:
+    age: float
+    time: float
+    basis: Basis
+    status: Status
+    health_index: Estimate
+    rul: Estimate
+    residual_life: Spread
+    replace_in: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class AssetHistory:
+    asset: Asset
+    knowledge: Knowledge
+    readings: Page[StoredReading]
+    forecasts: list[PastForecast]
+    replacements: list[replacements.Replacement]
+
+
+def history(
+    plant: Plant, asset_id: str, window: Window, points: int, confidence: float
+) -> AssetHistory:
+    """The running component's readings, and forecasts at up to `points` of their ages.
+
+    Each forecast comes from the models that serve now and the samples up to its own age.
+    """
+    with plant.database.read() as transaction:
+        asset = assets.get(transaction, asset_id)
+        knowledge = knowledge_of(plant, transaction, asset.population)
+        ages = readings.ages(transaction, asset_id, asset.life)
+        chosen = np.linspace(len(ages) - 1, 0, min(points, len(ages))).round().astype(int)
+        stops = [ages[index] for index in reversed(chosen)]
+        tracks = _tracks(transaction, knowledge, asset, [age for age, _ in stops])
+        forecasts = []
+        for (age, time), track in zip(stops, tracks, strict=True):
+            with suppress(ConflictError):  # no model could speak at that age
+                forecasts.append(_forecast(knowledge, track, age, time, confidence))
+        return AssetHistory(
+            asset,
+            knowledge,
+            readings.page(transaction, asset_id, asset.life, window),
+            forecasts,
+            replacements.all_of(transaction, asset_id),
+        )
+
+
+def _tracks(
+    transaction: Transaction, knowledge: Knowledge, asset: Asset, stops: list[float]
+) -> Iterator[Track | None]:
+    model = knowledge.degradation
+    if model is None:
+        yield from (None for _ in stops)
+        return
+    track, done = Track(model.start()), 0
+    samples = (x for chunk in readings.samples(transaction, asset.id, asset.life) for x in chunk)
+    for stop, group in groupby(samples, lambda sample: bisect_left(stops, sample.age)):
+        yield from (track for _ in range(done, stop))
+        track, done = follow(model, track, ((x.age, x.signals) for x in group)), stop
+    yield from (track for _ in range(done, len(stops)))
+
+
+def _forecast(
+    knowledge: Knowledge, track: Track | None, age: float, time: float, confidence: float
+) -> PastForecast:
+    situation = outlook_at(knowledge, track, age).situation
+    advice = advise(situation, knowledge.population.policy, confidence)
+    return PastForecast(
+        age,
+        time,
+        situation.basis,
+        advice.status,
+        advice.health_index,
+        advice.rul,
+        spread_of(situation.residual, confidence),
+        advice.replacement.due_in,
+    )

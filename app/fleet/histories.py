@@ -1,0 +1,66 @@
+"""A population's imported signal histories."""
+
+from collections.abc import Sequence
+
+from app.errors import NotFoundError
+from app.fleet.lifetimes import Imported
+from app.fleet.plant import Plant
+from app.ingest.rows import HistorySample
+from app.store import histories, populations
+from app.store.database import Page, Window
+from app.store.histories import HistoryOutline
+
+
+def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Imported:
+    """Rows for one component and age are merged, and a later value corrects an earlier one."""
+    with plant.database.write() as transaction:
+        populations.get(transaction, population, lock=True)
+        names = sorted({row.component for row in rows})
+        stored = {
+            (old.component, old.age): old.signals
+            for old in histories.samples(transaction, population, names)
+        }
+        merged: dict[tuple[str, float], HistorySample] = {}
+        accepted = updated = 0
+        for row in rows:
+            key = row.component, row.age
+            before = merged[key].signals if key in merged else stored.get(key, {})
+            signals = {**before, **row.signals}
+            if signals != before:
+                merged[key] = HistorySample(*key, signals)
+                corrects = any(signals[name] != value for name, value in before.items())
+                updated += corrects
+                accepted += not corrects
+        histories.add(transaction, population, [x for k, x in merged.items() if k not in stored])
+        histories.correct(transaction, population, [x for k, x in merged.items() if k in stored])
+    return Imported(accepted, updated, len(rows) - accepted - updated)
+
+
+def page(plant: Plant, population: str, window: Window) -> Page[HistoryOutline]:
+    with plant.database.read() as transaction:
+        populations.get(transaction, population)
+        return histories.outlines(transaction, population, window)
+
+
+def read(plant: Plant, population: str, component: str, window: Window) -> Page[HistorySample]:
+    with plant.database.read() as transaction:
+        populations.get(transaction, population)
+        samples = list(histories.samples(transaction, population, [component]))
+    if not samples:
+        raise _unknown(population, component)
+    return Page.cut(samples, window)
+
+
+def delete(plant: Plant, population: str, component: str, age: float | None) -> None:
+    with plant.database.write() as transaction:
+        populations.get(transaction, population, lock=True)
+        if not histories.remove(transaction, population, component, age):
+            raise _unknown(population, component)
+
+
+def _unknown(population: str, component: str) -> NotFoundError:
+    return NotFoundError(
+        f"Population {population!r} has no such samples of component {component!r}. "
+        "GET /populations/{id}/histories lists the components.",
+        code="unknown_history",
+    )

@@ -1,0 +1,144 @@
+"""Long work: asking for it, following it, and doing one piece of it."""
+
+import logging
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TypeAlias
+
+from app import errors
+from app.errors import NotFoundError, UnavailableError, WearlineError
+from app.fleet.plant import Plant
+from app.prognostics.values import Progress
+from app.store import jobs, populations
+from app.store.database import Page, Transaction, Window
+from app.store.jobs import Failure, Job
+
+Commit: TypeAlias = Callable[[Transaction], str]
+"""Stores what a task worked out, and returns the job's result as JSON."""
+Task: TypeAlias = Callable[[Plant, Job, Progress], Commit]
+
+MOST_ATTEMPTS = 3
+REPORT_SECONDS = 0.5
+
+logger = logging.getLogger(__name__)
+
+
+class _WithdrawnError(Exception):
+    """The job was deleted, or given to another worker."""
+
+
+def submit(plant: Plant, kind: str, population: str | None, request: str) -> Job:
+    with plant.database.write() as transaction:
+        if population is not None:
+            populations.get(transaction, population, lock=True)
+        job = jobs.add(transaction, kind, population, request, plant.clock())
+    plant.wake_worker()
+    return job
+
+
+def read(plant: Plant, job_id: str) -> Job:
+    with plant.database.read() as transaction:
+        return _find(transaction, job_id)
+
+
+def page(plant: Plant, population: str | None, window: Window) -> Page[Job]:
+    with plant.database.read() as transaction:
+        return jobs.page(transaction, population, window)
+
+
+def delete(plant: Plant, job_id: str) -> None:
+    """Forget a job. One that has not ended is cancelled, and stores nothing."""
+    with plant.database.write() as transaction:
+        jobs.remove(transaction, _find(transaction, job_id).id)
+
+
+def error_of(failure: Failure) -> WearlineError:
+    kind: type[WearlineError] = getattr(errors, failure.error, WearlineError)
+    return kind(failure.message, code=failure.code)
+
+
+def run_next(plant: Plant, tasks: Mapping[str, Task], *, automatic_too: bool = True) -> bool:
+    """Do one job, if any waits."""
+    with plant.database.read() as transaction:
+        if not jobs.any_claimable(transaction, plant.clock(), automatic_too=automatic_too):
+            return False
+    with plant.database.write() as transaction:
+        job = jobs.claim(transaction, plant.clock(), automatic_too=automatic_too)
+    if job is None:
+        return False
+    try:
+        _run(plant, tasks[job.kind], job)
+    except _WithdrawnError:
+        logger.info("job %s was withdrawn", job.id)
+    except UnavailableError:
+        raise  # the claim runs out, and the job is taken up again
+    except Exception as error:
+        with plant.database.write() as transaction:
+            jobs.finish(transaction, job, _failure(job, error), plant.clock())
+    return True
+
+
+def _run(plant: Plant, task: Task, job: Job) -> None:
+    if job.attempts > MOST_ATTEMPTS:
+        raise errors.CannotFitError(
+            f"The worker stopped {MOST_ATTEMPTS} times during this job, most likely for lack of "
+            "memory. Give the service more, or ask for less at once.",
+            code="worker_died",
+        )
+    with _Heartbeat(plant, job) as heartbeat:
+        commit = task(plant, job, heartbeat.progress)
+        with plant.database.write() as transaction:
+            if not jobs.finish(transaction, job, commit(transaction), plant.clock()):
+                raise _WithdrawnError
+
+
+def _failure(job: Job, error: Exception) -> Failure:
+    if isinstance(error, WearlineError):
+        return Failure(type(error).__name__, error.code, error.message)
+    logger.error("job %s failed", job.id, exc_info=error)
+    return Failure(
+        "CannotFitError",
+        "computation_failed",
+        f"The computation broke down ({type(error).__name__}), and nothing was changed. Check the "
+        "data for extreme values; the service's log has the details.",
+    )
+
+
+def _find(transaction: Transaction, job_id: str) -> Job:
+    job = jobs.find(transaction, job_id)
+    if job is None:
+        raise NotFoundError(
+            f"There is no job {job_id!r}. GET /jobs lists them; ended ones are kept for a month.",
+            code="unknown_job",
+        )
+    return job
+
+
+class _Heartbeat:
+    """Stores a job's progress from a thread of its own, which also keeps the claim alive."""
+
+    def __init__(self, plant: Plant, job: Job) -> None:
+        self._plant, self._job = plant, job
+        self._latest = (0.0, "reading the records")
+        self._held = True
+        self._ended = threading.Event()
+        self._thread = threading.Thread(target=self._beat, daemon=True)
+
+    def __enter__(self) -> "_Heartbeat":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def progress(self, share: float, step: str) -> None:
+        if not self._held:
+            raise _WithdrawnError
+        self._latest = (float(share), step)
+
+    def _beat(self) -> None:
+        while self._held and not self._ended.wait(REPORT_SECONDS):
+            with suppress(UnavailableError), self._plant.database.write() as transaction:
+                self._held = jobs.report(transaction, self._job, *self._latest, self._plant.clock())

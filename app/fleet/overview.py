@@ -1,0 +1,98 @@
+"""The fleet list, and keeping its summaries current."""
+
+import logging
+import time
+
+from app.errors import ConflictError
+from app.fleet.forecasts import Forecast, View, forecast
+from app.fleet.outlook import Knowledge, knowledge_of, outlook_at, track_and_checkpoint
+from app.fleet.plant import Plant
+from app.prognostics.degradation.tracking import Track
+from app.store import assets, checkpoints, populations, summaries
+from app.store.assets import Asset
+from app.store.database import Page, Window
+from app.store.summaries import Filter, Listed, Summary
+
+BATCH = 200
+PATIENCE_SECONDS = 3.0
+
+logger = logging.getLogger(__name__)
+
+
+def fleet(plant: Plant, wanted: Filter, window: Window) -> Page[Listed]:
+    """Summaries that are out of date are worked out first, for as long as a reader would wait."""
+    refresh(plant, PATIENCE_SECONDS)
+    with plant.database.read() as transaction:
+        if wanted.population is not None:
+            populations.get(transaction, wanted.population)
+        return summaries.page(transaction, wanted, window, plant.clock())
+
+
+def refresh(plant: Plant, seconds: float) -> bool:
+    """Go once through the summaries that are out of date. False if the time ran out first."""
+    deadline, last = time.monotonic() + seconds, ""
+    while time.monotonic() < deadline:
+        with plant.database.read() as transaction:
+            due = summaries.due(transaction, plant.clock(), BATCH, last)
+        if due:
+            _refresh(plant, due)
+            last = due[-1]
+        if len(due) < BATCH:
+            return True
+    return False
+
+
+def _refresh(plant: Plant, asset_ids: list[str]) -> None:
+    known: dict[str, Knowledge] = {}
+    fresh = []
+    with plant.database.read() as transaction:
+        for asset in assets.get_many(transaction, asset_ids):
+            if asset.population not in known:
+                known[asset.population] = knowledge_of(plant, transaction, asset.population)
+            track, checkpoint = track_and_checkpoint(transaction, known[asset.population], asset)
+            fresh.append((asset, _summary(asset, known[asset.population], track), checkpoint))
+    with plant.database.write() as transaction:
+        for asset, summary, checkpoint in fresh:
+            summaries.save(transaction, asset, summary, None)
+            if checkpoint is not None:
+                checkpoints.save(transaction, asset, checkpoint)
+
+
+def _summary(asset: Asset, knowledge: Knowledge, track: Track | None) -> Summary:
+    try:
+        outlook = outlook_at(knowledge, track, asset.age)
+        return _summarise(forecast(View(asset, knowledge, outlook)))
+    except ConflictError as error:
+        reason = error.code
+    except Exception:
+        # One asset's fault must not take the whole list away.
+        logger.exception("no forecast for asset %r", asset.id)
+        reason = "forecast_failed"
+    unit = knowledge.population.unit
+    return Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
+
+
+def _summarise(full: Forecast) -> Summary:
+    codes = [note.code for note in full.notes]
+    return Summary(
+        full.asset,
+        full.population,
+        full.unit,
+        full.age,
+        full.as_of,
+        full.status,
+        full.basis,
+        full.health_index.value,
+        full.rul.value,
+        full.rul.lower,
+        full.rul.upper,
+        full.residual_life.median,
+        full.residual_life.lower,
+        full.residual_life.upper,
+        full.replacement.due_in,
+        full.replacement.date,
+        full.order.due_in if full.order else None,
+        full.order.date if full.order else None,
+        "stale_signal" in codes,
+        " ".join(codes),
+    )

@@ -1,0 +1,52 @@
+"""Creating, changing and deleting populations."""
+
+from collections.abc import Callable
+
+from app.errors import ConflictError
+from app.fleet.plant import Plant
+from app.prognostics.decisions import Policy
+from app.store import assets, populations
+from app.store.database import Page, Window
+from app.store.populations import Population
+
+
+def create(
+    plant: Plant, population_id: str, unit: str, policy: Policy, *, auto_refit: bool = True
+) -> Population:
+    population = Population(population_id, unit, policy, auto_refit, plant.clock())
+    with plant.database.write() as transaction:
+        populations.add(transaction, population)
+    return population
+
+
+def read(plant: Plant, population_id: str) -> Population:
+    with plant.database.read() as transaction:
+        return populations.get(transaction, population_id)
+
+
+def page(plant: Plant, window: Window) -> Page[Population]:
+    with plant.database.read() as transaction:
+        return populations.page(transaction, window)
+
+
+def change(
+    plant: Plant, population_id: str, edit: Callable[[Population], Population]
+) -> Population:
+    with plant.database.write() as transaction:
+        population = edit(populations.get(transaction, population_id, lock=True))
+        populations.save(transaction, population)
+        assets.outdate(transaction, population_id)
+    return population
+
+
+def delete(plant: Plant, population_id: str, *, cascade: bool) -> None:
+    with plant.database.write() as transaction:
+        populations.get(transaction, population_id, lock=True)
+        members = assets.count(transaction, population_id)
+        if members and not cascade:
+            raise ConflictError(
+                f"Population {population_id!r} still has {members} asset(s). Delete or move them "
+                "first, or add ?cascade=true to delete them and their readings too.",
+                code="population_in_use",
+            )
+        populations.remove(transaction, population_id)

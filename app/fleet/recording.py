@@ -1,0 +1,194 @@
+"""Storing readings: each once, with the component that it belongs to."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import blake2b
+
+import orjson
+
+from app.errors import ConflictError, NotFoundError
+from app.fleet import ledger
+from app.fleet.plant import Plant
+from app.ingest.rows import Reading, Rejection
+from app.ingest.timeline import Entry, life_at
+from app.store import assets, readings
+from app.store.assets import Asset
+from app.store.database import Page, Transaction, Window
+from app.store.readings import StoredReading
+
+
+@dataclass(slots=True)
+class Receipt:
+    accepted: int = 0
+    duplicates: int = 0
+    rejected: list[Rejection] = field(default_factory=list)
+
+
+def record(plant: Plant, batch: Sequence[Reading], idempotency_key: str | None = None) -> Receipt:
+    """Store the readings of known assets, and reject the others."""
+    with plant.database.write() as transaction:
+        found = assets.lock_many(transaction, {reading.asset for reading in batch})
+        return _store(transaction, found, batch, plant.clock(), idempotency_key)
+
+
+def record_for(
+    plant: Plant, asset_id: str, batch: Sequence[Reading], idempotency_key: str | None = None
+) -> tuple[Receipt, Asset]:
+    with plant.database.write() as transaction:
+        asset = assets.lock(transaction, asset_id)
+        return _store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key), asset
+
+
+def page(plant: Plant, asset_id: str, life: int | None, window: Window) -> Page[StoredReading]:
+    with plant.database.read() as transaction:
+        assets.get(transaction, asset_id)
+        return readings.page(transaction, asset_id, life, window)
+
+
+def read(plant: Plant, asset_id: str, serial: int) -> StoredReading:
+    with plant.database.read() as transaction:
+        return _find(transaction, assets.get(transaction, asset_id), serial)
+
+
+def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> Asset:
+    """Take a wrong reading away, and put the right one, if any, in its place."""
+    with plant.database.write() as transaction:
+        asset = assets.lock(transaction, asset_id)
+        wrong = _find(transaction, asset, serial)
+        readings.remove(transaction, wrong)
+        since = wrong.entry.order
+        if right is not None:
+            old = wrong.entry
+            time = right.time if right.time is not None or not old.timed else old.time
+            right.time = time
+            life = (
+                old.life if time is None else life_at(ledger.endings_of(transaction, asset), time)
+            )
+            identity = _identity(right, life, f"{old.usage!r}") or wrong.identity
+            if not readings.known(transaction, asset_id, [identity]):
+                entry = _entry(right, serial, old.time, life)
+                readings.add(transaction, [StoredReading(asset_id, identity, plant.clock(), entry)])
+                since = min(since, entry.order)
+                asset.ledger.last_time = max(entry.time, asset.ledger.last_time or 0.0)
+        ledger.rebuild(transaction, asset, since)
+        assets.save_states(transaction, [asset])
+    return asset
+
+
+def _store(
+    transaction: Transaction,
+    found: dict[str, Asset],
+    batch: Sequence[Reading],
+    now: float,
+    key: str | None,
+) -> Receipt:
+    receipt = Receipt()
+    groups: defaultdict[str, list[Reading]] = defaultdict(list)
+    for reading in batch:
+        if reading.asset in found:
+            groups[reading.asset].append(reading)
+        else:
+            receipt.rejected.append(Rejection(reading.row, assets.unknown(reading.asset).message))
+    stored, changed = [], []
+    for asset_id, group in groups.items():
+        asset = found[asset_id]
+        new = _unseen(transaction, asset, group, now, key)
+        receipt.duplicates += len(group) - len(new)
+        if new:
+            ledger.extend(transaction, asset, new)
+            stored += new
+            changed.append(asset)
+    readings.add(transaction, stored)
+    assets.save_states(transaction, changed)
+    receipt.accepted = len(stored)
+    return receipt
+
+
+def _unseen(
+    transaction: Transaction, asset: Asset, group: list[Reading], now: float, key: str | None
+) -> list[StoredReading]:
+    """The readings that are not stored yet, numbered, and given to their components."""
+    if all(reading.time is None and reading.meter is not None for reading in group):
+        group.sort(key=lambda reading: reading.meter or 0.0)
+    by_identity = dict(_identified(asset, group, key))
+    book = asset.ledger
+    last, installed = book.last_time or 0.0, book.installed_at or 0.0
+    # Nothing that is newer than every stored reading can be among them.
+    maybe = [name for name, x in by_identity.items() if x.time is None or x.time <= last]
+    for identity in readings.known(transaction, asset.id, maybe):
+        repeat = by_identity.pop(identity)
+        keyed = identity.startswith("k")
+        if keyed and readings.added_under(transaction, asset.id, identity) != repeat.added:
+            raise ConflictError(
+                "This Idempotency-Key was used with another amount. Give each increment a key of "
+                "its own.",
+                code="idempotency_key_reused",
+            )
+    earlier = any(x.time is not None and x.time <= installed for x in by_identity.values())
+    endings = ledger.endings_of(transaction, asset) if earlier else []
+    new = []
+    for identity, reading in by_identity.items():
+        book.serial += 1
+        time = reading.time
+        life = life_at(endings, time) if time is not None and time <= installed else asset.life
+        entry = _entry(reading, book.serial, now, life)
+        new.append(StoredReading(asset.id, identity, now, entry))
+        last = max(last, entry.time)
+    if new:
+        book.last_time = last
+    return new
+
+
+def _identified(
+    asset: Asset, group: Sequence[Reading], key: str | None
+) -> Iterator[tuple[str, Reading]]:
+    context = repr(asset.age)
+    for place, reading in enumerate(group):
+        identity = _identity(reading, asset.life, context)
+        if identity is None and key is not None:
+            identity = f"k{_digest(key)}.{place}"
+        elif identity is None:
+            identity = f"n{asset.ledger.serial:012d}.{place}"
+        if (reading.age, reading.meter, reading.added) != (None, None, None):
+            context = identity
+        yield identity, reading
+
+
+def _identity(reading: Reading, life: int, context: str) -> str | None:
+    """Equal for a reading that is sent again. None for a bare increment, which always counts.
+
+    An undated sample with no usage is the same one while the usage before it, `context`, is the
+    same. Identities begin with the time or age, so that new ones land together in the index.
+    """
+    content = (reading.age, reading.meter, reading.added, reading.signals)
+    if reading.time is not None:
+        return f"t{reading.time:.6f}.{_digest(content)}"
+    if reading.added is not None:
+        return None
+    usage = reading.meter if reading.age is None else reading.age
+    if usage is None:
+        return f"s{life}.{_digest((context, content))}"
+    return f"u{life}.{usage:016.3f}.{_digest(content)}"
+
+
+def _digest(content: object) -> str:
+    return blake2b(orjson.dumps(content, option=orjson.OPT_SORT_KEYS), digest_size=8).hexdigest()
+
+
+def _entry(reading: Reading, serial: int, arrival: float, life: int) -> Entry:
+    time = arrival if reading.time is None else reading.time
+    timed = reading.time is not None
+    return Entry(
+        serial, time, timed, reading.age, reading.meter, reading.added, reading.signals, life
+    )
+
+
+def _find(transaction: Transaction, asset: Asset, serial: int) -> StoredReading:
+    reading = readings.find(transaction, asset.id, serial)
+    if reading is None:
+        raise NotFoundError(
+            f"Asset {asset.id!r} has no reading {serial}. GET /assets/{{id}}/readings lists them.",
+            code="unknown_reading",
+        )
+    return reading

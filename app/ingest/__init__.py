@@ -1,0 +1,1 @@
+"""Bytes to rows, and readings to ages. No SQL or HTTP."""

@@ -1,0 +1,198 @@
+"""Rows of a table to lifetimes, history samples and readings."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from app.errors import InvalidInputError
+from app.ingest import cells
+from app.ingest.table import Table
+
+Row = Mapping[str, object]
+Parsed = TypeVar("Parsed")
+
+LIFETIME_FIELDS = ("age", "failed", "component", "count", "entry_age", "last_ok_age")
+HISTORY_FIELDS = ("component", "age")
+READING_FIELDS = ("asset", "time", "age", "meter", "added")
+SHOWN_REJECTIONS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Lifetime:
+    """How long `count` parts lasted, or have lasted so far."""
+
+    age: float
+    failed: bool
+    component: str | None = None
+    count: int = 1
+    entry_age: float = 0.0
+    last_ok_age: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.entry_age > self.age:
+            raise InvalidInputError(
+                f"entry_age {self.entry_age:g} is after age {self.age:g}; entry_age is the age at "
+                "which records of the part began"
+            )
+        if self.last_ok_age is not None and not self.failed:
+            raise InvalidInputError("last_ok_age is for failures; drop it, or set failed to true")
+        if self.last_ok_age is not None and self.last_ok_age > self.age:
+            raise InvalidInputError(
+                f"last_ok_age {self.last_ok_age:g} is after age {self.age:g}; it is the last age "
+                "at which the part was seen working"
+            )
+        if self.component is not None and self.count != 1:
+            raise InvalidInputError("a named component is one part; drop the name or the count")
+
+
+@dataclass(frozen=True, slots=True)
+class HistorySample:
+    component: str
+    age: float
+    signals: Mapping[str, float]
+
+
+@dataclass(slots=True)
+class Reading:
+    """What a sender reported of one asset. `row` is its place in what was sent."""
+
+    asset: str
+    time: float | None = None
+    age: float | None = None
+    meter: float | None = None
+    added: float | None = None
+    signals: Mapping[str, float] | None = None
+    row: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Rejection:
+    row: int
+    reason: str
+
+
+def sift(table: Table, parse: Callable[[Row, int], Parsed]) -> tuple[list[Parsed], list[Rejection]]:
+    """The rows that can be read, and why each of the others cannot."""
+    good, bad = [], []
+    for place, row in enumerate(table.rows, 1):
+        if not isinstance(row, dict):
+            cure = "give it one cell for each column" if table.flat else "send a JSON object"
+            bad.append(Rejection(place, f"the row is {cells.shown(row)}; {cure}"))
+            continue
+        try:
+            good.append(parse(row, place))
+        except InvalidInputError as error:
+            bad.append(Rejection(place, error.message))
+    return good, bad
+
+
+def all_or_none(sifted: tuple[list[Parsed], list[Rejection]]) -> list[Parsed]:
+    good, bad = sifted
+    if bad:
+        listed = " ".join(f"Row {each.row}: {each.reason}." for each in bad[:SHOWN_REJECTIONS])
+        more = len(bad) - SHOWN_REJECTIONS
+        rest = f" {more} more rows are wrong too." if more > 0 else ""
+        raise InvalidInputError(f"{listed}{rest} Nothing was stored.", code="invalid_rows")
+    return good
+
+
+def lifetimes(table: Table) -> list[Lifetime]:
+    return all_or_none(sift(table, lambda row, _: _lifetime(row)))
+
+
+def history_samples(table: Table) -> list[HistorySample]:
+    return all_or_none(sift(table, lambda row, _: _history_sample(row, table.flat)))
+
+
+def readings(
+    table: Table, now: float, asset: str | None = None, *, need_signals: bool = False
+) -> tuple[list[Reading], list[Rejection]]:
+    """Readings of any asset, or of the given one alone."""
+
+    def parse(row: Row, place: int) -> Reading:
+        reading = _reading(row, table.flat, now, asset)
+        if need_signals and not reading.signals:
+            raise InvalidInputError('signals is missing; send {"signals": {"vibration": 0.8}}')
+        reading.row = place
+        return reading
+
+    return sift(table, parse)
+
+
+def _lifetime(row: Row) -> Lifetime:
+    _refuse_unknown(row, LIFETIME_FIELDS)
+    failed = cells.flag("failed", _required(row, "failed"))
+    return Lifetime(
+        age=cells.amount("age", _required(row, "age")),
+        failed=failed,
+        component=_optional(row, "component", cells.name),
+        count=_optional(row, "count", cells.count) or 1,
+        entry_age=_optional(row, "entry_age", cells.amount) or 0.0,
+        last_ok_age=_optional(row, "last_ok_age", cells.amount),
+    )
+
+
+def _history_sample(row: Row, flat: bool) -> HistorySample:
+    signals = _signals(row, HISTORY_FIELDS, flat)
+    if not signals:
+        raise InvalidInputError("there is no signal value; send signals, or in CSV a column each")
+    return HistorySample(
+        cells.name("component", _required(row, "component")),
+        cells.amount("age", _required(row, "age")),
+        signals,
+    )
+
+
+def _reading(row: Row, flat: bool, now: float, asset: str | None) -> Reading:
+    signals = _signals(row, READING_FIELDS, flat)
+    if asset is None:
+        asset = cells.name("asset", _required(row, "asset"))
+    elif _optional(row, "asset", cells.name) not in (None, asset):
+        raise InvalidInputError(f"asset is not {asset!r}; send rows of several assets to /readings")
+    time = row.get("time")
+    age = _optional(row, "age", cells.amount)
+    meter = _optional(row, "meter", cells.number)
+    added = _optional(row, "added", cells.amount)
+    usages = (age is not None) + (meter is not None) + (added is not None)
+    if usages > 1:
+        raise InvalidInputError("send only one of age, meter and added")
+    if not usages and not signals:
+        raise InvalidInputError("there is nothing to record; send age, meter, added or signals")
+    when = None if time is None else cells.moment("time", time, now)
+    return Reading(asset, when, age, meter, added, signals or None)
+
+
+def _signals(row: Row, fields: Collection[str], flat: bool) -> dict[str, float]:
+    given: object
+    if flat:
+        given = {column: cell for column, cell in row.items() if column not in fields}
+    else:
+        _refuse_unknown(row, (*fields, "signals"))
+        given = row.get("signals")
+    if given is None:
+        return {}
+    if not isinstance(given, dict):
+        raise InvalidInputError('signals must be an object such as {"vibration": 0.8}')
+    return {
+        cells.name("a signal's name", signal): cells.number(signal, value)
+        for signal, value in given.items()
+        if value is not None
+    }
+
+
+def _refuse_unknown(row: Row, fields: Collection[str]) -> None:
+    for field in row:
+        if field not in fields:
+            raise InvalidInputError(f"{cells.shown(field)} is no field; use {', '.join(fields)}")
+
+
+def _required(row: Row, field: str) -> object:
+    value = row.get(field)
+    if value is None:
+        raise InvalidInputError(f"{field} is missing; every row needs it")
+    return value
+
+
+def _optional(row: Row, field: str, read: Callable[[str, object], Parsed]) -> Parsed | None:
+    value = row.get(field)
+    return None if value is None else read(field, value)

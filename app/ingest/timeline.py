@@ -1,0 +1,253 @@
+"""One asset's readings, in order of time, to the age of the component at each.
+
+A reading that tells usage is an anchor. Any other takes its age from the anchors around it, so
+its age is provisional until the next anchor comes.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from app.ingest.meter import Meter, step
+
+DAY = 86_400.0
+SNAPSHOT_EVERY = 64
+RATE_MEMORY_DAYS = 30.0
+SHORTEST_RATE_DAYS = 1 / 24
+
+
+@dataclass(frozen=True, slots=True)
+class Registration:
+    time: float
+    age: float
+    meter: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """A replacement. `timed`: the user stated its time. `age`: the user stated the part's age."""
+
+    time: float
+    timed: bool
+    age: float | None
+
+
+@dataclass(slots=True)
+class Odometer:
+    """All that must be remembered at an anchor to go on from it."""
+
+    age: float
+    life: int = 0
+    time: float | None = None
+    serial: int = 0
+    timed: bool = False
+    anchor_age: float = 0.0
+    anchors: int = 0
+    meter: Meter | None = None
+    meter_age: float = 0.0
+    recent_usage: float = 0.0
+    recent_days: float = 0.0
+    quirk: str | None = None
+    quirk_time: float = 0.0
+
+    @property
+    def usage_per_day(self) -> float | None:
+        """The observed rate, weighted towards the last month."""
+        if self.recent_days < SHORTEST_RATE_DAYS or self.recent_usage <= 0:
+            return None
+        return self.recent_usage / self.recent_days
+
+
+@dataclass(slots=True)
+class Entry:
+    """A stored reading. From `life` on, its fields are derived and can be rebuilt.
+
+    `time` is the time of arrival unless the reading is `timed`. `life` counts the asset's
+    components from 0, and `usage` is that component's age.
+    """
+
+    serial: int
+    time: float
+    timed: bool
+    age: float | None
+    meter: float | None
+    added: float | None
+    signals: Mapping[str, float] | None
+    life: int
+    usage: float = 0.0
+    quirk: str | None = None
+    snapshot: Odometer | None = None
+
+    @property
+    def is_anchor(self) -> bool:
+        return self.age is not None or self.meter is not None or self.added is not None
+
+    @property
+    def order(self) -> tuple[int, float, int]:
+        return self.life, self.time, self.serial
+
+
+@dataclass(slots=True)
+class Derivation:
+    """The odometer at the last anchor, the running component's age, and each ended one's."""
+
+    odometer: Odometer
+    age: float = 0.0
+    final_ages: dict[int, float] = field(default_factory=dict)
+
+
+def life_at(endings: Sequence[Ending], time: float) -> int:
+    """Which component was installed at `time`. A reading at a replacement is the old one's."""
+    life = len(endings)
+    while life and time <= endings[life - 1].time:
+        life -= 1
+    return life
+
+
+def derive(
+    registration: Registration,
+    endings: Sequence[Ending],
+    start: Odometer,
+    entries: Iterable[Entry],
+) -> Derivation:
+    """Set `usage`, `quirk` and `snapshot` on the entries after `start`, given in their order."""
+    result = Derivation(replace(start))
+    odometer = result.odometer
+    waiting: list[Entry] = []
+    for entry in entries:
+        entry.quirk = entry.snapshot = None
+        if not entry.is_anchor:
+            waiting.append(entry)
+            continue
+        gained = _gain(registration, odometer, entry)
+        _observe_rate(odometer, entry, gained)
+        while odometer.life < entry.life:
+            ending = endings[odometer.life]
+            share = _share_before(odometer, ending, entry) * gained
+            gained -= _end_life(odometer, ending, share, gained, waiting, result.final_ages)
+        usage = odometer.age + gained if entry.age is None else entry.age
+        if waiting:
+            _settle(registration, odometer, waiting, entry.time, usage)
+            waiting.clear()
+        _anchor(odometer, entry, usage)
+
+    ahead = replace(odometer)
+    for ending in endings[ahead.life :]:
+        _end_life(ahead, ending, 0.0, 0.0, waiting, result.final_ages)
+    result.age = max(ahead.age, 0.0 if ahead.life else registration.age)
+    for entry in waiting:
+        entry.usage = max(ahead.age, 0.0)
+    return result
+
+
+def _gain(registration: Registration, odometer: Odometer, entry: Entry) -> float:
+    """The usage that an anchor adds."""
+    if entry.age is not None:
+        return max(entry.age - (odometer.age if entry.life == odometer.life else 0.0), 0.0)
+    if entry.meter is None:
+        return entry.added or 0.0
+    if odometer.meter is None:
+        known = registration.meter
+        if known is not None and odometer.life == 0:
+            odometer.meter_age = registration.age
+            if entry.time < registration.time and entry.meter < known:
+                # Backfill: the part was younger then than when it was registered.
+                odometer.age = odometer.meter_age = registration.age - (known - entry.meter)
+                known = entry.meter
+        elif known is None:
+            odometer.meter_age = odometer.age
+        odometer.meter = Meter(entry.meter if known is None else known)
+    moved = step(odometer.meter, entry.meter)
+    odometer.meter = moved.meter
+    if moved.quirk:
+        entry.quirk = odometer.quirk = moved.quirk
+        odometer.quirk_time = entry.time
+    # Usage that was told in another way since the meter's last reading is not booked twice.
+    return max(odometer.meter_age + moved.gained - odometer.age, 0.0)
+
+
+def _observe_rate(odometer: Odometer, entry: Entry, gained: float) -> None:
+    if odometer.time is None or odometer.timed != entry.timed:
+        return
+    days = (entry.time - odometer.time) / DAY
+    if entry.age is not None:
+        if entry.life != odometer.life:
+            return
+        gained = max(entry.age - odometer.anchor_age, 0.0)
+    # Untimed readings that come in a burst are a replay, and say nothing of the rate.
+    if days < (0.0 if entry.timed else 1 / DAY):
+        return
+    kept = math.exp(-days / RATE_MEMORY_DAYS)
+    odometer.recent_usage = odometer.recent_usage * kept + gained
+    odometer.recent_days = odometer.recent_days * kept + days
+
+
+def _share_before(odometer: Odometer, ending: Ending, entry: Entry) -> float:
+    """The share of the usage between two anchors that came before a replacement."""
+    if entry.age is not None or odometer.time is None:
+        return 0.0
+    if not (ending.timed and odometer.timed and entry.timed):
+        return 0.0
+    return _fraction(odometer.time, ending.time, entry.time)
+
+
+def _end_life(
+    odometer: Odometer,
+    ending: Ending,
+    share: float,
+    gained: float,
+    waiting: list[Entry],
+    final_ages: dict[int, float],
+) -> float:
+    """Move the odometer on to the next component. Return how much of `gained` the old one took."""
+    final = max(odometer.age + share, 0.0) if ending.age is None else ending.age
+    final_ages[odometer.life] = final
+    own = [entry for entry in waiting if entry.life == odometer.life]
+    _settle(None, odometer, own, ending.time, max(final, odometer.age))
+    del waiting[: len(own)]
+    taken = min(max(final - odometer.age, 0.0), gained)
+    odometer.meter_age -= odometer.age
+    odometer.age = odometer.anchor_age = 0.0
+    odometer.life += 1
+    odometer.time, odometer.quirk = ending.time, None
+    return taken
+
+
+def _settle(
+    registration: Registration | None,
+    odometer: Odometer,
+    waiting: Sequence[Entry],
+    time: float,
+    usage: float,
+) -> None:
+    """Give waiting entries an age between the last anchor's and `usage`, at `time`."""
+    for entry in waiting:
+        since, first = odometer.time, odometer.anchor_age
+        if not entry.timed:
+            age = odometer.age
+        elif since is None and (registration is None or entry.time < registration.time):
+            age = usage
+        else:
+            if since is None and registration is not None:
+                since, first = registration.time, registration.age
+            age = first + _fraction(since or 0.0, entry.time, time) * (usage - first)
+        entry.usage = max(age, 0.0)
+
+
+def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
+    if entry.age is not None and entry.timed and odometer.timed and usage < odometer.anchor_age:
+        entry.quirk = odometer.quirk = "age_fell"
+        odometer.quirk_time = entry.time
+    entry.usage = max(usage, 0.0)
+    odometer.age = max(odometer.age, usage)
+    odometer.anchor_age = usage
+    if entry.meter is not None:
+        odometer.meter_age = odometer.age
+    odometer.time, odometer.serial, odometer.timed = entry.time, entry.serial, entry.timed
+    odometer.anchors += 1
+    if odometer.anchors % SNAPSHOT_EVERY == 0:
+        entry.snapshot = replace(odometer)
+
+
+def _fraction(start: float, time: float, end: float) -> float:
+    return min(max((time - start) / (end - start), 0.0), 1.0) if end > start else 1.0

@@ -1,0 +1,96 @@
+"""Following one component's samples with any degradation model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+from app.prognostics.degradation.base import Assessment, DegradationModel, State
+from app.prognostics.values import Note
+
+REMEMBERED_GAPS = 9
+STALE_AFTER_GAPS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """A model's state, and the values at the newest age, which it has not taken in yet.
+
+    Several samples can share an age: tags arrive one by one, an hour meter is coarse, and a
+    machine stands. They count as one sample, in which the latest usable value of a signal wins.
+    """
+
+    before: State
+    age: float | None = None
+    values: Mapping[str, float] = field(default_factory=dict)
+    gaps: tuple[float, ...] = ()
+    left_out: int = 0
+    objection: str = ""
+
+    @property
+    def usual_gap(self) -> float | None:
+        """The median usage between recent samples."""
+        return median(self.gaps) if self.gaps else None
+
+    def is_stale(self, age: float) -> bool:
+        gap = self.usual_gap
+        return gap is not None and self.age is not None and age - self.age > STALE_AFTER_GAPS * gap
+
+
+def follow(
+    model: DegradationModel, track: Track, samples: Iterable[tuple[float, Mapping[str, float]]]
+) -> Track:
+    """Take in (age, signals) pairs, in order of age. Any split of them gives the same track."""
+    before, newest, values, gaps = track.before, track.age, dict(track.values), track.gaps
+    left_out, objection = track.left_out, track.objection
+    names = model.signals
+    for age, signals in samples:
+        usable: dict[str, float] = {}
+        for name in names:
+            value = signals.get(name)
+            if value is None:
+                continue
+            reason = model.objection(name, value)
+            if reason is None and value == 0 and age == newest and values.get(name):
+                reason = "it is 0 while the machine stands"
+            if reason is None:
+                usable[name] = value
+            else:
+                left_out += 1
+                objection = f"{name} = {value:g} at age {age:g}: {reason.rstrip('.')}"
+        if not usable:
+            continue
+        if newest is not None and age > newest:
+            before = model.update(before, newest, values)
+            gaps = (*gaps[1 - REMEMBERED_GAPS :], age - newest)
+            values = {}
+        newest = age
+        values.update(usable)
+    return Track(before, newest, values, gaps, left_out, objection)
+
+
+def assess_track(model: DegradationModel, track: Track, age: float) -> Assessment:
+    """What the model says at `age`, with notes on samples that are left out or overdue."""
+    notes = []
+    state = track.before
+    if track.age is not None:
+        state = model.update(state, track.age, track.values)
+        age = max(age, track.age)
+    if track.left_out:
+        notes.append(
+            Note(
+                "samples_left_out",
+                f"{track.left_out} stored value(s) are left out of the update. "
+                f"The latest is {track.objection}.",
+            )
+        )
+    if track.is_stale(age):
+        notes.append(
+            Note(
+                "stale_signal",
+                f"The signal is stale: the last usable sample was at age {track.age:g}, and they "
+                f"usually come every {track.usual_gap:g}. The forecast goes on ageing without "
+                "them. Check the sensor.",
+            )
+        )
+    assessment = model.assess(state, age)
+    return replace(assessment, notes=(*assessment.notes, *notes))

@@ -1,0 +1,153 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import secrets
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import orjson
+from sqlalchemy import (
+    URL,
+    Connection,
+    Row,
+    Select,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
+from sqlalchemy.engine.interfaces import DBAPIConnection
+
+from app.errors import InvalidInputError, UnavailableError
+
+Transaction: TypeAlias = Connection
+AnyRow: TypeAlias = Row[*tuple[Any, ...]]
+Item = TypeVar("Item")
+
+BUSY_SECONDS = 30
+CHUNK = 2_000
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """Which part of a list is wanted. No limit means all of it."""
+
+    limit: int | None = None
+    offset: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Page(Generic[Item]):
+    items: list[Item]
+    total: int
+
+    @staticmethod
+    def cut(items: list[Item], window: Window) -> "Page[Item]":
+        return Page(items[window.offset :][: window.limit], len(items))
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        parsed = _parse(url)
+        self.is_sqlite = parsed.get_backend_name() == "sqlite"
+        self.engine = create_engine(
+            parsed,
+            connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": 5},
+            pool_size=8,
+            max_overflow=48 if self.is_sqlite else 8,
+            pool_pre_ping=not self.is_sqlite,
+            hide_parameters=True,
+        )
+        # SQLite makes a waiting writer sleep and poll; a lock wakes ours at once.
+        self._writer: AbstractContextManager[object] = nullcontext()
+        if self.is_sqlite:
+            self._writer = threading.Lock()
+            event.listen(self.engine, "connect", _prepare_sqlite)
+
+    @contextmanager
+    def read(self) -> Iterator[Transaction]:
+        """One consistent view of the database."""
+        with self._connect() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """All or nothing, and on disk when the block ends."""
+        with self._writer, self._connect() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+            connection.commit()
+
+    def check(self) -> None:
+        with self.read() as transaction:
+            transaction.exec_driver_sql("SELECT version_num FROM alembic_version")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _connect(self) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            raise UnavailableError(
+                f"The database cannot be used just now ({cause}). Try again; if it goes on, check "
+                "WEARLINE_DATABASE_URL, the database server and its disk.",
+                code="database_unavailable",
+            ) from error
+
+
+def _parse(url: str) -> URL:
+    cure = "Use sqlite:///wearline.db or postgresql://user:password@host/database."
+    try:
+        parsed = make_url(url)
+    except (exc.ArgumentError, ValueError):
+        raise InvalidInputError(f"WEARLINE_DATABASE_URL is not a database URL. {cure}") from None
+    backend = parsed.get_backend_name()
+    if backend in ("postgres", "postgresql"):
+        return parsed.set(drivername="postgresql+psycopg")
+    if backend != "sqlite" or parsed.database in (None, "", ":memory:"):
+        raise InvalidInputError(f"Wearline needs a SQLite file or PostgreSQL. {cure}")
+    return parsed.set(drivername="sqlite")
+
+
+def _prepare_sqlite(connection: DBAPIConnection, _record: object) -> None:
+    connection.isolation_level = None  # transactions are begun by hand, in read and write
+    cursor = connection.cursor()
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        cursor.execute(f"PRAGMA {pragma}")
+    cursor.close()
+
+
+def new_stamp() -> int:
+    """A number that no earlier row of the same id had, so that no cache mistakes the two."""
+    return secrets.randbits(60)
+
+
+def dump(value: object) -> str:
+    """Dataclasses, containers and NumPy values as JSON text. What is not finite becomes null."""
+    return orjson.dumps(value, default=dict, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+
+def chunks(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+    """Pieces small enough for one IN clause."""
+    return (items[start : start + CHUNK] for start in range(0, len(items), CHUNK))
+
+
+def paged(
+    transaction: Transaction, query: Select[*tuple[Any, ...]], window: Window
+) -> tuple[Sequence[AnyRow], int]:
+    """The rows of a query that lie in the window, and how many it has in all."""
+    rows = transaction.execute(query.limit(window.limit).offset(window.offset)).all()
+    total = transaction.scalar(select(func.count()).select_from(query.order_by(None).subquery()))
+    return rows, total or 0

@@ -1,0 +1,141 @@
+"""Numbered models. A stored model never changes; one of each role serves."""
+
+import io
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+import orjson
+from sqlalchemy import ColumnElement, func, insert, select, update
+
+from app.prognostics.values import Packed
+from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
+from app.store.tables import models
+
+Role: TypeAlias = Literal["life", "degradation"]
+Source: TypeAlias = Literal["given", "fit", "refit"]
+
+_HEADER = "__header__"
+_DESCRIPTION = [column for column in models.c if column.name != "payload"]
+
+
+@dataclass(frozen=True, slots=True)
+class ModelKey:
+    """Which model. No two models ever share a `stamp`, so it can key a cache."""
+
+    population: str
+    role: Role
+    version: int
+    stamp: int
+
+
+@dataclass(frozen=True, slots=True)
+class StoredModel:
+    """A model's description. `request` (how it was fitted) and `report` are JSON text."""
+
+    key: ModelKey
+    serving: bool
+    source: Source
+    created_at: float
+    request: str | None
+    report: str
+
+
+@dataclass(frozen=True, slots=True)
+class NewModel:
+    source: Source
+    request: str | None
+    report: object
+    packed: Packed
+
+
+def add(
+    transaction: Transaction, population: str, role: Role, model: NewModel, now: float
+) -> StoredModel:
+    """Store the next version and let it serve. The population must be locked."""
+    last = transaction.scalar(select(func.max(models.c.version)).where(_of(population, role)))
+    key = ModelKey(population, role, (last or 0) + 1, new_stamp())
+    stored = StoredModel(key, True, model.source, now, model.request, dump(model.report))
+    serve(transaction, population, role, None)
+    transaction.execute(
+        insert(models).values(
+            population_id=population,
+            role=role,
+            version=key.version,
+            stamp=key.stamp,
+            serving=True,
+            source=stored.source,
+            created_at=now,
+            request=stored.request,
+            report=stored.report,
+            payload=_to_bytes(model.packed),
+        )
+    )
+    return stored
+
+
+def serve(transaction: Transaction, population: str, role: Role, version: int | None) -> None:
+    """Let this version serve, or none."""
+    own = update(models).where(_of(population, role))
+    transaction.execute(own.where(models.c.serving).values(serving=False))
+    if version is not None:
+        transaction.execute(own.where(models.c.version == version).values(serving=True))
+
+
+def serving_keys(transaction: Transaction, population: str) -> dict[Role, ModelKey]:
+    query = select(models.c.role, models.c.version, models.c.stamp).where(
+        models.c.population_id == population, models.c.serving
+    )
+    return {row.role: ModelKey(population, *row) for row in transaction.execute(query)}
+
+
+def find(
+    transaction: Transaction, population: str, role: Role, version: int | None = None
+) -> StoredModel | None:
+    """That version, or the one that serves."""
+    which = models.c.serving if version is None else models.c.version == version
+    row = transaction.execute(select(*_DESCRIPTION).where(_of(population, role), which)).first()
+    return None if row is None else _stored(row)
+
+
+def page(
+    transaction: Transaction, population: str, role: Role, window: Window
+) -> Page[StoredModel]:
+    query = select(*_DESCRIPTION).where(_of(population, role)).order_by(models.c.version.desc())
+    rows, total = paged(transaction, query, window)
+    return Page([_stored(row) for row in rows], total)
+
+
+def payload(transaction: Transaction, key: ModelKey) -> Packed:
+    query = select(models.c.payload).where(
+        _of(key.population, key.role), models.c.version == key.version
+    )
+    with np.load(io.BytesIO(transaction.execute(query).scalar_one()), allow_pickle=False) as file:
+        arrays = dict(file)
+    header = orjson.loads(arrays.pop(_HEADER).tobytes())
+    return Packed(
+        header["kind"],
+        {name: tuple(words) for name, words in header["words"].items()},
+        {name: float(number) for name, number in header["numbers"].items()},
+        arrays,
+    )
+
+
+def _to_bytes(packed: Packed) -> bytes:
+    """A NumPy .npz archive, with the words and numbers as JSON in one of its arrays."""
+    # Numbers are written as text because JSON has no infinity.
+    numbers = {name: repr(float(number)) for name, number in packed.numbers.items()}
+    header = dump({"kind": packed.kind, "words": packed.words, "numbers": numbers})
+    arrays = {**packed.arrays, _HEADER: np.frombuffer(header.encode(), dtype=np.uint8)}
+    file = io.BytesIO()
+    np.savez_compressed(file, allow_pickle=False, **arrays)
+    return file.getvalue()
+
+
+def _of(population: str, role: Role) -> ColumnElement[bool]:
+    return (models.c.population_id == population) & (models.c.role == role)
+
+
+def _stored(row: AnyRow) -> StoredModel:
+    key = ModelKey(row.population_id, row.role, row.version, row.stamp)
+    return StoredModel(key, row.serving, row.source, row.created_at, row.request, row.report)

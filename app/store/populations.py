@@ -1,0 +1,72 @@
+"""Populations."""
+
+from dataclasses import dataclass
+
+import orjson
+from sqlalchemy import delete, exc, insert, select, update
+
+from app.errors import ConflictError, NotFoundError
+from app.prognostics.decisions import Policy
+from app.store.database import AnyRow, Page, Transaction, Window, dump, paged
+from app.store.tables import populations
+
+
+@dataclass(frozen=True, slots=True)
+class Population:
+    id: str
+    unit: str
+    policy: Policy
+    auto_refit: bool
+    created_at: float
+
+
+def add(transaction: Transaction, population: Population) -> None:
+    try:
+        transaction.execute(insert(populations).values(id=population.id, **_columns(population)))
+    except exc.IntegrityError:
+        raise ConflictError(
+            f"Population {population.id!r} exists already. Choose another id, or PATCH that one.",
+            code="already_exists",
+        ) from None
+
+
+def get(transaction: Transaction, population_id: str, *, lock: bool = False) -> Population:
+    """With `lock`, hold the population until the transaction ends. Lock it before its assets."""
+    query = select(populations).where(populations.c.id == population_id)
+    row = transaction.execute(query.with_for_update() if lock else query).first()
+    if row is None:
+        raise NotFoundError(
+            f"There is no population {population_id!r}. GET /populations lists them, and "
+            "POST /populations creates one.",
+            code="unknown_population",
+        )
+    return _population(row)
+
+
+def page(transaction: Transaction, window: Window) -> Page[Population]:
+    rows, total = paged(transaction, select(populations).order_by(populations.c.id), window)
+    return Page([_population(row) for row in rows], total)
+
+
+def save(transaction: Transaction, population: Population) -> None:
+    transaction.execute(
+        update(populations).where(populations.c.id == population.id).values(_columns(population))
+    )
+
+
+def remove(transaction: Transaction, population_id: str) -> None:
+    transaction.execute(delete(populations).where(populations.c.id == population_id))
+
+
+def _columns(population: Population) -> dict[str, object]:
+    return {
+        "unit": population.unit,
+        "policy": dump(population.policy),
+        "auto_refit": population.auto_refit,
+        "created_at": population.created_at,
+    }
+
+
+def _population(row: AnyRow) -> Population:
+    policy = Policy(**orjson.loads(row.policy))
+    return Population(row.id, row.unit, policy, row.auto_refit, row.created_at)

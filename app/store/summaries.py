@@ -1,0 +1,125 @@
+"""Each asset's latest forecast in brief, so that SQL can sort and filter a fleet."""
+
+from dataclasses import dataclass
+
+import orjson
+from sqlalchemy import bindparam, func, insert, select, update
+
+from app.store.assets import Asset
+from app.store.database import Page, Transaction, Window, dump
+from app.store.tables import assets, summaries
+
+_RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
+_LAST = 1e300
+_column = summaries.c
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """A row of the fleet list. Times are epoch seconds."""
+
+    asset: str
+    population: str
+    unit: str
+    age: float
+    as_of: float
+    status: str = "unknown"
+    basis: str | None = None
+    health_index: float | None = None
+    rul: float | None = None
+    rul_lower: float | None = None
+    rul_upper: float | None = None
+    residual_life_median: float | None = None
+    residual_life_lower: float | None = None
+    residual_life_upper: float | None = None
+    replace_in: float | None = None
+    replace_date: float | None = None
+    order_in: float | None = None
+    order_date: float | None = None
+    stale_signal: bool = False
+    notes: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """`current` is false while the summary waits to be worked out again."""
+
+    summary: Summary
+    labels: dict[str, str]
+    current: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Filter:
+    population: str | None = None
+    status: str | None = None
+    search: str | None = None
+
+
+_SETTLE = (
+    update(assets)
+    .where(assets.c.id == bindparam("asset"), assets.c.revision == bindparam("seen"))
+    .values(summary_due=bindparam("due"))
+)
+_SAVE = update(summaries).where(
+    _column.asset_id == bindparam("asset"), _column.revision <= bindparam("seen")
+)
+
+
+def due(transaction: Transaction, now: float, limit: int, after: str = "") -> list[str]:
+    """Assets whose summaries are out of date, in order of id."""
+    # Sorting by an expression keeps the planner on the index of what is due, not of every id.
+    name = assets.c.id + ""
+    query = select(assets.c.id).where(assets.c.summary_due <= now, name > after)
+    return list(transaction.scalars(query.order_by(name).limit(limit)))
+
+
+def add(transaction: Transaction, asset: Asset, summary: Summary) -> None:
+    transaction.execute(insert(summaries), {"asset_id": asset.id, **_columns(asset, summary)})
+
+
+def save(
+    transaction: Transaction, asset: Asset, summary: Summary, valid_until: float | None
+) -> None:
+    """Store it unless a newer one is there. It stays due if the asset has changed meanwhile."""
+    which = {"asset": asset.id, "seen": asset.revision}
+    transaction.execute(_SETTLE, {**which, "due": valid_until})
+    transaction.execute(_SAVE, {**which, **_columns(asset, summary)})
+
+
+def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -> Page[Listed]:
+    """Most urgent first: by status, then by replacement date, then by health index."""
+    conditions = []
+    if wanted.population is not None:
+        conditions.append(_column.population_id == wanted.population)
+    if wanted.status is not None:
+        conditions.append(_column.rank == _RANKS[wanted.status])
+    if wanted.search:
+        text = assets.c.id + " " + assets.c.labels
+        matches = select(assets.c.id).where(text.icontains(wanted.search, autoescape=True))
+        conditions.append(_column.asset_id.in_(matches.correlate(None)))
+    query = (
+        select(_column.content, assets.c.labels, assets.c.summary_due)
+        .join_from(summaries, assets)
+        .where(*conditions)
+        .order_by(_column.rank, _column.due_at, _column.margin, _column.asset_id)
+    )
+    items = [
+        Listed(Summary(**orjson.loads(content)), orjson.loads(labels), due is None or due > now)
+        for content, labels, due in transaction.execute(
+            query.limit(window.limit).offset(window.offset)
+        )
+    ]
+    total = transaction.scalar(select(func.count()).select_from(summaries).where(*conditions))
+    return Page(items, total or 0)
+
+
+def _columns(asset: Asset, summary: Summary) -> dict[str, object]:
+    return {
+        "population_id": summary.population,
+        "rank": _RANKS[summary.status],
+        "due_at": _LAST if summary.replace_date is None else summary.replace_date,
+        "margin": -(summary.health_index or 0.0),
+        "revision": asset.revision,
+        "content": dump(summary),
+    }

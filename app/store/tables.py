@@ -1,0 +1,175 @@
+"""The tables. A change here needs a new migration; a test checks that the two agree.
+
+Times are epoch seconds. JSON is kept as text, so that it reads back the same from every database.
+"""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData(
+    naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"}
+)
+
+# Ids sort by code point on both databases: the same pages, and one order for taking locks.
+Id = Text().with_variant(Text(collation="C"), "postgresql")
+Serial = BigInteger().with_variant(Integer(), "sqlite")
+
+
+def _owner(name: str, table: str, *, key: bool = False, nullable: bool = False) -> Column[str]:
+    parent = ForeignKey(f"{table}.id", ondelete="CASCADE")
+    return Column(name, Id, parent, primary_key=key, nullable=nullable)
+
+
+populations = Table(
+    "populations",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("unit", Text, nullable=False),
+    Column("policy", Text, nullable=False),
+    Column("auto_refit", Boolean, nullable=False),
+    Column("created_at", Double, nullable=False),
+)
+
+models = Table(
+    "models",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("role", Text, primary_key=True),
+    Column("version", Integer, primary_key=True, autoincrement=False),
+    Column("stamp", BigInteger, nullable=False),
+    Column("serving", Boolean, nullable=False),
+    Column("source", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("request", Text),
+    Column("report", Text, nullable=False),
+    Column("payload", LargeBinary, nullable=False),
+    Index("ix_models_serving", "population_id", "serving"),
+)
+
+assets = Table(
+    "assets",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner("population_id", "populations"),
+    Column("labels", Text, nullable=False),
+    Column("usage_per_day", Double),
+    Column("registered_at", Double, nullable=False),
+    Column("registered_age", Double, nullable=False),
+    Column("registered_meter", Double),
+    Column("life", Integer, nullable=False),
+    Column("age", Double, nullable=False),
+    Column("ledger", Text, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("epoch", BigInteger, nullable=False),
+    Column("checkpoint_age", Double),
+    Column("checkpoint_time", Double),
+    Column("summary_due", Double),
+    Index("ix_assets_population", "population_id", "id"),
+    Index("ix_assets_summary_due", "summary_due"),
+)
+
+components = Table(
+    "components",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _owner("population_id", "populations"),
+    Column("name", Id),
+    Column("age", Double, nullable=False),
+    Column("failed", Boolean, nullable=False),
+    Column("count", Integer, nullable=False),
+    Column("entry_age", Double, nullable=False),
+    Column("last_ok_age", Double),
+    Column("batch", Text),
+    _owner("asset_id", "assets", nullable=True),
+    Column("life", Integer),
+    Column("ended_at", Double),
+    Column("timed", Boolean),
+    Column("stated_age", Double),
+    Index("ix_components_name", "population_id", "name", unique=True),
+    Index("ix_components_batch", "population_id", "batch"),
+    Index("ix_components_asset", "asset_id", "life", unique=True),
+    sqlite_autoincrement=True,
+)
+
+history_samples = Table(
+    "history_samples",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("component", Id, primary_key=True),
+    Column("age", Double, primary_key=True),
+    Column("signals", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+readings = Table(
+    "readings",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("identity", Id, primary_key=True),
+    Column("serial", BigInteger, nullable=False),
+    Column("received_at", Double, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("timed", Boolean, nullable=False),
+    Column("age", Double),
+    Column("meter", Double),
+    Column("added", Double),
+    Column("signals", Text),
+    Column("life", Integer, nullable=False),
+    Column("usage", Double, nullable=False),
+    Column("quirk", Text),
+    Column("snapshot", Text),
+    Index("ix_readings_time", "asset_id", "life", "time", "serial"),
+    Index("ix_readings_usage", "asset_id", "life", "usage", "time", "serial"),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("content", Text, nullable=False),
+)
+
+summaries = Table(
+    "summaries",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("population_id", Id, nullable=False),
+    Column("rank", Integer, nullable=False),
+    Column("due_at", Double, nullable=False),
+    Column("margin", Double, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("content", Text, nullable=False),
+    Index("ix_summaries_urgency", "rank", "due_at", "margin", "asset_id"),
+    Index("ix_summaries_population", "population_id", "rank", "due_at", "margin", "asset_id"),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("kind", Text, nullable=False),
+    _owner("population_id", "populations", nullable=True),
+    Column("automatic", Boolean, nullable=False),
+    Column("request", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("progress", Double, nullable=False),
+    Column("step", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("result", Text),
+    Column("failure", Text),
+    Column("created_at", Double, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Index("ix_jobs_state", "state", "created_at"),
+    Index("ix_jobs_population", "population_id", "created_at"),
+)

@@ -1,0 +1,1 @@
+"""Speed and calibration, each shown as figures from one run."""
