@@ -1,5 +1,7 @@
 """The `wearline` command. Heavy imports wait until a command needs them."""
 
+import signal
+import sys
 import tempfile
 from contextlib import closing, suppress
 from pathlib import Path
@@ -63,6 +65,8 @@ def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 
 def main() -> None:
+    # The server drains on SIGTERM and then raises it again. Unwind, so that all is closed.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     try:
         with suppress(KeyboardInterrupt):
             cli()

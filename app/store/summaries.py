@@ -118,8 +118,15 @@ def _columns(asset: Asset, summary: Summary) -> dict[str, object]:
     return {
         "population_id": summary.population,
         "rank": _RANKS[summary.status],
-        "due_at": _LAST if summary.replace_date is None else summary.replace_date,
+        "due_at": _due_at(summary),
         "margin": -(summary.health_index or 0.0),
         "revision": asset.revision,
         "content": dump(summary),
     }
+
+
+def _due_at(summary: Summary) -> float:
+    """Alarms are all due now, so the health index alone ranks them."""
+    if summary.status == "alarm":
+        return 0.0
+    return _LAST if summary.replace_date is None else summary.replace_date

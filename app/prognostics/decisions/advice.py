@@ -103,10 +103,10 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Assessm
 
     plan = fixed_age_plan(new_part, policy)
     left = math.inf if plan.replace_after is None else plan.replace_after - age
-    wearing = (left > 0 and health.value < WARNING_INDEX) or _new_is_better(situation)
-    if left <= 0 and not wearing:
-        plan = plan_for(Outlook(new_part_table(new_part)), policy, Choice(None, notes=(_KEPT,)))
-        wearing = True  # Its kind wears out, so outliving the records must not clear an alarm.
+    # An overdue part stays due. Far past the records a predictive life can lengthen again, but
+    # that shows the model's ignorance, not the part's health.
+    wearing = left <= 0 or (plan.replace_after is not None and health.value >= ALARM_INDEX)
+    wearing = wearing or health.value < WARNING_INDEX or _new_is_better(situation)
     risk = residual.failure_probability(left) if 0 < left < math.inf else 0.0
     return _Assessment(health, rul, plan, 0.0, risk, wearing)
 

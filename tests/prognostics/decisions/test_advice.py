@@ -137,18 +137,19 @@ def test_a_part_is_not_replaced_during_burn_in():
 
 def test_a_due_replacement_is_withheld_when_a_new_part_would_fail_sooner():
     advice = advise(monitored(bearing(), gap=20, new_part=Weibull(30, 3)), COSTS, 0.9)
-    assert (advice.replacement.due_in, advice.status) == (None, "warning")
+    assert (advice.replacement.due_in, advice.status) == (0, "alarm")
     assert "new_part_no_better" in codes(advice)
 
 
-def test_a_part_that_outlives_a_heavy_tailed_model_keeps_its_status_and_a_usable_cost_rate():
+def test_a_part_that_outlives_a_heavy_tailed_model_stays_due_with_a_usable_cost_rate():
     def survival(time):
         return 0.995 * np.exp(-((time / 10) ** 5)) + 0.005 * (1 + time / 10) ** -0.6
 
     situation = Situation(30, "life", Curve(survival, 30), Curve(survival), None)
     advice = advise(situation, COSTS, 0.9)
-    assert (advice.replacement.due_in, advice.status) == (None, "warning")
-    assert advice.replacement.cost_rate == pytest.approx(400 / (10 * math.gamma(1.2)), rel=0.01)
+    assert (advice.replacement.due_in, advice.status) == (0, "alarm")
+    alike = advise(situation, Policy(400, 400), 0.9).replacement
+    assert alike.cost_rate == pytest.approx(400 / (10 * math.gamma(1.2)), rel=0.01)
 
 
 def test_an_optimum_that_saves_next_to_nothing_says_so():
