@@ -137,7 +137,7 @@ def test_a_part_is_not_replaced_during_burn_in():
 
 def test_a_due_replacement_is_withheld_when_a_new_part_would_fail_sooner():
     advice = advise(monitored(bearing(), gap=20, new_part=Weibull(30, 3)), COSTS, 0.9)
-    assert (advice.replacement.due_in, advice.status) == (0, "alarm")
+    assert (advice.replacement.due_in, advice.status) == (None, "warning")
     assert "new_part_no_better" in codes(advice)
 
 
