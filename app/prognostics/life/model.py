@@ -44,6 +44,16 @@ class LifeModel:
         self._mean_rule = RESTRICTED_MEAN if table else WHOLE_MEAN
         self._new = AgedLife(self._lifetime, 0.0, self._mean_rule)
 
+    @property
+    def lifetime(self) -> Lifetime:
+        """The life that forecasts are made from."""
+        return self._lifetime
+
+    @property
+    def draws(self) -> KnownLifetime:
+        """The posterior draws side by side; a single one where the parameters were given."""
+        return self._draws
+
     def residual(self, age: float) -> ResidualLife:
         """The life left to a part that is working at this age."""
         _check_age(age)
