@@ -56,7 +56,8 @@ class _Bands:
 
     @property
     def expected(self) -> Floats:
-        return np.maximum(self.expected_by_draw.mean(axis=1), 1e-12)
+        means: Floats = np.maximum(self.expected_by_draw.mean(axis=1), 1e-12)
+        return means
 
 
 def check_fit(records: LifeRecords, model: LifeModel, confidence: float = 0.9) -> Goodness:
@@ -86,7 +87,7 @@ def _judge(records: LifeRecords, model: LifeModel) -> tuple[Verdict, str, float 
         return "too_few_failures", too_few, None
     bands = _count_in_bands(evidence, model)
     p_value = _p_value(bands, len(model.draws.points))
-    is_enough = failures >= _FEWEST_FAILURES and bands.observed.size >= _FEWEST_BANDS
+    is_enough = failures >= _FEWEST_FAILURES and (bands.observed > 0.5).sum() >= _FEWEST_BANDS
     if p_value < (_LEVEL if is_enough else _LEVEL_WITH_FEW):
         return "doubtful", _where_to_doubt(bands), p_value
     if not is_enough:
@@ -115,7 +116,10 @@ def _band_edges(evidence: Evidence) -> Floats:
     cuts = np.unique(np.minimum(so_far.searchsorted(targets), ages.size - 2))
     # An inspection is a natural edge. Exact ages are often rounded, so cut midway between them.
     inner = np.where(np.isin(ages[cuts], within.end), ages[cuts], (ages[cuts] + ages[cuts + 1]) / 2)
-    return np.concatenate([[seen.min()], inner, [seen.max()]])
+    edges = np.append(seen.min(), inner)
+    # A long spell without failures after the last one is evidence too, of a defective few.
+    quiet_from = 2 * ages[-1] - edges[-1]
+    return np.append(edges, [quiet_from, seen.max()] if quiet_from < seen.max() else seen.max())
 
 
 def _spent(lifetime: Lifetime, ages: Floats) -> Floats:

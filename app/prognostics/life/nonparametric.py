@@ -118,7 +118,8 @@ def _step_ages(rows: _Rows, has_intervals: bool) -> Floats:
 def _first_steps(rows: _Rows, ages: Floats) -> _Indices:
     """The first step that each part is not known to have survived."""
     is_exact = rows.failed & (rows.working == rows.age)
-    return ages.searchsorted(rows.working, side="right") - is_exact
+    steps: _Indices = ages.searchsorted(rows.working, side="right") - is_exact
+    return steps
 
 
 def _tally(rows: _Rows, ages: Floats) -> tuple[_Failures, Floats]:
@@ -150,7 +151,8 @@ def _turnbull(failures: _Failures, survivors: Floats, skipped: int) -> tuple[Flo
 
     def covering(weights: Floats) -> Floats:
         moves = np.bincount(first, weights, size + 1) - np.bincount(after, weights, size + 1)
-        return np.maximum(moves.cumsum()[:size], 0.0)
+        sums: Floats = np.maximum(moves.cumsum()[:size], 0.0)
+        return sums
 
     begun = np.bincount(first, failures.count, size)
     chances = np.full(size, 1 / (size + 1))
