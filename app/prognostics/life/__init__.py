@@ -1,7 +1,9 @@
 """Life models: how long a kind of part lasts, from age alone."""
 
+from app.prognostics.life.family import Sampling
 from app.prognostics.life.fitting import LifeFit, LifeFitRequest, fit_life_model, given_life_model
 from app.prognostics.life.model import Curves, LifeModel, unpack_life_model
+from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import FAMILIES
 from app.prognostics.life.report import Derived, LifeReport
@@ -16,7 +18,9 @@ __all__ = [
     "LifeModel",
     "LifeRecords",
     "LifeReport",
+    "Prior",
     "RecordCounts",
+    "Sampling",
     "WeibullEstimate",
     "estimate_weibull",
     "fit_life_model",

@@ -5,25 +5,51 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.prognostics.life.family import check_probability
+from app.errors import InvalidInputError
+from app.prognostics.life.family import Family, Inference, check_probability
 from app.prognostics.life.lifetime import KnownLifetime
 from app.prognostics.life.likelihood import log_likelihood
 from app.prognostics.life.model import LifeModel
 from app.prognostics.life.predictive import compile_predictive
+from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import family_named
-from app.prognostics.life.report import Derived, LifeReport, notes_on_fit, notes_on_mean
+from app.prognostics.life.report import LifeReport, notes_on_fit, notes_on_mean
+from app.prognostics.life.updating import update_prior
+from app.prognostics.life.weibayes import weibayes
 from app.prognostics.values import Progress, no_progress
 
 
 @dataclass(frozen=True, slots=True)
 class LifeFitRequest:
+    """A `fixed_shape` makes the fit Weibayes: only the Weibull scale is estimated."""
+
     family: str = "weibull"
     confidence: float = 0.9
+    prior: Prior | None = None
+    fixed_shape: float | None = None
 
     def __post_init__(self) -> None:
-        family_named(self.family)
+        family = family_named(self.family)
         check_probability("confidence", self.confidence)
+        if self.fixed_shape is not None:
+            self._check_fixed_shape(family, self.fixed_shape)
+        if self.prior is not None:
+            self.prior.belief_in(family)
+
+    def _check_fixed_shape(self, family: Family, shape: float) -> None:
+        if all(parameter.name != "shape" for parameter in family.parameters):
+            raise InvalidInputError(
+                f"The {family.name} family has no shape to fix. Leave fixed_shape out, or fix a "
+                "parameter with a prior range whose ends are equal."
+            )
+        if self.prior is not None:
+            raise InvalidInputError(
+                "Give a prior or a fixed_shape, not both. To fix the shape within a prior, give "
+                "it a range whose ends are equal."
+            )
+        if not 0.01 <= shape <= 1000:
+            raise InvalidInputError(f"The fixed_shape must lie from 0.01 to 1000, not {shape}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +69,9 @@ def given_life_model(family: str, parameters: Mapping[str, float]) -> LifeFit:
         bounds_method=None,
         confidence=None,
         log_likelihood=None,
-        derived=Derived(*chosen.mean_and_sd(point)),
+        derived=chosen.derived(point),
         records=RecordCounts(0, 0, 0, 0, 0),
-        notes=(),
+        notes=tuple(chosen.notes_on(point)),
     )
     return LifeFit(LifeModel(chosen, point[:, np.newaxis]), report)
 
@@ -53,32 +79,52 @@ def given_life_model(family: str, parameters: Mapping[str, float]) -> LifeFit:
 def fit_life_model(
     records: LifeRecords, request: LifeFitRequest, progress: Progress = no_progress
 ) -> LifeFit:
-    """Report the maximum-likelihood fit, and forecast with the posterior predictive."""
+    """Report the best fit, and forecast with the posterior predictive.
+
+    The best fit is the maximum-likelihood estimate or, with a prior, the posterior's mode.
+    """
     family = family_named(request.family)
     progress(0.0, "Estimating the parameters")
-    inference = family.infer(records)
-    progress(0.5, "Tabulating the predictive life")
-    table = compile_predictive(family, inference.posterior)
-    model = LifeModel(family, inference.posterior.draws, table)
+    inference = _infer(family, records, request, progress)
+    progress(0.8, "Tabulating the predictive life")
+    best, posterior = inference.best, inference.posterior
+    if posterior is None:
+        model = LifeModel(family, best[:, np.newaxis])
+    else:
+        model = LifeModel(family, posterior.draws, compile_predictive(family, posterior))
     counts = records.counts()
-    derived = Derived(*family.mean_and_sd(inference.best))
-    estimates = zip(family.parameters, inference.best, inference.standard_errors, strict=True)
+    derived = family.derived(best)
+    assisted = request.prior is not None or request.fixed_shape is not None
+    fixed = {name: end.lower for name, end in inference.bounds.items() if end.lower == end.upper}
     report = LifeReport(
         family=family.name,
-        parameters=family.values_at(inference.best),
-        bounds={
-            parameter.name: parameter.domain.fisher_bounds(best, error, request.confidence)
-            for parameter, best, error in estimates
-        },
-        bounds_method="fisher",
+        parameters=family.values_at(best) | fixed,
+        bounds=inference.bounds,
+        bounds_method=inference.bounds_method,
         confidence=request.confidence,
-        log_likelihood=float(log_likelihood(family, records.evidence(), inference.best)),
+        log_likelihood=float(log_likelihood(family, records.evidence(), best)),
         derived=derived,
         records=counts,
         notes=(
-            *notes_on_fit(records, counts, KnownLifetime(family, inference.best)),
+            *inference.notes,
+            *notes_on_fit(records, counts, KnownLifetime(family, best), assisted=assisted),
+            *family.notes_on(best),
             *notes_on_mean(model.residual(0.0).mean(), derived),
         ),
+        free_parameters=inference.free_parameters,
+        prior=request.prior,
+        sampling=inference.sampling,
     )
     progress(1.0, "Fitted")
     return LifeFit(model, report)
+
+
+def _infer(
+    family: Family, records: LifeRecords, request: LifeFitRequest, progress: Progress
+) -> Inference:
+    if request.prior is not None:
+        belief = request.prior.belief_in(family)
+        return update_prior(family, records, belief, request.confidence, progress)
+    if request.fixed_shape is not None:
+        return weibayes(records, request.fixed_shape, request.confidence)
+    return family.infer(records, request.confidence, progress)

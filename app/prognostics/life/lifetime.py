@@ -48,17 +48,24 @@ class MeanRule:
     weights: Floats
 
     @classmethod
-    def up_to(cls, last_hazard: float, nodes: int) -> "MeanRule":
-        """Gauss-Legendre in log E. Lives beyond `last_hazard` count as ending there."""
-        roots, weights = np.polynomial.legendre.leggauss(nodes)
-        first, last = -20.0, math.log(last_hazard)
-        logs = first + (roots + 1) * (last - first) / 2
-        weights = weights * (last - first) / 2 * np.exp(logs - np.exp(logs))
+    def up_to(cls, last_hazard: float, nodes: tuple[int, int, int, int]) -> "MeanRule":
+        """Gauss-Legendre panels in log E. Lives beyond `last_hazard` count as ending there.
+
+        The nodes crowd where most parts fail, since a bathtub's quantiles can leap there.
+        """
+        last = math.log(last_hazard)
+        edges = (-20.0, -6.0, -3.0, 1.5, last)
+        panels = []
+        for start, end, count in zip(edges[:-1], edges[1:], nodes, strict=True):
+            roots, widths = np.polynomial.legendre.leggauss(count)
+            panels.append([start + (roots + 1) * (end - start) / 2, widths * (end - start) / 2])
+        logs, weights = np.hstack(panels)
+        weights = weights * np.exp(logs - np.exp(logs))
         return cls(np.append(logs, last), np.append(weights, math.exp(-last_hazard)))
 
 
-WHOLE_MEAN = MeanRule.up_to(400.0, nodes=128)
-RESTRICTED_MEAN = MeanRule.up_to(-math.log(0.001), nodes=64)
+WHOLE_MEAN = MeanRule.up_to(400.0, nodes=(16, 24, 160, 56))
+RESTRICTED_MEAN = MeanRule.up_to(-math.log(0.001), nodes=(16, 24, 160, 8))
 """For a predictive, whose far tail is too heavy to have a mean: capped at the 99.9% point."""
 
 
@@ -106,7 +113,7 @@ class AgedLife(ResidualLife):
         log_total = self._lifetime.log_cumulative_hazard(self._age + after)
         if self._age == 0:
             return np.exp(log_total)
-        log_further = log_total + np.log(-np.expm1(self._log_spent - log_total))
+        log_further = log_total + np.log(-np.expm1(np.minimum(self._log_spent - log_total, 0)))
         short = after < _SHORT * self._age
         if short.any():
             midway = self._lifetime.log_hazard(self._age + after / 2)

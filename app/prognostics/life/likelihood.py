@@ -19,7 +19,7 @@ def log_likelihood(family: Family, evidence: Evidence, points: Floats) -> Floats
     def log_hazard_over(spans: Spans) -> Floats:
         end = family.log_cumulative_hazard(spans.end, columns)
         start = family.log_cumulative_hazard(spans.start, columns)
-        return end + np.log(-np.expm1(start - end))
+        return end + np.log(-np.expm1(np.minimum(start - end, 0)))
 
     with np.errstate(divide="ignore", over="ignore"):
         within = log_hazard_over(evidence.failed_within)

@@ -7,7 +7,6 @@ from app.prognostics.values import Floats
 
 _FIRST_HAZARD, _LAST_HAZARD = 1e-12, 30.0
 _LARGEST_LOG_AGE = 690.0
-_SLOPE_TOLERANCE = 4e-5
 _MOST_HALVINGS, _MOST_KNOTS = 24, 1200
 _FLATTEST = 1e-9
 
@@ -73,7 +72,8 @@ def compile_predictive(family: Family, posterior: Posterior) -> PredictiveTable:
             knots = np.hstack([knots, middle])
             error = np.abs(_middle_slopes(left, right) / middle[2] - 1)
             # The error falls with the square of the gap, and the gap has just been halved.
-            rough = (error / 4 > _tolerance(left[1], right[1])) & (left[1] < np.log(_LAST_HAZARD))
+            allowed = posterior.slope_tolerance * _slack(left[1], right[1])
+            rough = (error / 4 > allowed) & (left[1] < np.log(_LAST_HAZARD))
             left = np.hstack([left[:, rough], middle[:, rough]])
             right = np.hstack([middle[:, rough], right[:, rough]])
     knots = knots[:, np.unique(knots[0], return_index=True)[1]]
@@ -90,8 +90,8 @@ def _first_log_ages(family: Family, posterior: Posterior) -> Floats:
 
 def _knots_at(family: Family, posterior: Posterior, log_ages: Floats) -> Floats:
     # A few ages at a time keep the work within the processor's cache.
-    batches = np.array_split(log_ages, -(-log_ages.size // 4))
-    return np.hstack([_mix(family, posterior, batch) for batch in batches])
+    batches = np.array_split(log_ages, -(-log_ages.size * posterior.log_weights.size // 16_000))
+    return np.hstack([_mix(family, posterior, batch) for batch in batches if batch.size])
 
 
 def _mix(family: Family, posterior: Posterior, log_ages: Floats) -> Floats:
@@ -116,11 +116,11 @@ def _middle_slopes(left: Floats, right: Floats) -> Floats:
     return slopes
 
 
-def _tolerance(left_value: Floats, right_value: Floats) -> Floats:
+def _slack(left_value: Floats, right_value: Floats) -> Floats:
     """Looser where under one part in a million has failed, or is left."""
     rarity = np.maximum(np.exp(np.minimum(left_value, 4.0)), -right_value)
-    tolerance: Floats = _SLOPE_TOLERANCE * np.exp(np.clip(rarity - 14, 0, 5))
-    return tolerance
+    slack: Floats = np.exp(np.clip(rarity - 14, 0, 5))
+    return slack
 
 
 def _finite(values: Floats) -> Floats:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
+from app.prognostics.life.family import Sampling
 from app.prognostics.life.lifetime import Lifetime
+from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.values import Bounds, Note
 
@@ -15,12 +18,8 @@ _FAR_BEYOND = 3.0
 _TAIL_DRIVEN = 1.5
 
 
-@dataclass(frozen=True, slots=True)
-class Derived:
-    """A new part's life at the reported parameters. Either figure may be infinite."""
-
-    mean: float
-    sd: float
+Derived: TypeAlias = Mapping[str, float]
+"""Figures at the reported parameters: `mean` and `sd`, which may be infinite, and others."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,21 +30,37 @@ class LifeReport:
     parameters: Mapping[str, float]
     bounds: Mapping[str, Bounds]
     bounds_method: str | None
+    """`fisher`, `posterior`, or `lower_bound` where the scale is a bound and no estimate."""
     confidence: float | None
     log_likelihood: float | None
     derived: Derived
     records: RecordCounts
     notes: tuple[Note, ...]
+    free_parameters: int = 0
+    prior: Prior | None = None
+    sampling: Sampling | None = None
 
 
-def notes_on_fit(records: LifeRecords, counts: RecordCounts, best: Lifetime) -> Iterator[Note]:
+def notes_on_fit(
+    records: LifeRecords, counts: RecordCounts, best: Lifetime, *, assisted: bool
+) -> Iterator[Note]:
+    """Caveats on the records. A fit is `assisted` by a prior or a fixed shape."""
     if counts.dead_on_arrival:
         yield Note(
             "dead_on_arrival",
             f"Parts that failed at age 0: {counts.dead_on_arrival}. They are left out of the fit, "
             "which describes parts that work when they are installed.",
         )
-    if counts.failures == 1:
+    if assisted:
+        if counts.failures < _FEW_FAILURES:
+            yield Note(
+                "rests_on_assumptions",
+                f"Failures on record: {counts.failures}. With so few, the model rests largely on "
+                "the prior or fixed shape that was given, and is only as good as that.",
+            )
+        if not counts.failures:
+            return
+    elif counts.failures == 1:
         yield Note(
             "one_failure",
             "One failure tells very little about how life varies. The forecasts are wide and rest "
@@ -66,7 +81,8 @@ def notes_on_fit(records: LifeRecords, counts: RecordCounts, best: Lifetime) -> 
             "seen so far are extrapolated, and parts may fail sooner than they say.",
         )
     oldest = float(records.age[records.failed | (records.age > records.entry_age)].max())
-    characteristic_life = float(best.age_at(np.array(0.0)))
+    with np.errstate(divide="ignore", over="ignore"):
+        characteristic_life = float(best.age_at(np.array(0.0)))
     if characteristic_life > _FAR_BEYOND * oldest:
         yield Note(
             "scale_beyond_data",
@@ -83,7 +99,7 @@ def notes_on_fit(records: LifeRecords, counts: RecordCounts, best: Lifetime) -> 
 
 
 def notes_on_mean(forecast_mean: float, best: Derived) -> Iterator[Note]:
-    if forecast_mean > _TAIL_DRIVEN * best.mean:
+    if forecast_mean > _TAIL_DRIVEN * best["mean"]:
         yield Note(
             "mean_poorly_determined",
             "The records cannot rule out very long lives, and these inflate the mean of a "

@@ -9,7 +9,7 @@ from app.prognostics.life.records import LifeRecords
 from app.prognostics.life.weibull_estimate import maximise
 from app.prognostics.life.weibull_posterior import weibull_posterior
 from app.prognostics.life.weibull_profile import WeibullProfile
-from app.prognostics.values import Floats
+from app.prognostics.values import Floats, Progress
 
 
 class Weibull(Family):
@@ -47,11 +47,17 @@ class Weibull(Family):
             exp_or_infinity(point[1] + second / 2) * math.sqrt(variance_share),
         )
 
-    def infer(self, records: LifeRecords) -> Inference:
+    def infer(self, records: LifeRecords, confidence: float, progress: Progress) -> Inference:
         profile = WeibullProfile(records.evidence())
         estimate = maximise(profile)
         return Inference(
             best=np.log([estimate.shape, estimate.scale]),
-            standard_errors=np.array([estimate.log_shape_error, estimate.log_scale_error]),
+            bounds=estimate.bounds(confidence),
+            bounds_method="fisher",
             posterior=weibull_posterior(profile, estimate),
+            free_parameters=2,
         )
+
+    def spread_from(self, failures: float, point: Floats) -> Floats:
+        """The large-sample errors for complete records (Menon, 1963)."""
+        return np.array([0.78, 1.053 * math.exp(-point[0])]) / math.sqrt(failures)

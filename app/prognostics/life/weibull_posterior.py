@@ -27,7 +27,7 @@ def weibull_posterior(profile: WeibullProfile, estimate: WeibullEstimate) -> Pos
     levels, log_weights = np.empty((2, _SHAPES, _LEVELS))
     for row, log_shape in enumerate(log_shapes):
         at_shape = profile.at(log_shape)
-        levels[row] = _level_grid(at_shape)
+        levels[row] = level_grid(at_shape)
         log_cell = math.log(levels[row, 1] - levels[row, 0]) - log_shape
         log_weights[row] = at_shape.log_likelihood(levels[row]) + log_cell
     log_weights -= log_weights.max()
@@ -67,7 +67,7 @@ def _edge(height: Callable[[float], float], top: float, step: float, furthest: f
     return top + math.copysign(min(abs(step), furthest), step)
 
 
-def _level_grid(at_shape: AtShape) -> Floats:
+def level_grid(at_shape: AtShape) -> Floats:
     best = at_shape.best_level()
     steps = 3 / math.sqrt(max(at_shape.information(best), 1.0)) * 1.2 ** np.arange(28)
     heights = at_shape.log_likelihood(np.concatenate([[best], best - steps, best + steps]))

@@ -122,5 +122,5 @@ def test_with_many_failures_the_predictive_mean_is_that_of_the_best_fit():
     fit = fit_life_model(
         LifeRecords.of(np.random.default_rng(2).weibull(2, 5000)), LifeFitRequest()
     )
-    assert fit.model.residual(0.0).mean() == pytest.approx(fit.report.derived.mean, rel=1e-3)
+    assert fit.model.residual(0.0).mean() == pytest.approx(fit.report.derived["mean"], rel=1e-3)
     assert fit.report.notes == ()
