@@ -20,6 +20,7 @@ from app.api.routes import (
     populations,
     readings,
     records,
+    versions,
 )
 from app.api.schemas.common import Problem
 from app.fleet.plant import Plant
@@ -40,7 +41,9 @@ ROUTERS = (
     populations.router,
     records.router,
     life_models.router,
+    life_models.unsaved,
     degradation_models.router,
+    versions.router,
     jobs.router,
 )
 

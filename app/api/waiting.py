@@ -9,9 +9,9 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.schemas.versions import JobOut
 from app.fleet import jobs, models
+from app.fleet.models import Described
 from app.fleet.plant import Plant
 from app.store.jobs import Job
-from app.store.models import StoredModel
 
 MAY_BE_A_JOB: dict[int | str, dict[str, Any]] = {
     202: {"model": JobOut, "description": "With `Prefer: respond-async`: the job to poll."}
@@ -44,7 +44,7 @@ async def result_of(plant: Plant, job: Job) -> str:
     return job.result
 
 
-async def fitted_model(plant: Plant, job: Job) -> StoredModel:
+async def fitted_model(plant: Plant, job: Job) -> Described:
     result = orjson.loads(await result_of(plant, job))
     return await run_in_threadpool(
         models.describe, plant, str(job.population), result["role"], result["version"]

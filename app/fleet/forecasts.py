@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from app.fleet.models import refit_notes
 from app.fleet.outlook import Knowledge, Outlook, current_track, knowledge_of, outlook_at
 from app.fleet.plant import Plant
 from app.ingest.meter import QUIRKS
@@ -115,6 +116,7 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         change.due_in, change.at_age, date(change.due_in), change.cost_rate, change.rule
     )
     notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
+    notes += refit_notes(population, view.knowledge.keys)
     return Forecast(
         asset.id,
         population.id,

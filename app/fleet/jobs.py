@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from app import errors
@@ -16,12 +17,19 @@ from app.store.jobs import Failure, Job
 
 Commit: TypeAlias = Callable[[Transaction], str]
 """Stores what a task worked out, and returns the job's result as JSON."""
-Task: TypeAlias = Callable[[Plant, Job, Progress], Commit]
 
 MOST_ATTEMPTS = 3
 REPORT_SECONDS = 0.5
 
 logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A kind of job: the work, and what else to store if it fails."""
+
+    run: Callable[[Plant, Job, Progress], Commit]
+    failed: Callable[[Transaction, Job, Failure], None] = lambda *_: None
 
 
 class _WithdrawnError(Exception):
@@ -74,8 +82,10 @@ def run_next(plant: Plant, tasks: Mapping[str, Task], *, automatic_too: bool = T
     except UnavailableError:
         raise  # the claim runs out, and the job is taken up again
     except Exception as error:
-        with plant.database.write() as transaction:
-            jobs.finish(transaction, job, _failure(job, error), plant.clock())
+        failure = _failure(job, error)
+        with suppress(_WithdrawnError, NotFoundError), plant.database.write() as transaction:
+            tasks[job.kind].failed(transaction, job, failure)
+            _finish(plant, transaction, job, failure)
     return True
 
 
@@ -87,10 +97,14 @@ def _run(plant: Plant, task: Task, job: Job) -> None:
             code="worker_died",
         )
     with _Heartbeat(plant, job) as heartbeat:
-        commit = task(plant, job, heartbeat.progress)
+        commit = task.run(plant, job, heartbeat.progress)
         with plant.database.write() as transaction:
-            if not jobs.finish(transaction, job, commit(transaction), plant.clock()):
-                raise _WithdrawnError
+            _finish(plant, transaction, job, commit(transaction))
+
+
+def _finish(plant: Plant, transaction: Transaction, job: Job, outcome: str | Failure) -> None:
+    if not jobs.finish(transaction, job, outcome, plant.clock()):
+        raise _WithdrawnError
 
 
 def _failure(job: Job, error: Exception) -> Failure:

@@ -1,6 +1,7 @@
 """A population's numbered models: storing them, choosing which serves, and opening them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from app.errors import NotFoundError
 from app.fleet.plant import Plant
@@ -11,54 +12,114 @@ from app.prognostics.degradation import (
     unpack_degradation_model,
 )
 from app.prognostics.life import LifeModel, given_life_model, unpack_life_model
-from app.store import assets, models, populations
-from app.store.database import Transaction
+from app.prognostics.values import Note, Packed
+from app.store import assets, jobs, models, populations
+from app.store.database import Page, Transaction, Window
 from app.store.models import ModelKey, NewModel, Role, StoredModel
+from app.store.populations import Population
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """A stored model, with what has happened to it since."""
+
+    stored: StoredModel
+    notes: tuple[Note, ...] = ()
+
+
+def fit_kind(role: Role) -> str:
+    """The kind of job that fits this role of model."""
+    return f"{role}_fit"
 
 
 def give_life_model(
     plant: Plant, population: str, family: str, parameters: Mapping[str, float]
-) -> StoredModel:
+) -> Described:
     fit = given_life_model(family, parameters)
-    with plant.database.write() as transaction:
-        new = NewModel("given", None, fit.report, fit.model.pack())
-        return install(transaction, population, "life", new, plant.clock())
+    return _give(plant, population, "life", fit.report, fit.model.pack())
 
 
-def give_path_model(plant: Plant, population: str, specification: PathSpecification) -> StoredModel:
+def give_path_model(plant: Plant, population: str, specification: PathSpecification) -> Described:
     fit = given_path_model(specification)
-    with plant.database.write() as transaction:
-        new = NewModel("given", None, fit.report, fit.model.pack())
-        return install(transaction, population, "degradation", new, plant.clock())
+    return _give(plant, population, "degradation", fit.report, fit.model.pack())
 
 
 def install(
     transaction: Transaction, population: str, role: Role, model: NewModel, now: float
 ) -> StoredModel:
-    populations.get(transaction, population, lock=True)
-    stored = models.add(transaction, population, role, model, now)
-    assets.outdate(transaction, population)
-    return stored
+    _begin_change(transaction, population, role)
+    return models.add(transaction, population, role, model, now)
 
 
-def describe(plant: Plant, population: str, role: Role, version: int | None = None) -> StoredModel:
+def describe(plant: Plant, population: str, role: Role, version: int | None = None) -> Described:
     with plant.database.read() as transaction:
-        return find(transaction, population, role, version)
+        stored = find(transaction, population, role, version)
+        notes = refit_notes(populations.get(transaction, population), [role])
+    return Described(stored, notes if stored.serving else ())
+
+
+def versions(
+    plant: Plant, population: str, role: Role, window: Window
+) -> Page[tuple[StoredModel | None, StoredModel]]:
+    """Newest first, each after the one before it, if there is one."""
+    one_more = Window(window.limit and window.limit + 1, window.offset)
+    with plant.database.read() as transaction:
+        populations.get(transaction, population)
+        page = models.page(transaction, population, role, one_more)
+    pairs = list(zip([*page.items[1:], None], page.items, strict=False))
+    return Page(pairs[: window.limit], page.total)
+
+
+def restore(plant: Plant, population: str, role: Role, version: int) -> Described:
+    _serve(plant, population, role, version)
+    return describe(plant, population, role, version)
 
 
 def withdraw(plant: Plant, population: str, role: Role) -> None:
     """Let no model of this role serve. Its versions are kept."""
+    _serve(plant, population, role, None)
+
+
+def refit_notes(population: Population, roles: Iterable[Role]) -> tuple[Note, ...]:
+    return tuple(
+        Note(
+            "refit_failed",
+            f"The last refit of the {role} model failed, so the one before it still serves. "
+            + population.refit_failures[role],
+        )
+        for role in roles
+        if role in population.refit_failures
+    )
+
+
+def _give(plant: Plant, population: str, role: Role, report: object, packed: Packed) -> Described:
     with plant.database.write() as transaction:
-        populations.get(transaction, population, lock=True)
-        find(transaction, population, role)
-        models.serve(transaction, population, role, None)
-        assets.outdate(transaction, population)
+        new = NewModel("given", None, report, packed)
+        stored = install(transaction, population, role, new, plant.clock())
+        jobs.cancel_refits(transaction, population, fit_kind(role))
+    return Described(stored)
 
 
-def serving_life_model(plant: Plant, population: str) -> tuple[int, LifeModel]:
+def _serve(plant: Plant, population: str, role: Role, version: int | None) -> None:
+    with plant.database.write() as transaction:
+        _begin_change(transaction, population, role)
+        find(transaction, population, role, version)
+        models.serve(transaction, population, role, version)
+        # A refit that is under way must not undo the user's choice.
+        jobs.cancel_refits(transaction, population, fit_kind(role))
+
+
+def _begin_change(transaction: Transaction, population_id: str, role: Role) -> None:
+    population = populations.get(transaction, population_id, lock=True)
+    failures = {other: why for other, why in population.refit_failures.items() if other != role}
+    populations.save(transaction, replace(population, refit_failures=failures))
+    assets.outdate(transaction, population_id)
+
+
+def serving_life_model(plant: Plant, population: str) -> tuple[StoredModel, LifeModel]:
     with plant.database.read() as transaction:
-        key = find(transaction, population, "life").key
-        return key.version, open_life_model(plant, transaction, key)
+        stored = find(transaction, population, "life")
+        return stored, open_life_model(plant, transaction, stored.key)
 
 
 def open_life_model(plant: Plant, transaction: Transaction, key: ModelKey) -> LifeModel:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from app.errors import ConflictError, NotFoundError
-from app.fleet import ledger
+from app.fleet import fitting, ledger
 from app.fleet.plant import Plant
 from app.ingest.rows import Lifetime
 from app.ingest.timeline import Ending
@@ -52,6 +52,7 @@ def record(
         components.add_served(transaction, asset.population, Lifetime(0.0, failed), service)
         readings.hand_on(transaction, asset_id, asset.life, ending.time)
         _enter_life(transaction, asset, asset.life + 1, ending.time)
+        fitting.learn(transaction, asset.population, plant.clock())
         return _find(transaction, asset_id, asset.life)
 
 
@@ -81,6 +82,7 @@ def correct(
         components.save(transaction, replace(component, service=service))
         ledger.rebuild(transaction, asset, ledger.start_of(number))
         assets.save_states(transaction, [asset])
+        fitting.learn(transaction, asset.population, plant.clock())
         return _find(transaction, asset_id, number)
 
 
@@ -99,6 +101,7 @@ def undo(plant: Plant, asset_id: str, number: int) -> None:
         components.remove(transaction, component.id)
         readings.hand_back(transaction, asset_id, asset.life)
         _enter_life(transaction, asset, number - 1, earlier[-1][1].ending.time if earlier else None)
+        fitting.learn(transaction, asset.population, plant.clock())
 
 
 def all_of(transaction: Transaction, asset_id: str) -> list[Replacement]:

@@ -4,8 +4,8 @@ import secrets
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
-from typing import Any, Generic, TypeAlias, TypeVar
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import orjson
 from sqlalchemy import (
@@ -23,6 +23,9 @@ from sqlalchemy import (
 from sqlalchemy.engine.interfaces import DBAPIConnection
 
 from app.errors import InvalidInputError, UnavailableError
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 Transaction: TypeAlias = Connection
 AnyRow: TypeAlias = Row[*tuple[Any, ...]]
@@ -137,6 +140,11 @@ def new_stamp() -> int:
 def dump(value: object) -> str:
     """Dataclasses, containers and NumPy values as JSON text. What is not finite becomes null."""
     return orjson.dumps(value, default=dict, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+
+def fields_of(instance: "DataclassInstance") -> dict[str, object]:
+    """A dataclass's fields by name, one level deep, to be stored with others beside them."""
+    return {each.name: getattr(instance, each.name) for each in fields(instance)}
 
 
 def chunks(items: Sequence[Item]) -> Iterator[Sequence[Item]]:

@@ -126,9 +126,23 @@ def remove(transaction: Transaction, job_id: str) -> None:
     transaction.execute(delete(jobs).where(_column.id == job_id))
 
 
+def refit_waits(transaction: Transaction, population: str, kind: str) -> bool:
+    query = select(_column.id).where(_refits(population, kind), _column.state == "queued")
+    return transaction.scalar(query.limit(1)) is not None
+
+
+def cancel_refits(transaction: Transaction, population: str, kind: str) -> None:
+    unended = _column.state.in_(["queued", "running"])
+    transaction.execute(delete(jobs).where(_refits(population, kind), unended))
+
+
 def remove_ended(transaction: Transaction, before: float) -> None:
     ended = _column.state.in_(["done", "failed"])
     transaction.execute(delete(jobs).where(ended, _column.updated_at < before))
+
+
+def _refits(population: str, kind: str) -> ColumnElement[bool]:
+    return (_column.population_id == population) & (_column.kind == kind) & _column.automatic
 
 
 def _held(job: Job) -> ColumnElement[bool]:

@@ -1,6 +1,7 @@
 """Populations."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import orjson
 from sqlalchemy import delete, exc, insert, select, update
@@ -13,11 +14,14 @@ from app.store.tables import populations
 
 @dataclass(frozen=True, slots=True)
 class Population:
+    """`refit_failures` says, for each role of model, why its last refit failed, if it did."""
+
     id: str
     unit: str
     policy: Policy
     auto_refit: bool
     created_at: float
+    refit_failures: Mapping[str, str] = field(default_factory=dict)
 
 
 def add(transaction: Transaction, population: Population) -> None:
@@ -64,9 +68,12 @@ def _columns(population: Population) -> dict[str, object]:
         "policy": dump(population.policy),
         "auto_refit": population.auto_refit,
         "created_at": population.created_at,
+        "refit_failures": dump(population.refit_failures),
     }
 
 
 def _population(row: AnyRow) -> Population:
     policy = Policy(**orjson.loads(row.policy))
-    return Population(row.id, row.unit, policy, row.auto_refit, row.created_at)
+    return Population(
+        row.id, row.unit, policy, row.auto_refit, row.created_at, orjson.loads(row.refit_failures)
+    )

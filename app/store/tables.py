@@ -38,6 +38,7 @@ populations = Table(
     Column("unit", Text, nullable=False),
     Column("policy", Text, nullable=False),
     Column("auto_refit", Boolean, nullable=False),
+    Column("refit_failures", Text, nullable=False),
     Column("created_at", Double, nullable=False),
 )
 

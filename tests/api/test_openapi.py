@@ -49,7 +49,7 @@ def test_an_unknown_id_is_404_on_every_route(api):
             media.get("example")
             or schemas[re.search(r"schemas/(\w+)", str(media["schema"]))[1]]["examples"][0]
         )
-        url = re.sub(r"\{\w+\}", "1", path.replace("{id}", "nothing"))
+        url = re.sub(r"\{\w+\}", "1", path.replace("{id}", "nothing").replace("{role}", "life"))
         assert "nothing" in api.call(method, url, body, expect=404)["detail"], (method, path)
 
 

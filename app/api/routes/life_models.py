@@ -1,18 +1,32 @@
 from typing import Annotated
 
 import numpy as np
+import orjson
 from fastapi import APIRouter, Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import CSV_TOO, WantsCsv, csv_response
-from app.api.parameters import PopulationId, ThePlant
-from app.api.schemas.life_models import CurvePoint, CurvesOut, LifeFitIn, LifeModelIn, LifeModelOut
+from app.api.parameters import Confidence, PopulationId, ThePlant
+from app.api.schemas.life_models import (
+    MOST_AGES,
+    CurvePoint,
+    CurvesOut,
+    GuessIn,
+    LifeFitIn,
+    LifeModelIn,
+    LifeModelOut,
+    PlotPointOut,
+)
 from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
+from app.errors import InvalidInputError
 from app.fleet import fitting, models
+from app.fleet.fitting import LifeChoice
+from app.fleet.models import Described
 from app.ingest import cells
-from app.prognostics.life import LifeFitRequest
+from app.prognostics.life import LifeFitRequest, given_life_model, life_curves
 
 router = APIRouter(prefix="/populations/{id}/life-model", tags=["Life models"])
+unsaved = APIRouter(tags=["Life models"])
 
 
 @router.put("")
@@ -25,9 +39,11 @@ def give_life_model(plant: ThePlant, id: PopulationId, body: LifeModelIn) -> Lif
 async def fit_life_model(
     plant: ThePlant, id: PopulationId, asynchronous: PrefersAsync, body: LifeFitIn | None = None
 ) -> LifeModelOut | Response:
-    """Fit a life model to the population's records. Running assets count as suspensions."""
-    body = body or LifeFitIn()
-    request = LifeFitRequest(body.family, body.confidence)
+    """Fit a life model to the population's records. Running assets count as suspensions.
+
+    With a `prior`, the records update it. `auto` compares the families and takes the best.
+    """
+    request = _request(body or LifeFitIn())
     job = await run_in_threadpool(fitting.request_life_fit, plant, id, request)
     return accepted(job) if asynchronous else LifeModelOut.of(await fitted_model(plant, job))
 
@@ -50,20 +66,48 @@ def read_life_curves(
     id: PopulationId,
     as_csv: WantsCsv,
     ages: Annotated[str | None, Query(examples=["100,500,1000"])] = None,
+    confidence: Confidence = 0.9,
 ) -> CurvesOut | Response:
-    """A new part's survival, density and hazard: at these ages, or over its whole life."""
-    version, model = models.serving_life_model(plant, id)
-    if ages is None:
-        grid = np.linspace(0.0, min(model.residual(0.0).quantile(0.99), 1e100), 101)
-    else:
+    """A new part's survival, density and hazard with bands, and its B-lives.
+
+    At these ages, or else over its whole life.
+    """
+    grid = None
+    if ages is not None:
         grid = np.array([cells.amount("an entry of ages", age) for age in ages.split(",")])
-    curves = model.curves(grid)
-    points = [
-        CurvePoint(age=age, survival=survival, density=density, hazard=hazard)
-        for age, survival, density, hazard in zip(
-            curves.age, curves.survival, curves.density, curves.hazard, strict=True
+        if grid.size > MOST_AGES:
+            raise InvalidInputError(f"There are {grid.size} ages. Ask for {MOST_AGES} at most.")
+    stored, model = models.serving_life_model(plant, id)
+    report = LifeModelOut.of(Described(stored))
+    answer = CurvesOut.of(life_curves(model, grid, confidence), report.version, report)
+    return csv_response(CurvePoint, answer.points, "curves") if as_csv else answer
+
+
+@router.get("/probability-plot", response_model=list[PlotPointOut], responses=CSV_TOO)
+def read_probability_plot(
+    plant: ThePlant, id: PopulationId, as_csv: WantsCsv
+) -> list[PlotPointOut] | Response:
+    """The share failed by each age, from the fit's records alone. Empty for given parameters."""
+    goodness = orjson.loads(models.describe(plant, id, "life").stored.report).get("goodness")
+    points = [PlotPointOut.model_validate(each) for each in goodness["points"]] if goodness else []
+    return csv_response(PlotPointOut, points, "probability-plot") if as_csv else points
+
+
+@unsaved.post("/life-curves", response_model=CurvesOut, responses=CSV_TOO)
+def try_life_parameters(body: GuessIn, as_csv: WantsCsv) -> CurvesOut | Response:
+    """The curves of a guess, or the reason why it cannot work. Nothing is saved."""
+    fit = given_life_model(body.family, body.parameters)
+    grid = None if body.ages is None else np.array(body.ages)
+    answer = CurvesOut.of(life_curves(fit.model, grid), None, fit.report)
+    return csv_response(CurvePoint, answer.points, "curves") if as_csv else answer
+
+
+def _request(body: LifeFitIn) -> LifeFitRequest | LifeChoice:
+    prior = body.prior.to_prior() if body.prior else None
+    if body.family != "auto":
+        return LifeFitRequest(body.family, body.confidence, prior, body.fixed_shape)
+    if prior is not None or body.fixed_shape is not None:
+        raise InvalidInputError(
+            "A prior or a fixed shape belongs to one family. Name it, not auto."
         )
-    ]
-    if as_csv:
-        return csv_response(CurvePoint, points, "curves")
-    return CurvesOut(version=version, points=points)
+    return LifeChoice(body.confidence)

@@ -15,7 +15,8 @@ router = APIRouter(prefix="/populations", tags=["Populations"])
 def create_population(plant: ThePlant, body: PopulationIn) -> PopulationOut:
     """Create a kind of part, with its usage unit and its costs."""
     policy = _merged(Policy(), body.policy)
-    return PopulationOut.model_validate(populations.create(plant, body.id, body.unit, policy))
+    created = populations.create(plant, body.id, body.unit, policy, auto_refit=body.auto_refit)
+    return PopulationOut.model_validate(created)
 
 
 @router.get("")
@@ -37,7 +38,8 @@ def change_population(plant: ThePlant, id: PopulationId, body: PopulationPatch) 
     def edit(old: Population) -> Population:
         cleared = "policy" in body.model_fields_set and body.policy is None
         policy = Policy() if cleared else _merged(old.policy, body.policy)
-        return replace(old, unit=body.unit or old.unit, policy=policy)
+        auto_refit = old.auto_refit if body.auto_refit is None else body.auto_refit
+        return replace(old, unit=body.unit or old.unit, policy=policy, auto_refit=auto_refit)
 
     return PopulationOut.model_validate(populations.change(plant, id, edit))
 

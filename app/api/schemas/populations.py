@@ -63,12 +63,14 @@ class PopulationIn(Body):
     id: Name
     unit: Name = Field("hours", description="What ages, lead times and horizons are counted in.")
     policy: PolicyIn | None = None
+    auto_refit: Flag = Field(True, description="Refit the fitted models whenever a life ends.")
 
 
 class PopulationPatch(Body):
     model_config = example({"policy": {"lead_time": 120}})
     unit: Name | None = Field(None, description="Renames the unit; no number is converted.")
     policy: PolicyIn | None = None
+    auto_refit: Flag | None = None
 
 
 class PopulationOut(Answer):
@@ -79,12 +81,14 @@ class PopulationOut(Answer):
             "policy": _POLICY
             | {"reliability": 0.9, "safety_factor": 1.2, "signal_safety_factor": 1.05}
             | {"effective_rule": "cost_rate"},
+            "auto_refit": True,
             "created_at": "2026-03-01T08:00:00Z",
         }
     )
     id: str
     unit: str
     policy: PolicyOut
+    auto_refit: bool
     created_at: Moment
 
 

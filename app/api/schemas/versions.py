@@ -6,24 +6,88 @@ import orjson
 from pydantic import Field, JsonValue
 
 from app.api.schemas.common import Answer, Moment, NoteOut, example
+from app.fleet.models import Described
 from app.store.jobs import Job
 from app.store.models import StoredModel
 
+_COMPARED = (
+    "family",
+    "kind",
+    "signal",
+    "threshold",
+    "parameters",
+    "derived",
+    "records",
+    "histories",
+)
 
-class VersionOut(Answer):
+
+class Numbered(Answer):
     version: int
     serving: bool
     source: Literal["given", "fit", "refit"]
     created_at: Moment
+    fitted_with: JsonValue = Field(None, description="The request that a refit repeats.")
+
+    @staticmethod
+    def header(stored: StoredModel) -> dict[str, object]:
+        return {
+            "version": stored.key.version,
+            "serving": stored.serving,
+            "source": stored.source,
+            "created_at": stored.created_at,
+            "fitted_with": stored.request and orjson.loads(stored.request),
+        }
+
+
+class VersionOut(Numbered):
     notes: list[NoteOut]
 
     @classmethod
-    def of(cls, stored: StoredModel) -> Self:
-        return cls.model_validate(
-            orjson.loads(stored.report)
-            | {"version": stored.key.version, "serving": stored.serving}
-            | {"source": stored.source, "created_at": stored.created_at}
-        )
+    def of(cls, model: Described) -> Self:
+        report = orjson.loads(model.stored.report)
+        report["notes"] += model.notes
+        return cls.model_validate(report | cls.header(model.stored))
+
+
+class Change(Answer):
+    field: str
+    before: JsonValue
+    after: JsonValue
+
+
+class VersionOutline(Numbered):
+    model_config = example(
+        {
+            "version": 2,
+            "serving": True,
+            "source": "refit",
+            "created_at": "2026-05-14T09:30:01Z",
+            "fitted_with": {"family": "weibull", "confidence": 0.9},
+            "changes": [{"field": "records.failures", "before": 5, "after": 6}],
+        }
+    )
+    changes: list[Change] = Field(description="From the version before.")
+
+    @classmethod
+    def between(cls, before: StoredModel | None, after: StoredModel) -> Self:
+        old, new = _figures(before) if before else {}, _figures(after)
+        changes = [
+            Change(field=name, before=old.get(name), after=new.get(name))
+            for name in new | old
+            if old.get(name) != new.get(name)
+        ]
+        return cls.model_validate(cls.header(after) | {"changes": changes})
+
+
+def _figures(stored: StoredModel) -> dict[str, JsonValue]:
+    report = orjson.loads(stored.report)
+    figures: dict[str, JsonValue] = {}
+    for name in _COMPARED:
+        value = report.get(name)
+        nested = isinstance(value, dict)
+        figures |= {f"{name}.{key}": x for key, x in value.items()} if nested else {name: value}
+    return figures
 
 
 class JobOut(Answer):
