@@ -17,7 +17,7 @@ _LEVEL = 0.05
 _LEVEL_WITH_FEW = 0.001  # The test is rough there, so only a glaring conflict counts.
 _FEWEST_FAILURES, _FEWEST_BANDS = 10, 3
 _FAILURES_A_BAND, _MOST_BANDS, _SLICES_A_BAND = 3, 30, 6
-_MOST_ABSORBED = 0.97
+_NEVER_ABSORBED = 0.25  # Over √failures. Set by simulation, to hold the level at 20 records.
 _SIMULATIONS = 3999
 _MOST_POINTS = 300
 
@@ -185,8 +185,10 @@ def _p_value(bands: _Bands, parameters: int) -> float:
     spread = (bands.expected_by_draw - expected[:, np.newaxis]) / deviations
     absorbed, directions = np.linalg.eigh(spread @ spread.T / spread.shape[1])
     absorbed[:-parameters] = 0.0
+    # The covariance is a linear approximation, which overstates what a small sample absorbs.
+    most = 1 - _NEVER_ABSORBED / np.sqrt(max(bands.observed.sum(), _FEWEST_FAILURES))
     noise = np.random.default_rng(0).standard_normal((_SIMULATIONS, expected.size))
-    simulated = noise * np.sqrt(1 - np.clip(absorbed, 0.0, _MOST_ABSORBED)) @ directions.T
+    simulated = noise * np.sqrt(1 - np.clip(absorbed, 0.0, most)) @ directions.T
     residuals = np.vstack([_deviance_residuals(bands.observed, expected), simulated])
     shares = (bands.observed + expected) / (bands.observed + expected).sum()
     midway = shares.cumsum() - shares / 2
