@@ -12,6 +12,7 @@ from app.prognostics.life.family import FRACTION, NOT_NEGATIVE, POSITIVE, Parame
 from app.prognostics.values import Floats, Note
 
 _JUST_BEGUN = 1e-7  # In sds. Before it, rounding would swallow the wear-out's cumulative hazard.
+_CLOSE, _NEAR = 3e-5, 4e-3  # Newton's last step; the error left is about its square.
 
 
 class Cflc(Bathtub):
@@ -48,9 +49,13 @@ class Cflc(Bathtub):
         with np.errstate(all="ignore"):
             if points.ndim == 1:
                 values, log_ages = _inverse_table(points.tobytes())
-                ages = _solve(targets, points, np.exp(np.interp(targets, values, log_ages)))
+                guess = np.exp(np.interp(targets, values, log_ages))
+                ages = _solve(targets, points, guess, _CLOSE)
             else:
-                ages = _solve(targets, points, _first_guess(np.exp(targets), points))
+                # Posterior draws need fewer digits, until H dwarfs the hazard still to come.
+                spent = np.exp(targets)
+                tolerance = max(_NEAR / spent.max(initial=1.0) ** 0.5, _CLOSE)
+                ages = _solve(targets, points, _first_guess(spent, points), tolerance)
         ends = np.where(targets < 0, 0.0, np.inf)
         return np.where(np.isfinite(log_cumulative_hazards), ages, ends)
 
@@ -119,7 +124,8 @@ def _wearout_age(spent: Floats, points: Floats) -> Floats:
     """The age at which wear-out alone has this cumulative hazard."""
     age = points[0] - points[1] * ndtri_exp(points[5] - spent)
     soon = _JUST_BEGUN * points[1]
-    return np.where(age > soon, age, np.fmin(spent / points[6], soon))
+    result: Floats = np.where(age > soon, age, np.fmin(spent / points[6], soon))
+    return result
 
 
 def _first_guess(spent: Floats, points: Floats) -> Floats:
@@ -129,13 +135,13 @@ def _first_guess(spent: Floats, points: Floats) -> Floats:
     by_defects = -np.log1p(np.expm1(-spent) / defective) / defect_rate
     all_early = spent / (rate + defective * defect_rate)
     early = np.fmin(np.fmax(beyond_defects, all_early), by_defects)
-    early = np.where(rate > 0, early, np.fmin(by_defects, np.inf))
     near = np.minimum(early, np.maximum(points[0] - points[1], points[0] / 2))
     left = spent - rate * near + np.log1p(defective * np.expm1(-defect_rate * near))
-    return np.fmin(early, _wearout_age(np.maximum(left, spent / 20), points))
+    result: Floats = np.fmin(early, _wearout_age(np.maximum(left, spent / 20), points))
+    return result
 
 
-def _solve(targets: Floats, points: Floats, ages: Floats) -> Floats:
+def _solve(targets: Floats, points: Floats, ages: Floats, tolerance: float) -> Floats:
     """Newton's method on log H against log age, bisecting where a step leaves the bracket."""
     log_ages = np.log(np.maximum(ages, TINY))
     low, high = log_ages - 1500.0, log_ages + 1500.0
@@ -147,7 +153,7 @@ def _solve(targets: Floats, points: Floats, ages: Floats) -> Floats:
         gap = targets - np.log(spent)
         step = gap * spent / (clocks.hazard() * ages)
         size = np.abs(step)
-        if not ((size > 1e-5) | (np.abs(gap) > 1e-4)).any():
+        if not (np.maximum(size, np.abs(gap)) > tolerance).any():
             return np.exp(log_ages + step)
         below = gap > 0
         low, high = np.where(below, log_ages, low), np.where(below, high, log_ages)
@@ -164,4 +170,4 @@ def _inverse_table(packed_point: bytes) -> tuple[Floats, Floats]:
     point = np.frombuffer(packed_point)
     sparse = np.geomspace(7, 600, 100)
     values = np.concatenate([-sparse[::-1], np.linspace(-6.99, 6.99, 3000), sparse])
-    return values, np.log(_solve(values, point, _first_guess(np.exp(values), point)))
+    return values, np.log(_solve(values, point, _first_guess(np.exp(values), point), _CLOSE))

@@ -39,7 +39,10 @@ class Cmbl(Bathtub):
         waited = np.minimum(np.maximum(ages, duration), start) - duration
         random = np.log1p(np.exp(-rate * duration) * np.expm1(-rate * waited) - early)
         wearout = np.minimum(log_area + normal_tail(ages, mean, sd)[1], random)
-        return np.where(ages < duration, burn_in, np.where(ages <= start, random, wearout))
+        result: Floats = np.where(
+            ages < duration, burn_in, np.where(ages <= start, random, wearout)
+        )
+        return result
 
     def log_hazard(self, ages: Floats, points: Floats) -> Floats:
         mean, sd, early, duration, _, rate, start, _, intercept = points
@@ -48,7 +51,8 @@ class Cmbl(Bathtub):
         random = rate * remaining / (1 - early - np.exp(-rate * duration) + remaining)
         before = np.log(np.where(ages < duration, intercept * (1 - share) + rate * share, random))
         wearout = log_normal_hazard(*normal_tail(ages, mean, sd)) - np.log(sd)
-        return np.where(ages <= start, before, wearout)
+        result: Floats = np.where(ages <= start, before, wearout)
+        return result
 
     def age_at(self, log_cumulative_hazards: Floats, points: Floats) -> Floats:
         mean, sd, early, duration, middle, rate, start, log_area, intercept = points
@@ -59,9 +63,10 @@ class Cmbl(Bathtub):
             burn_in = 2 * spent / intercept / (1 + np.sqrt(np.maximum(1 - 2 * fall * spent, 0)))
             random = duration - np.log1p((early - failed) * np.exp(rate * duration)) / rate
         wearout = np.maximum(mean - sd * ndtri_exp(np.minimum(-spent - log_area, 0)), start)
-        return np.where(
+        result: Floats = np.where(
             failed < early, burn_in, np.where(failed <= early + middle, random, wearout)
         )
+        return result
 
     def complete(self, values: Floats) -> Floats:
         mean, sd, early, duration, middle = values
@@ -86,8 +91,8 @@ class Cmbl(Bathtub):
             )
         if np.isnan(_log_random_rate(values[:, np.newaxis])[0]):
             raise InvalidInputError(
-                "No random failure rate joins this burn-in to this wear-out: the hazard would "
-                "have to rise during burn-in, because too few parts fail in it for its length. "
+                "The burn-in is too long for the few parts that fail in it: no random failure rate "
+                "joins it to the wear-out, unless the hazard were to rise during burn-in. "
                 f"{_cures(values)}".strip()
             )
 
@@ -109,12 +114,18 @@ class Cmbl(Bathtub):
         mean, sd, early, _, middle = point[:5]
         late = 1 - early - middle
         information = [late * (mean / sd) ** 2, 2 * late, early * (1 - early), early]
-        return np.maximum(failures * np.array([*information, middle * (1 - middle)]), TINY) ** -0.5
+        result: Floats = (
+            np.maximum(failures * np.array([*information, middle * (1 - middle)]), TINY) ** -0.5
+        )
+        return result
 
 
 def _wearout_start(rate: Floats, duration: Floats, middle: Floats) -> Floats:
     """t2 = -ln(exp(-λ·t1) - F2)/λ. An F2 of 0 is floored so that λ never underflows."""
-    return duration - np.log1p(-np.maximum(middle, 1e-200) * np.exp(rate * duration)) / rate
+    result: Floats = (
+        duration - np.log1p(-np.maximum(middle, 1e-200) * np.exp(rate * duration)) / rate
+    )
+    return result
 
 
 def _mismatch(log_rate: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -158,7 +169,8 @@ def _log_random_rate(values: Floats) -> Floats:
         inside = (newton >= lower) & (newton <= upper)
         result[active] = np.where(inside, newton, (lower + upper) / 2)
         active = active[~(inside & (np.abs(gap) < 1e-6)) & (upper - lower > 1e-13)]
-    return result
+    found: Floats = result
+    return found
 
 
 def _cures(values: Floats) -> str:

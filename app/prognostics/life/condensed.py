@@ -35,7 +35,7 @@ class Tally:
         if self.ages.size <= 4 * bins:
             return self
         which = _bin_numbers(self.ages, self.counts, bins)
-        counts = np.bincount(which, self.counts)
+        counts = np.bincount(which, self.counts).astype(float)
         means = np.bincount(which, self.counts * self.ages) / counts
         offsets = self.ages / means[which] - 1
         variance = np.maximum(np.bincount(which, self.counts * offsets**2) / counts, 1e-24)

@@ -38,7 +38,7 @@ class WeightedDraws:
     def root_covariance(self) -> Floats:
         offsets = self.scores - (self.scores @ self.weights)[:, np.newaxis]
         covariance = (offsets * self.weights) @ offsets.T
-        return np.linalg.cholesky(covariance + 1e-12 * np.eye(len(offsets)))
+        return np.asarray(np.linalg.cholesky(covariance + 1e-12 * np.eye(len(offsets))), float)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

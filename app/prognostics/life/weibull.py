@@ -60,4 +60,5 @@ class Weibull(Family):
 
     def spread_from(self, failures: float, point: Floats) -> Floats:
         """The large-sample errors for complete records (Menon, 1963)."""
-        return np.array([0.78, 1.053 * math.exp(-point[0])]) / math.sqrt(failures)
+        result: Floats = np.array([0.78, 1.053 * math.exp(-point[0])]) / math.sqrt(failures)
+        return result
