@@ -78,16 +78,21 @@ def check_fit(records: LifeRecords, model: LifeModel, confidence: float = 0.9) -
 
 def _judge(records: LifeRecords, model: LifeModel) -> tuple[Verdict, str, float | None]:
     evidence, failures = records.evidence(), records.counts().failures
+    # A point may carry derived coordinates after those of the parameters.
+    draws = model.draws.points[: len(model.draws.family.parameters)]
+    # With no more bands than estimated parameters, any records can be matched.
+    fewest_bands = max(_FEWEST_BANDS, 1 + int((draws != draws[:, :1]).any(axis=1).sum()))
+    fewest_failures = max(_FEWEST_FAILURES, _FAILURES_A_BAND * fewest_bands)
     too_few = (
         f"Too few failures to check the model against: the records hold {failures}, and a check "
-        f"needs {_FEWEST_FAILURES}, spread over {_FEWEST_BANDS} or more ages. Until then, the "
+        f"needs {fewest_failures}, spread over {fewest_bands} or more ages. Until then, the "
         "shape of the life curve is an assumption."
     )
     if not (failures or evidence.survived.count.size):
         return "too_few_failures", too_few, None
     bands = _count_in_bands(evidence, model)
-    p_value = _p_value(bands, len(model.draws.points))
-    is_enough = failures >= _FEWEST_FAILURES and (bands.observed > 0.5).sum() >= _FEWEST_BANDS
+    p_value = _p_value(bands, len(draws))
+    is_enough = failures >= fewest_failures and (bands.observed > 0.5).sum() >= fewest_bands
     if p_value < (_LEVEL if is_enough else _LEVEL_WITH_FEW):
         return "doubtful", _where_to_doubt(bands), p_value
     if not is_enough:

@@ -102,3 +102,10 @@ def test_a_prior_without_records_is_not_judged():
     request = LifeFitRequest(prior=Prior({"shape": 2, "scale": 1}, strength=5))
     goodness = assess_life_model(LifeRecords.of([]), request).goodness
     assert (goodness.verdict, goodness.points) == ("too_few_failures", ())
+
+
+def test_a_dozen_failures_cannot_check_five_parameters():
+    records = LifeRecords.of(np.random.default_rng(3).weibull(3, 12))
+    goodness = assess_life_model(records, LifeFitRequest("cflc")).goodness
+    assert goodness.verdict == "too_few_failures"
+    assert "needs 18" in goodness.message
