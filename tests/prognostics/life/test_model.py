@@ -45,7 +45,7 @@ def test_a_given_weibull_agrees_with_scipy(shape):
     assert curves.density == pytest.approx(peer.pdf(ages))
     assert curves.hazard == pytest.approx(peer.pdf(ages) / peer.sf(ages))
     assert fit.model.residual(0.0).mean() == pytest.approx(peer.mean())
-    assert (fit.report.derived.mean, fit.report.derived.sd) == pytest.approx(
+    assert (fit.report.derived["mean"], fit.report.derived["sd"]) == pytest.approx(
         (peer.mean(), peer.std())
     )
 
