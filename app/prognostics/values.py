@@ -1,14 +1,14 @@
 """Small value types that models and decisions share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
+Value = TypeVar("Value")
 Progress: TypeAlias = Callable[[float, str], None]
 """Told the share of the work that is done, from 0 to 1, and what is being done."""
 
@@ -54,3 +54,30 @@ class Packed:
     words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     numbers: Mapping[str, float] = field(default_factory=dict)
     arrays: Mapping[str, NDArray[np.generic]] = field(default_factory=dict)
+
+    def holding(self, name: str, part: "Packed") -> "Packed":
+        """This model with another inside it."""
+        return Packed(
+            self.kind,
+            {**self.words, name: (part.kind,), **_under(name, part.words)},
+            {**self.numbers, **_under(name, part.numbers)},
+            {**self.arrays, **_under(name, part.arrays)},
+        )
+
+    def part(self, name: str) -> "Packed":
+        """The model that `holding` put inside this one."""
+        return Packed(
+            self.words[name][0],
+            _within(name, self.words),
+            _within(name, self.numbers),
+            _within(name, self.arrays),
+        )
+
+
+def _under(name: str, values: Mapping[str, Value]) -> dict[str, Value]:
+    return {f"{name}.{key}": value for key, value in values.items()}
+
+
+def _within(name: str, values: Mapping[str, Value]) -> dict[str, Value]:
+    start = f"{name}."
+    return {key.removeprefix(start): x for key, x in values.items() if key.startswith(start)}

@@ -33,11 +33,15 @@ class Assessment:
 
     `residual` is None while the signal has nothing to say, and the life model should speak.
     `posterior` holds the model's own figures for display, such as `drift_mean`.
+    `by_age`: the residual is from age alone, so a population's own life model is to be preferred.
+    `suspect`: a jump towards failure is unconfirmed or unexplained, and deserves a warning.
     """
 
     residual: ResidualLife | None
     posterior: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    by_age: bool = False
+    suspect: bool = False
 
 
 class DegradationModel(ABC):
@@ -63,6 +67,24 @@ class DegradationModel(ABC):
     @abstractmethod
     def assess(self, state: State, age: float) -> Assessment:
         """Forecast for a component that is working at `age`, at or after its last sample."""
+
+    def replay(self, history: History, ages: Floats) -> list[Assessment]:
+        """What it would have said at each of these rising ages, from the samples up to then.
+
+        A model may do this in a quicker way, with the same result.
+        """
+        columns = [(x, history.signals[x].tolist()) for x in self.signals if x in history.signals]
+        sample_ages = history.ages.tolist()
+        state, index, found = self.start(), 0, []
+        for age in ages.tolist():
+            while index < len(sample_ages) and sample_ages[index] <= age:
+                sent = ((name, column[index]) for name, column in columns)
+                values = {name: x for name, x in sent if x == x and not self.objection(name, x)}
+                if values:
+                    state = self.update(state, sample_ages[index], values)
+                index += 1
+            found.append(self.assess(state, age))
+        return found
 
     @abstractmethod
     def pack(self) -> Packed:

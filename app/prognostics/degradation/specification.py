@@ -1,6 +1,7 @@
 """What a user asks of a degradation model, and what is reported back."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from app.prognostics.degradation.base import DegradationModel
@@ -48,17 +49,23 @@ class DegradationFitRequest:
 
 @dataclass(frozen=True, slots=True)
 class DegradationReport:
-    """A model as the user sees it. `histories` counts those that it was fitted to."""
+    """A model as the user sees it. `histories` counts those that it was fitted to.
+
+    `weights` says how much each signal counts, where there are several. `details` holds figures
+    that only one kind has, such as the scatter of a learned threshold.
+    """
 
     kind: str
-    signal: str
+    signal: str | None
     signals: tuple[str, ...]
-    threshold: float
-    direction: Direction
-    crossing: Crossing
-    parameters: PathParameters
+    threshold: float | None
+    direction: Direction | None
+    crossing: Crossing | None
+    parameters: PathParameters | None
     histories: int
     notes: tuple[Note, ...] = ()
+    weights: Mapping[str, float] = field(default_factory=dict)
+    details: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
