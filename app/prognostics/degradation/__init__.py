@@ -1,7 +1,7 @@
 """Residual life from condition signals."""
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
-from app.prognostics.degradation.given import given_path_model
+from app.prognostics.degradation.path import given_path_model
 from app.prognostics.degradation.registry import (
     KINDS,
     fit_degradation_model,

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 from app.errors import InvalidInputError
 from app.prognostics.degradation.base import DegradationModel, History
-from app.prognostics.degradation.path import unpack_path_model
-from app.prognostics.degradation.path_fitting import fit_path_model
+from app.prognostics.degradation.path import PATH_KINDS, fit_path_model, unpack_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
-from app.prognostics.degradation.transforms import TRANSFORMS
 from app.prognostics.values import Packed, Progress, no_progress
 
 
@@ -20,7 +18,7 @@ class Kind:
     unpack: Callable[[Packed], DegradationModel]
 
 
-KINDS: Mapping[str, Kind] = dict.fromkeys(TRANSFORMS, Kind(fit_path_model, unpack_path_model))
+KINDS: Mapping[str, Kind] = dict.fromkeys(PATH_KINDS, Kind(fit_path_model, unpack_path_model))
 
 
 def _kind(name: str) -> Kind:

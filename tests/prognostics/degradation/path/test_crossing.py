@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from app.prognostics.degradation.crossing import CROSSINGS, Approach
-from app.prognostics.degradation.path_residual import PathResidual
+from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
+from app.prognostics.degradation.path.residual import PathResidual
 
 PROBABILITIES = np.array([0.001, 0.05, 0.1, 0.5, 0.9, 0.95, 0.999])
 

@@ -6,16 +6,22 @@ from dataclasses import asdict
 from typing import cast
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, State
-from app.prognostics.degradation.crossing import CROSSINGS, Approach
-from app.prognostics.degradation.kalman import Belief, observe, predict, prior_belief, restart_level
-from app.prognostics.degradation.path_residual import PathResidual
+from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
+from app.prognostics.degradation.path.kalman import (
+    Belief,
+    observe,
+    predict,
+    prior_belief,
+    restart_level,
+)
+from app.prognostics.degradation.path.residual import PathResidual
+from app.prognostics.degradation.path.transforms import LARGEST, transform_for
 from app.prognostics.degradation.specification import (
     Crossing,
     Direction,
     PathParameters,
     PathSpecification,
 )
-from app.prognostics.degradation.transforms import LARGEST, transform_for
 from app.prognostics.residual import ResidualLife, Spent
 from app.prognostics.values import Note, Packed
 

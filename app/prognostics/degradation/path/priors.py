@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from app.prognostics.degradation.path.traces import Trace
 from app.prognostics.degradation.specification import PathParameters
-from app.prognostics.degradation.traces import Trace
 from app.prognostics.values import Floats
 
 

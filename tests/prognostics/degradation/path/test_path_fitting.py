@@ -6,7 +6,7 @@ import pytest
 
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation import DegradationFitRequest, History, fit_degradation_model
-from tests.prognostics.degradation.paths import WEAR, assess, codes, simulate
+from tests.prognostics.degradation.path.paths import WEAR, assess, codes, simulate
 from tests.shared_data import data_file
 
 LINEAR = DegradationFitRequest("linear", threshold=10.0)

@@ -6,7 +6,7 @@ from bisect import bisect_left
 import numpy as np
 from scipy.special import ndtr, ndtri, ndtri_exp
 
-from app.prognostics.degradation.crossing import CrossingLaw
+from app.prognostics.degradation.path.crossing import CrossingLaw
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats
 

@@ -14,7 +14,7 @@ from app.prognostics.degradation import (
     unpack_degradation_model,
 )
 from app.prognostics.residual import Spent
-from tests.prognostics.degradation.paths import (
+from tests.prognostics.degradation.path.paths import (
     BEARING,
     BEARING_SAMPLES,
     WEAR,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.prognostics.degradation.base import History
-from app.prognostics.degradation.transforms import Transform
+from app.prognostics.degradation.path.transforms import Transform
 from app.prognostics.values import Floats, Note
 
 

@@ -4,15 +4,15 @@ import math
 from dataclasses import asdict
 
 from app.errors import InvalidInputError
-from app.prognostics.degradation.crossing import CROSSINGS
-from app.prognostics.degradation.path import PathModel
+from app.prognostics.degradation.path.crossing import CROSSINGS
+from app.prognostics.degradation.path.model import PathModel
+from app.prognostics.degradation.path.transforms import LARGEST, Transform, transform_for
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationReport,
     PathParameters,
     PathSpecification,
 )
-from app.prognostics.degradation.transforms import LARGEST, Transform, transform_for
 from app.prognostics.values import Note
 
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import History
-from app.prognostics.degradation.given import check_crossing, check_threshold, given_path_model
-from app.prognostics.degradation.priors import PriorEstimate, estimate_prior
+from app.prognostics.degradation.path.given import check_crossing, check_threshold, given_path_model
+from app.prognostics.degradation.path.priors import PriorEstimate, estimate_prior
+from app.prognostics.degradation.path.traces import Traces, prognostic_score, traces_of
+from app.prognostics.degradation.path.transforms import Transform, transform_for
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationFitRequest,
     PathSpecification,
 )
-from app.prognostics.degradation.traces import Traces, prognostic_score, traces_of
-from app.prognostics.degradation.transforms import Transform, transform_for
 from app.prognostics.values import Note, Progress
 
 FEWEST_HISTORIES = 3
