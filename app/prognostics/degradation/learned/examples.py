@@ -1,0 +1,96 @@
+"""The rows that the learners train on, with suspended parts' lives filled in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr, ndtri_exp
+
+from app.prognostics.values import Floats
+
+FOLDS = 8
+SHORTEST_RESIDUAL = 0.003
+"""In typical lives. It keeps the logarithm finite at the moment of failure."""
+_ROUNDS = 30
+_PENALTY = 0.003
+
+
+@dataclass(frozen=True, slots=True)
+class Moments:
+    """Moments in the lives of the training parts, in order of part and then of age.
+
+    `remaining` is the usage from the moment to the failure, or to the suspension.
+    """
+
+    parts: NDArray[np.intp]
+    ages: Floats
+    remaining: Floats
+    failed: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True)
+class Examples:
+    """`targets` are ln(residual life). All rows of a part share a fold.
+
+    `trust` is 1 for a failed part, and less the more of its life had to be filled in. `weights`
+    also turn an error in the logarithm into roughly an error in shares of life.
+    """
+
+    inputs: Floats
+    targets: Floats
+    trust: Floats
+    weights: Floats
+    folds: NDArray[np.intp]
+
+
+def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator) -> Examples:
+    """Rows for every moment. Folds are dealt in order of life, so that each is like the fleet."""
+    residuals, trust = moments.remaining.copy(), np.ones(len(inputs))
+    if not moments.failed.all():
+        suspended = ~moments.failed
+        beyond = _life_beyond_suspension(inputs, moments, random)[suspended]
+        watched = (moments.ages + moments.remaining)[suspended]
+        residuals[suspended] += beyond[:, 0]
+        trust[suspended] = np.maximum(watched / (watched + beyond[:, 1]), 1e-3) ** 2
+    residuals = np.maximum(residuals, SHORTEST_RESIDUAL)
+    _, first, part = np.unique(moments.parts, return_index=True, return_inverse=True)
+    order = np.lexsort(((moments.ages + moments.remaining)[first], ~moments.failed[first]))
+    folds = np.argsort(order)[part] % FOLDS
+    weights = trust * (residuals / (moments.ages + residuals) + 0.1)
+    return Examples(inputs, np.log(residuals), trust, weights, folds)
+
+
+def _life_beyond_suspension(
+    inputs: Floats, moments: Moments, random: np.random.Generator
+) -> Floats:
+    """For each row, a draw and the median of the usage that its part had left when suspended.
+
+    They come from a censored lognormal regression, taken at the part's last sample, where most is
+    known, and conditioned on the usage survived after it: multiple imputation (Rubin 1987).
+    """
+    floors = np.log(np.maximum(moments.remaining, SHORTEST_RESIDUAL))
+    centres, spread = _censored_regression(inputs, floors, moments.failed)
+    last = np.searchsorted(moments.parts, moments.parts, side="right") - 1
+    survived = log_ndtr((centres[last] - floors[last]) / spread)
+    shares = np.column_stack((random.uniform(0.01, 0.99, len(inputs)), np.full(len(inputs), 0.5)))
+    logs = centres[last, None] - spread * ndtri_exp(survived[:, None] + np.log(shares))
+    return np.maximum(np.exp(np.minimum(logs, 4.0)) - moments.remaining[last, None], 0.0)
+
+
+def _censored_regression(
+    inputs: Floats, floors: Floats, exact: NDArray[np.bool_]
+) -> tuple[Floats, float]:
+    """Fitted values and scatter of a ridge regression with right-censoring (Schmee, Hahn 1979)."""
+    design = np.column_stack((np.ones(len(inputs)), inputs))
+    penalty = np.diag([0.0] + [_PENALTY * exact.sum()] * inputs.shape[1])
+    start = design[exact]
+    centres = design @ np.linalg.solve(start.T @ start + penalty, start.T @ floors[exact])
+    spread = max(float(np.std((floors - centres)[exact])), 0.1)
+    solver = np.linalg.solve(design.T @ design + penalty, design.T)
+    for _ in range(_ROUNDS):
+        scores = (floors - centres) / spread
+        hazard = np.exp(-(scores**2) / 2 - log_ndtr(-scores)) / np.sqrt(2 * np.pi)
+        centres = design @ (solver @ np.where(exact, floors, centres + spread * hazard))
+        squares = np.where(exact, (floors - centres) ** 2, spread**2 * (1 + scores * hazard))
+        spread = max(float(np.sqrt(squares.mean())), 0.1)
+    return centres, spread

@@ -1,0 +1,233 @@
+"""Training the learned model on a population's histories."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.errors import CannotFitError
+from app.prognostics.degradation.base import History
+from app.prognostics.degradation.learned import memory
+from app.prognostics.degradation.learned.committee import MEDIAN, Committee
+from app.prognostics.degradation.learned.examples import Moments, make_examples
+from app.prognostics.degradation.learned.features import Features
+from app.prognostics.degradation.learned.gaps import Filler, observe
+from app.prognostics.degradation.learned.intake import Intake
+from app.prognostics.degradation.learned.model import KIND, LearnedModel, Scope, table_of
+from app.prognostics.degradation.specification import (
+    DegradationFit,
+    DegradationFitRequest,
+    DegradationReport,
+    Direction,
+)
+from app.prognostics.values import Floats, Note, Progress, no_progress
+
+FEWEST_HISTORIES = 3
+FEWEST_FAILURES = 2
+_FEW_FAILURES = 10
+_MOST_PARTS = 400
+_MOST_SAMPLES = 3000
+_MOST_ROWS = 5000
+_ROWS_PER_PART = 60
+_TOO_YOUNG = 0.2
+
+
+@dataclass(frozen=True, slots=True)
+class _Run:
+    """A history's usable samples up to its end, as (age, signal)."""
+
+    ages: Floats
+    values: Floats
+    end_age: float
+    failed: bool
+
+
+def fit_learned_model(
+    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
+) -> DegradationFit:
+    """Train on the histories. The same histories always give the same model."""
+    random = np.random.default_rng(0)
+    progress(0.0, "Reading the histories")
+    names, notes = _usable_signals(histories, request)
+    runs = _runs(histories, names, random)
+    sent = np.any([~np.isnan(run.values).all(axis=0) for run in runs], axis=0)
+    names = tuple(name for name, kept in zip(names, sent, strict=True) if kept)
+    runs = [replace(run, values=run.values[:, sent]) for run in runs]
+    life = float(np.median([run.end_age for run in runs if run.failed]))
+    intake = Intake.fit(np.concatenate([run.values for run in runs]))
+    memories, moments = _moments(runs, intake, life)
+    summaries, missing, _ = observe(memories)
+    filler = Filler.fit(summaries, missing)
+    summaries = filler.fill(summaries, missing)
+
+    limit = _limit(runs, intake, request.threshold)
+    residuals = np.where(moments.failed, moments.remaining, np.nan)
+    features = Features.fit(summaries, moments.ages, residuals, limit)
+    progress(0.2, "Training on the histories")
+    examples = make_examples(features.inputs(summaries, moments.ages), moments, random)
+    committee = Committee.fit(examples, random)
+    progress(0.9, "Weighing the signals")
+    scope = Scope(
+        typical_life=life,
+        oldest=max(run.end_age for run in runs) / life,
+        worst=float(features.wear(summaries).max()),
+        usual_start=float(np.quantile([run.ages[0] for run in runs], 0.9)) / life,
+        importance=_importance(summaries, moments.ages, features, committee, random),
+    )
+    direction: Direction | None = None
+    if limit is not None and request.threshold is not None:
+        towards = float(np.sign(features.mixing[limit[0], 0]))
+        scope = replace(
+            scope, limited=limit[0], threshold=request.threshold, limit=limit[1], towards=towards
+        )
+        direction = "rising" if towards > 0 else "falling"
+    failures = sum(run.failed for run in runs)
+    if failures < _FEW_FAILURES:
+        message = (
+            f"The model learned from only {failures} failures, so its bounds are rough. "
+            "Fit it again as more parts fail."
+        )
+        notes.append(Note("few_failures", message))
+    report = DegradationReport(
+        kind=KIND,
+        signal=names[limit[0]] if limit else names[0] if len(names) == 1 else None,
+        signals=names,
+        threshold=request.threshold,
+        direction=direction,
+        crossing=None,
+        parameters=None,
+        histories=len(runs),
+        notes=tuple(notes),
+        weights=dict(zip(names, scope.importance.tolist(), strict=True)),
+        details={"failures": float(failures), "operating_conditions": float(len(intake.centres))},
+    )
+    progress(1.0, "Trained")
+    return DegradationFit(LearnedModel(names, scope, intake, filler, features, committee), report)
+
+
+def _usable_signals(
+    histories: Sequence[History], request: DegradationFitRequest
+) -> tuple[tuple[str, ...], list[Note]]:
+    """The signals that vary among the failed parts, and a note on the others."""
+    _require_enough(len(histories), sum(history.failed for history in histories))
+    known = dict.fromkeys(name for history in histories for name in history.signals)
+    asked = tuple(dict.fromkeys(request.signals or known))
+    if unknown := [name for name in asked if name not in known]:
+        raise CannotFitError(
+            f"No history has the signal {', '.join(unknown)}. Use any of: {', '.join(known)}."
+        )
+    lowest, highest = np.full(len(asked), np.inf), np.full(len(asked), -np.inf)
+    for history in histories:
+        if history.failed and asked:
+            table = table_of(history, asked)[history.ages <= history.end_age]
+            lowest = np.fmin(lowest, np.fmin.reduce(table, axis=0, initial=np.inf))
+            highest = np.fmax(highest, np.fmax.reduce(table, axis=0, initial=-np.inf))
+    names = tuple(name for name, varies in zip(asked, highest > lowest, strict=True) if varies)
+    if not names:
+        raise CannotFitError(
+            "No signal changes in the histories of the failed parts, so there is nothing to learn "
+            "from. Add histories of a signal that follows wear, or use the life model alone."
+        )
+    idle = ", ".join(name for name in asked if name not in names)
+    message = f"Left out, because they never change in the failed parts' histories: {idle}."
+    return names, [Note("signals_left_out", message)] if idle else []
+
+
+def _require_enough(histories: int, failures: int) -> None:
+    if histories < FEWEST_HISTORIES or failures < FEWEST_FAILURES:
+        raise CannotFitError(
+            f"A learned model needs at least {FEWEST_HISTORIES} histories of two or more samples, "
+            f"{FEWEST_FAILURES} of them ending in failure; there are {histories}, with {failures} "
+            "failed. Add histories and their lifetimes, or fit a path model with a threshold."
+        )
+
+
+def _runs(
+    histories: Sequence[History], names: Sequence[str], random: np.random.Generator
+) -> list[_Run]:
+    """The histories that can teach something, thinned where there are very many or long ones."""
+    runs = []
+    for history in histories:
+        table = table_of(history, names)
+        rows = np.flatnonzero((history.ages <= history.end_age) & ~np.isnan(table).all(axis=1))
+        if len(rows) >= 2:
+            ages, table = _thinned(history.ages[rows], table[rows])
+            runs.append(_Run(ages, table, history.end_age, history.failed))
+    failed = [run for run in runs if run.failed]
+    _require_enough(len(runs), len(failed))
+    # A part suspended long before any failure says nothing about when parts fail.
+    young = _TOO_YOUNG * min(run.end_age for run in failed)
+    suspended = [run for run in runs if not run.failed and run.end_age > young]
+    share = _MOST_PARTS / (len(failed) + len(suspended))
+    if share < 1:
+        keep = min(len(failed), max(round(share * len(failed)), _MOST_PARTS // 4))
+        failed = [failed[i] for i in random.permutation(len(failed))[:keep]]
+        suspended = [suspended[i] for i in random.permutation(len(suspended))[: _MOST_PARTS - keep]]
+    return failed + suspended
+
+
+def _thinned(ages: Floats, table: Floats) -> tuple[Floats, Floats]:
+    """At most `_MOST_SAMPLES` rows: from each block of rows, each signal's latest value."""
+    if len(ages) <= _MOST_SAMPLES:
+        return ages, table
+    ends = np.linspace(0, len(ages) - 1, _MOST_SAMPLES).round().astype(int)
+    numbers = np.where(np.isnan(table), -1, np.arange(len(ages))[:, None])
+    latest = np.maximum.reduceat(numbers, np.concatenate(([0], ends[:-1] + 1)))
+    return ages[ends], np.where(latest < 0, np.nan, np.take_along_axis(table, latest, axis=0))
+
+
+def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats, Moments]:
+    """The memory at samples spread evenly over each life, the last among them."""
+    each = min(_ROWS_PER_PART, _MOST_ROWS // len(runs))
+    memories, stops = [], []
+    for number, run in enumerate(runs):
+        ages = run.ages / life
+        count = each if run.failed else max(2, round(each * min(1.0, ages[-1] - ages[0])))
+        # Staggered, so that the parts between them cover every share of life.
+        shares = np.append((np.arange(count - 1) + number * 0.618 % 1) / (count - 1), 1.0)
+        marks = np.minimum(ages[0] + shares * (ages[-1] - ages[0]), ages[-1])
+        stops.append(ages[np.unique(np.searchsorted(ages, marks, side="right") - 1)])
+        memories.append(memory.recall(ages, intake.standardise(run.values), stops[-1]))
+    parts = np.repeat(np.arange(len(runs)), [len(x) for x in stops])
+    ends = np.array([run.end_age / life for run in runs])[parts]
+    failed = np.array([run.failed for run in runs])[parts]
+    ages = np.concatenate(stops)
+    return np.concatenate(memories), Moments(parts, ages, ends - ages, failed)
+
+
+def _limit(
+    runs: Sequence[_Run], intake: Intake, threshold: float | None
+) -> tuple[int, float] | None:
+    """The signal whose failures end nearest the threshold, and the threshold standardised."""
+    if threshold is None:
+        return None
+    signals = len(intake.scales)
+    levels = np.diag(intake.standardise(np.where(np.eye(signals), threshold, np.nan)))
+    misses: list[list[float]] = [[] for _ in range(signals)]
+    for run in runs:
+        if run.failed:
+            for signal, column in enumerate(intake.standardise(run.values).T):
+                misses[signal] += np.abs(column[~np.isnan(column)][-1:] - levels[signal]).tolist()
+    nearest = int(np.argmin([np.median(x) if x else np.inf for x in misses]))
+    return nearest, float(levels[nearest])
+
+
+def _importance(
+    summaries: Floats,
+    ages: Floats,
+    features: Features,
+    committee: Committee,
+    random: np.random.Generator,
+) -> Floats:
+    """How far the median forecast moves when a signal is swapped for another row's, as shares."""
+    rows = random.permutation(len(ages))[:200]
+    summaries, ages = summaries[rows], ages[rows]
+    usual = committee.quantiles(features.inputs(summaries, ages))[:, MEDIAN]
+    moves = np.full(summaries.shape[2], 1e-12)
+    for signal in range(len(moves)):
+        swapped = summaries.copy()
+        swapped[:, :, signal] = np.roll(summaries[:, :, signal], 1, axis=0)
+        medians = committee.quantiles(features.inputs(swapped, ages))[:, MEDIAN]
+        moves[signal] += np.abs(medians - usual).mean()
+    shares: Floats = moves / moves.sum()
+    return shares

@@ -1,0 +1,91 @@
+"""A quantile forest (Meinshausen 2006) of extra trees (Geurts and others 2006), as plain arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.prognostics.degradation.learned.examples import FOLDS, Examples
+from app.prognostics.tabulated import LEVELS
+from app.prognostics.values import Floats
+
+TREES_PER_FOLD = 16
+LEAF = 6
+SHARE = 0.4
+_DEPTH = 14
+_KEPT = 6  # values that stand for a leaf
+
+
+@dataclass(frozen=True, slots=True)
+class Forest:
+    """All trees' nodes in one table. A leaf is its own child, and has a row in `values`."""
+
+    roots: NDArray[np.int32]
+    inputs: NDArray[np.int32]
+    cuts: NDArray[np.float32]
+    children: NDArray[np.int32]
+    leaves: NDArray[np.int32]
+    values: NDArray[np.float32]
+
+    def quantiles(self, inputs: Floats, trees: slice = slice(None)) -> Floats:
+        """Quantiles (row, level) of the values in the leaves that each row falls in."""
+        flat, starts = inputs.ravel(), np.arange(len(inputs))[:, None] * inputs.shape[1]
+        nodes = self.roots[None, trees]
+        for _ in range(_DEPTH):
+            right = flat.take(starts + self.inputs.take(nodes)) > self.cuts.take(nodes)
+            nodes = self.children.take(nodes + nodes + right)
+        pooled = np.sort(self.values[self.leaves.take(nodes)].reshape(len(inputs), -1), axis=1)
+        return pooled[:, (LEVELS * pooled.shape[1]).astype(int)].astype(float)
+
+
+def fit_forest(examples: Examples, random: np.random.Generator) -> tuple[Forest, Floats]:
+    """The forest, and each example's quantiles from the trees that never saw its component."""
+    from sklearn.tree import ExtraTreeRegressor
+
+    roots, inputs, cuts, children, leaves, values = [], [], [], [], [], []
+    nodes = kept = 0
+    for fold in range(FOLDS):
+        seen = examples.folds != fold
+        rows = np.ascontiguousarray(examples.inputs[seen], dtype=np.float32)
+        targets, weights = examples.targets[seen], examples.trust[seen]
+        for seed in random.integers(2**31, size=TREES_PER_FOLD).tolist():
+            learner = ExtraTreeRegressor(
+                min_samples_leaf=int(np.clip(len(rows) // 40, 2, LEAF)),
+                max_depth=_DEPTH,
+                max_features=SHARE,
+                random_state=seed,
+            )
+            tree = learner.fit(rows, targets, weights, check_input=False).tree_
+            is_leaf = tree.children_left < 0
+            pairs = np.column_stack((tree.children_left, tree.children_right))
+            roots.append(nodes)
+            inputs.append(np.maximum(tree.feature, 0))
+            cuts.append(tree.threshold)
+            children.append(nodes + np.where(pairs < 0, np.arange(len(pairs))[:, None], pairs))
+            leaves.append(kept + np.cumsum(is_leaf) - 1)
+            values.append(_leaf_values(tree.apply(rows), targets, weights))
+            nodes, kept = nodes + len(pairs), kept + int(is_leaf.sum())
+    forest = Forest(
+        np.array(roots, dtype=np.int32),
+        np.concatenate(inputs).astype(np.int32),
+        np.concatenate(cuts).astype(np.float32),
+        np.concatenate(children).ravel().astype(np.int32),
+        np.concatenate(leaves).astype(np.int32),
+        np.concatenate(values).astype(np.float32),
+    )
+    unseen = np.empty((len(examples.targets), len(LEVELS)))
+    for fold in np.unique(examples.folds[examples.folds >= 0]).tolist():
+        own = examples.folds == fold
+        trees = slice(fold * TREES_PER_FOLD, (fold + 1) * TREES_PER_FOLD)
+        unseen[own] = forest.quantiles(examples.inputs[own], trees)
+    return forest, unseen
+
+
+def _leaf_values(leaves: NDArray[np.intp], targets: Floats, weights: Floats) -> Floats:
+    """Evenly spaced weighted quantiles of the targets in each leaf, in the order of the leaves."""
+    order = np.lexsort((targets, leaves))
+    total = np.cumsum(weights[order])
+    ends = total[np.flatnonzero(np.diff(leaves[order], append=-1))]
+    sizes = np.diff(ends, prepend=0.0)
+    marks = ends[:, None] - sizes[:, None] * (np.arange(_KEPT) + 0.5) / _KEPT
+    return targets[order][np.searchsorted(total, marks)]

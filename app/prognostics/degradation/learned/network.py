@@ -1,0 +1,112 @@
+"""An ensemble of small neural networks, each giving a split normal of ln(residual life).
+
+A member's quantile at normal score z is μ + z·σ, with one σ below the median and one above. It is
+trained on the pinball loss (Koenker and Bassett 1978) with AdamW (Loshchilov and Hutter 2019).
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from app.prognostics.degradation.learned.examples import FOLDS, Examples
+from app.prognostics.tabulated import SCORES
+from app.prognostics.values import Floats
+
+Singles: TypeAlias = NDArray[np.float32]
+
+MEMBERS_PER_FOLD = 2
+HIDDEN = 24
+STEPS = 900
+BATCH = 64
+RATE = 0.01
+DECAY = 0.1
+JITTER = 0.05
+
+_TRAINED = np.array([0.05, 0.25, 0.5, 0.75, 0.95], dtype=np.float32)
+_START_SPREAD = -1.2
+
+
+def _sides(scores: Floats) -> Floats:
+    return np.stack((np.minimum(scores, 0), np.maximum(scores, 0)))
+
+
+_SIDES = _sides(SCORES)
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """Weights by member. `direct` skips the hidden layer, and carries trends beyond the data."""
+
+    inner: Singles
+    inner_bias: Singles
+    outer: Singles
+    direct: Singles
+    outer_bias: Singles
+
+    def forward(self, inputs: "NDArray[np.floating]") -> tuple[Singles, Singles]:
+        """The hidden layer, and (member, row, [μ, ln σ below, ln σ above])."""
+        hidden = np.tanh(inputs @ self.inner + self.inner_bias)
+        return hidden, hidden @ self.outer + inputs @ self.direct + self.outer_bias
+
+    def by_member(self, inputs: Floats) -> Floats:
+        """Quantiles of ln(residual life) as (member, row, level)."""
+        outputs = self.forward(inputs)[1]
+        quantiles: Floats = outputs[..., :1] + np.exp(np.minimum(outputs[..., 1:], 1.0)) @ _SIDES
+        return quantiles
+
+    def quantiles(self, inputs: Floats) -> Floats:
+        """The mean of the members' quantiles, as (row, level)."""
+        quantiles: Floats = self.by_member(inputs).mean(axis=0)
+        return quantiles
+
+
+def fit_network(examples: Examples, random: np.random.Generator) -> tuple[Network, Floats]:
+    """The ensemble, and each example's quantiles from the members that never saw its component."""
+    members, width = FOLDS * MEMBERS_PER_FOLD, examples.inputs.shape[1]
+    held_out = examples.folds == (np.arange(members) % FOLDS)[:, None]
+    chances = examples.weights * ~held_out
+    draws = np.stack(
+        [random.choice(len(p), (STEPS, BATCH), p=p / p.sum()) for p in chances], axis=1
+    )
+    shapes = [(width, HIDDEN), (1, HIDDEN), (HIDDEN, 3), (width, 3), (1, 3)]
+    edges = np.cumsum([members * rows * columns for rows, columns in shapes])
+    flat = np.zeros(edges[-1], dtype=np.float32)
+    parts = zip(np.split(flat, edges[:-1]), shapes, strict=True)
+    network = Network(*(part.reshape(members, *shape) for part, shape in parts))
+    network.inner[:] = random.normal(0, 0.7 / np.sqrt(width), network.inner.shape)
+    network.inner_bias[:] = random.normal(0, 0.5, network.inner_bias.shape)
+    network.outer_bias[:] = np.median(examples.targets), _START_SPREAD, _START_SPREAD
+    decays = np.repeat(np.float32([DECAY, 0, DECAY, DECAY, 0]), np.diff(edges, prepend=0))
+
+    inputs, targets = examples.inputs.astype(np.float32), examples.targets.astype(np.float32)
+    noise = JITTER * random.standard_normal((61, members, BATCH, width), dtype=np.float32)
+    momentum, power = np.zeros_like(flat), np.zeros_like(flat)
+    for step, rows in enumerate(draws):
+        gradient = _gradient(network, inputs[rows] + noise[step % len(noise)], targets[rows])
+        momentum += 0.1 * (gradient - momentum)
+        power += 0.01 * (gradient**2 - power)
+        rate = RATE * min(1.0, 2 * (1 - step / STEPS))
+        flat -= rate * (momentum / (np.sqrt(power) + 1e-6) + decays * flat)
+    unseen = (network.by_member(examples.inputs) * held_out[..., None]).sum(axis=0)
+    return network, unseen / MEMBERS_PER_FOLD
+
+
+_TRAINED_SIDES = _sides(ndtri(_TRAINED)).astype(np.float32)
+
+
+def _gradient(network: Network, inputs: Singles, targets: Singles) -> Singles:
+    """Of the mean pinball loss, flattened in the order of the network's fields."""
+    hidden, outputs = network.forward(inputs)
+    spreads = np.exp(np.minimum(outputs[..., 1:], 1.0))
+    above = outputs[..., :1] + spreads @ _TRAINED_SIDES > targets[..., None]
+    pull = (above - _TRAINED) / BATCH
+    back = np.concatenate(
+        (pull @ np.ones((len(_TRAINED), 1), np.float32), pull @ _TRAINED_SIDES.T * spreads), axis=2
+    )
+    inner = back @ network.outer.mT * (1 - hidden**2)
+    ones = np.ones((1, BATCH), np.float32)
+    parts = (inputs.mT @ inner, ones @ inner, hidden.mT @ back, inputs.mT @ back, ones @ back)
+    return np.concatenate([part.ravel() for part in parts])
