@@ -8,13 +8,13 @@ from operator import attrgetter
 import numpy as np
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
-from app.prognostics.degradation.guard_fitting import Habits, learn_habits, unpack_habits
+from app.prognostics.degradation.guard_fitting import UNLIMITED, Habits, learn_habits, unpack_habits
 from app.prognostics.values import Floats, Note, Packed
 
 CONFIRMED_BY = 3  # wild values in a row, so that a burst of two is still a spike
 OWN_STEPS = 5  # a component's reach is at least this many of its own recent steps
 SPIKY_FOR = 300  # samples
-NOTED_FOR = 20  # samples
+NOTED_FOR = 10  # samples
 MISSING_AFTER_GAPS = 5
 WARM_UP = 60  # samples, after which the running means have forgotten where they began
 UNSEEN, PASSED, HELD, IDLE, STUCK, FAULT = range(6)
@@ -59,7 +59,7 @@ class _Watch:
         ):
             self.verdict = IDLE
         elif not habits.low <= value <= habits.high and habits.is_code(value):
-            self.verdict = FAULT
+            self.verdict, self.sent = FAULT, max(-UNLIMITED, min(UNLIMITED, value))
         elif value and self.run >= habits.longest_run and not self.held:
             self.verdict = STUCK
         else:
@@ -71,7 +71,7 @@ class _Watch:
             band = bisect(habits.edges, self.level)
             reach = max(habits.reaches[band], OWN_STEPS * self.step)
             overdue = age - self.level_age - habits.gap
-            if overdue > 0 and not self.held:
+            if overdue > 0:
                 reach += habits.speeds[band] * overdue
             size = abs(value - self.level)
             # After a jump, only a value that is more than half way back refutes it.
@@ -96,7 +96,7 @@ class _Watch:
         return (value - self.level) / jump if jump else 1.0
 
     def _hold(self, habits: Habits, age: float, value: float) -> int:
-        if self.held and self._share_of_held(value) < 0:
+        if self.held and self._share_of_held(value) < 0.1:
             self._drop(habits)
         if self.held and value == self.held_value and habits.is_far(value):
             return FAULT
@@ -118,7 +118,8 @@ class _Watch:
     def _drop(self, habits: Habits) -> None:
         self.spikes = self.held + (self.spikes if self.noted else 0.0)
         self.held, self.noted = 0.0, NOTED_FOR
-        if habits.is_large(self.level, abs(self.held_value - self.level)):
+        # A sensor that spikes half as far as would matter will soon spike the whole way.
+        if habits.is_large(self.level, 2 * abs(self.held_value - self.level)):
             self.spiky = SPIKY_FOR
 
     def _threatens(self, habits: Habits) -> bool:

@@ -12,17 +12,16 @@ from app.prognostics.values import Floats, Packed
 
 UNLIMITED = 1e100
 """Stands for no limit where a number must be finite. No measurement is as large."""
-ERROR_CODES = frozenset(
-    sign * float(code)
-    for code in (999, 999.9, 9999, 99999, 999999, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
-    for sign in (1, -1)
-)
+NINES = (999, 999.9, 9999, 99999, 999999)
+FULL_SCALES = (255, 1023, 4095, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
+ERROR_CODES = frozenset(sign * float(code) for code in NINES + FULL_SCALES for sign in (1, -1))
 BAND_EDGES = (0.01, 0.03, 0.08, 0.2, 0.5, 0.8, 0.92, 0.97, 0.99)
 FEWEST_STEPS = 8
 FEWEST_STEPS_IN_BAND = 20
 MOST_STEPS = 10_000
 SHORTEST_STUCK_RUN = 8
 FAR_RANGES = 3
+HARMLESS_SHARE = 0.02  # of the way from new to failed: a step too small to be worth holding
 SCALARS = (
     "gap", "low", "high", "start", "failure", "direction", "zero_level", "longest_run",
     "longest_zero_run",
@@ -175,8 +174,12 @@ def _wear(runs: Sequence[_Runs], step: float, threshold: float | None) -> tuple[
         starts, ends = starts[failed], ends[failed]
     move = _quantile(ends - starts, 0.5)
     direction = int(np.sign(move))
+    failure = _quantile(ends, 0.5)
     shared = np.mean(direction * (ends - starts) > 0) >= 0.8 and abs(move) > 2 * step
-    return start, _quantile(ends, 0.5), direction if shared else 0
+    # A level at which young parts often dwell, as with a bearing's kurtosis, is no sign of failure.
+    young = (direction * (x.values[: len(x.values) // 2] - failure) > 0 for x in runs)
+    telling = np.mean([(x[:-2] & x[1:-1] & x[2:]).any() for x in young]) < 0.25
+    return start, failure, direction if shared and telling else 0
 
 
 def _zero_level(runs: Sequence[_Runs], levels: Floats, steps: Floats) -> float:
@@ -204,12 +207,18 @@ def learn_habits(histories: Sequence[History], signal: str, threshold: float | N
     values = np.concatenate([x.values for x in moving])
     gap = _quantile([x.gap for x in runs], 0.5)
     if len(values) - len(moving) < FEWEST_STEPS:
-        # Constant, or hardly seen: only zeros and error codes can be told from measurements.
+        # Constant, or hardly seen: there are no steps to learn from.
         level = _quantile(values, 0.5)
         size = max(abs(level), abs(threshold or 0))
         zeros = any(x.longest_zero for x in runs) or np.ptp(values) > abs(level) / 2
-        zero_level = UNLIMITED if zeros else -1.0
-        return Habits(gap=gap, low=level - size, high=level + size, zero_level=zero_level)
+        constant = min(x.longest for x in moving) >= SHORTEST_STUCK_RUN
+        return Habits(
+            reaches=(HARMLESS_SHARE * size if constant else UNLIMITED,),
+            gap=gap,
+            low=level - size,
+            high=level + size,
+            zero_level=UNLIMITED if zeros else -1.0,
+        )
 
     ages = np.concatenate([x.ages for x in moving])
     follows = np.ones(len(values), dtype=bool)
@@ -220,6 +229,10 @@ def learn_habits(histories: Sequence[History], signal: str, threshold: float | N
     steps = values[at + 1] - values[at]
     edges, reaches, speeds = _bands(levels, steps, ages[at + 1] - ages[at])
     start, failure, direction = _wear(moving, _quantile(np.abs(steps), 0.5), threshold)
+    reaches = tuple(max(x, HARMLESS_SHARE * abs(failure - start)) for x in reaches)
+    # Over a long gap wear may speed up, so no band is slower than twice a whole life's average.
+    life = max(gap, _quantile([x.ages[-1] - x.ages[0] for x in moving], 0.5))
+    speeds = tuple(max(x, 2 * abs(failure - start) / life) for x in speeds)
     # A signal that mostly stands still may do so for a whole life.
     still = _quantile([len(x.values) / max(x.longest, 1) for x in moving], 0.5) < 1
     return Habits(
