@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 from fastapi import Depends, Header, Path, Query, Request, Response
 from pydantic import AfterValidator, BaseModel, JsonValue
+from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import Pager
 from app.api.schemas.common import Name
@@ -49,12 +50,10 @@ async def _pager(
     return Pager(request, response, Window(limit, offset))
 
 
-async def _body(request: Request) -> bytes:
-    return await request.body()
-
-
-def _table(body: Annotated[bytes, Depends(_body)]) -> Table:
-    return read_table(body)
+async def _table(request: Request) -> Table:
+    body = await request.body()
+    # A small body is read sooner than a thread is reached; a large one must not hold up others.
+    return read_table(body) if len(body) < 8_192 else await run_in_threadpool(read_table, body)
 
 
 ThePlant = Annotated[Plant, Depends(_plant)]

@@ -76,7 +76,8 @@ def _fit_degradation(
     with plant.database.read() as transaction:
         histories = evidence.signal_histories(transaction, population)
     fit = fit_degradation_model(histories, _DEGRADATION_REQUEST.validate_json(request), progress)
-    return fit.report, fit.model.pack()
+    checks = {"backtest": fit.card, "predictions": fit.predictions}
+    return fields_of(fit.report) | checks, fit.model.pack()
 
 
 _FITS: Mapping[Role, Callable[[Plant, str, str, Progress], tuple[object, Packed]]] = {

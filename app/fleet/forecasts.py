@@ -7,12 +7,15 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from app.fleet.advising import advice_for
+from app.fleet.knowledge import Knowledge, Proof, knowledge_of
 from app.fleet.models import refit_notes
-from app.fleet.outlook import Knowledge, Outlook, current_track, knowledge_of, outlook_at
+from app.fleet.outlook import Outlook, current_track, outlook_at
 from app.fleet.plant import Plant
 from app.ingest.meter import QUIRKS
 from app.ingest.timeline import DAY
-from app.prognostics.decisions import Basis, Policy, Status, advise
+from app.prognostics.decisions import Basis, Policy, Status
+from app.prognostics.degradation.judging.verdicts import notes_on_bounds
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Estimate, Note
 from app.store import assets
@@ -74,6 +77,7 @@ class Forecast:
     order: DatedOrder | None
     usage_per_day: float | None
     models: Mapping[str, int]
+    backtest: Proof | None
     notes: tuple[Note, ...]
 
 
@@ -89,20 +93,19 @@ class View:
 def view_of(plant: Plant, asset_id: str) -> View:
     with plant.database.read() as transaction:
         asset = assets.get(transaction, asset_id)
-        knowledge = knowledge_of(plant, transaction, asset.population)
-        track = current_track(plant, transaction, knowledge, asset)
+        knowledge = knowledge_of(transaction, asset.population)
+        track = current_track(transaction, knowledge, asset)
     return View(asset, knowledge, outlook_at(knowledge, track, asset.age))
 
 
 def revision_of(plant: Plant, asset_id: str) -> int | None:
     """A number that changes whenever the asset's forecast may have."""
-    with plant.database.read() as transaction:
-        return assets.revision(transaction, asset_id)
+    return assets.revision(plant.database, asset_id)
 
 
 def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) -> Forecast:
     asset, population, situation = view.asset, view.knowledge.population, view.outlook.situation
-    advice = advise(situation, population.policy, confidence)
+    advice = advice_for(view.knowledge, view.outlook, confidence)
     spread = spread_of(situation.residual, confidence)
     if horizon is None:
         horizon = _usual_horizon(population.policy, situation.age, spread.median)
@@ -117,6 +120,9 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
     )
     notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
     notes += refit_notes(population, view.knowledge.keys)
+    proof = view.knowledge.proof if situation.basis == "degradation" else None
+    if proof is not None:
+        notes += tuple(notes_on_bounds(proof.coverage, proof.components))
     return Forecast(
         asset.id,
         population.id,
@@ -135,7 +141,8 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         if order
         else None,
         rate,
-        {role: key.version for role, key in view.knowledge.keys.items()},
+        view.knowledge.versions,
+        proof,
         notes,
     )
 

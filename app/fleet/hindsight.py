@@ -10,10 +10,12 @@ import numpy as np
 
 from app.errors import ConflictError
 from app.fleet import replacements
+from app.fleet.advising import advice_for
 from app.fleet.forecasts import Spread, spread_of
-from app.fleet.outlook import Knowledge, knowledge_of, outlook_at
+from app.fleet.knowledge import Knowledge, knowledge_of
+from app.fleet.outlook import outlook_at
 from app.fleet.plant import Plant
-from app.prognostics.decisions import Basis, Status, advise
+from app.prognostics.decisions import Basis, Status
 from app.prognostics.degradation.tracking import Track, follow
 from app.prognostics.values import Estimate
 from app.store import assets, readings
@@ -52,7 +54,7 @@ def history(
     """
     with plant.database.read() as transaction:
         asset = assets.get(transaction, asset_id)
-        knowledge = knowledge_of(plant, transaction, asset.population)
+        knowledge = knowledge_of(transaction, asset.population)
         ages = readings.ages(transaction, asset_id, asset.life)
         chosen = np.linspace(len(ages) - 1, 0, min(points, len(ages))).round().astype(int)
         stops = [ages[index] for index in reversed(chosen)]
@@ -88,8 +90,8 @@ def _tracks(
 def _forecast(
     knowledge: Knowledge, track: Track | None, age: float, time: float, confidence: float
 ) -> PastForecast:
-    situation = outlook_at(knowledge, track, age).situation
-    advice = advise(situation, knowledge.population.policy, confidence)
+    outlook = outlook_at(knowledge, track, age)
+    situation, advice = outlook.situation, advice_for(knowledge, outlook, confidence)
     return PastForecast(
         age,
         time,

@@ -1,4 +1,4 @@
-"""A population's numbered models: storing them, choosing which serves, and opening them."""
+"""A population's numbered models: storing them, and choosing which serves."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -6,16 +6,14 @@ from dataclasses import dataclass, replace
 from app.errors import NotFoundError
 from app.fleet.plant import Plant
 from app.prognostics.degradation import (
-    DegradationModel,
     PathSpecification,
     given_path_model,
-    unpack_degradation_model,
 )
 from app.prognostics.life import LifeModel, given_life_model, unpack_life_model
 from app.prognostics.values import Note, Packed
 from app.store import assets, jobs, models, populations
 from app.store.database import Page, Transaction, Window
-from app.store.models import ModelKey, NewModel, Role, StoredModel
+from app.store.models import NewModel, Role, StoredModel
 from app.store.populations import Population
 
 
@@ -119,21 +117,7 @@ def _begin_change(transaction: Transaction, population_id: str, role: Role) -> N
 def serving_life_model(plant: Plant, population: str) -> tuple[StoredModel, LifeModel]:
     with plant.database.read() as transaction:
         stored = find(transaction, population, "life")
-        return stored, open_life_model(plant, transaction, stored.key)
-
-
-def open_life_model(plant: Plant, transaction: Transaction, key: ModelKey) -> LifeModel:
-    return plant.life_models.get(key.stamp) or plant.life_models.put(
-        key.stamp, unpack_life_model(models.payload(transaction, key))
-    )
-
-
-def open_degradation_model(
-    plant: Plant, transaction: Transaction, key: ModelKey
-) -> DegradationModel:
-    return plant.degradation_models.get(key.stamp) or plant.degradation_models.put(
-        key.stamp, unpack_degradation_model(models.payload(transaction, key))
-    )
+        return stored, unpack_life_model(models.payload(transaction, stored.key))
 
 
 def find(

@@ -5,99 +5,84 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from app.errors import ConflictError
-from app.fleet import models
-from app.fleet.plant import Plant
+from app.fleet.cache import Cache
+from app.fleet.knowledge import Knowledge
 from app.prognostics.decisions import Situation
 from app.prognostics.degradation import Assessment, DegradationModel
-from app.prognostics.degradation.tracking import Track, assess_track, follow
-from app.prognostics.life import LifeModel
+from app.prognostics.degradation.tracking import Moment, Track, assess_track, follow, state_of
 from app.prognostics.values import Note
-from app.store import checkpoints, populations, readings
-from app.store import models as stored_models
+from app.store import checkpoints, readings
 from app.store.assets import Asset
 from app.store.checkpoints import Checkpoint
 from app.store.database import Transaction
-from app.store.models import ModelKey, Role
-from app.store.populations import Population
 from app.store.readings import Sample
 
 CHECKPOINT_LAG = 16
 """Samples that a checkpoint stays behind, so that a slightly late one does not void it."""
 MOST_UNSETTLED = 2_000
-
-
-@dataclass(frozen=True, slots=True)
-class Knowledge:
-    """A population with the models that serve it."""
-
-    population: Population
-    keys: Mapping[Role, ModelKey]
-    life: LifeModel | None
-    degradation: DegradationModel | None
+_NO_NOTES: tuple[Note, ...] = ()
+_tracks: Cache[tuple[str, int], Checkpoint] = Cache(1_500)
 
 
 @dataclass(frozen=True, slots=True)
 class Outlook:
+    """`moment` is the degradation model's state after the newest sample."""
+
     situation: Situation
+    track: Track | None = None
+    moment: Moment | None = None
     posterior: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
-
-
-def knowledge_of(plant: Plant, transaction: Transaction, population: str) -> Knowledge:
-    keys = stored_models.serving_keys(transaction, population)
-    life, degradation = keys.get("life"), keys.get("degradation")
-    return Knowledge(
-        populations.get(transaction, population),
-        keys,
-        models.open_life_model(plant, transaction, life) if life else None,
-        models.open_degradation_model(plant, transaction, degradation) if degradation else None,
-    )
+    suspect: bool = False
 
 
 def outlook_at(knowledge: Knowledge, track: Track | None, age: float) -> Outlook:
     """The signal speaks once it has something to say. Until then the life model does."""
     life, degradation = knowledge.life, knowledge.degradation
-    new_part = life.residual(0.0) if life else None
-    notes: tuple[Note, ...] = ()
-    seen = Assessment(None)
+    seen, moment, notes = Assessment(None), None, _NO_NOTES
     if degradation is not None and track is not None:
-        seen = assess_track(degradation, track, age)
+        state = state_of(degradation, track)
+        seen = assess_track(degradation, track, state, age)
         notes = seen.notes
-        if track.age is None:
+        if track.age is not None:
+            moment = Moment.of(track.age, track.gaps, state)
+        else:
+            if life is not None:
+                notes = tuple(note for note in notes if note.code == "samples_left_out")
             notes = (*notes, _no_samples(degradation))
-        if seen.residual is not None and (track.age is not None or life is None):
-            situation = Situation(age, "degradation", seen.residual, new_part, track.usual_gap)
-            return Outlook(situation, seen.posterior, notes)
-        if track.age is None:
-            notes = tuple(note for note in notes if note.code in ("no_samples", "samples_left_out"))
-    if life is None:
+    gap = track.usual_gap if track else None
+    speaks = not seen.by_age and (moment is not None or life is None)
+    if seen.residual is not None and speaks:
+        new_part = life.residual(0.0) if life else None
+        situation = Situation(age, "degradation", seen.residual, new_part, gap)
+    elif life := life or (degradation.by_age if degradation else None):
+        bounds = partial(life.quantile_bounds, age)
+        situation = Situation(age, "life", life.residual(age), life.residual(0.0), gap, bounds)
+    else:
         root = f"/populations/{knowledge.population.id}"
         raise ConflictError(
-            f"Population {knowledge.population.id!r} has no model to go on. Send failure records "
-            f"with POST {root}/lifetimes and then POST {root}/life-model/fit, or give known "
-            f"parameters with PUT {root}/life-model.",
+            f"Population {knowledge.population.id!r} has no life model, and no signal speaks for "
+            f"this asset. Send failure records with POST {root}/lifetimes and then POST "
+            f"{root}/life-model/fit, or give known parameters with PUT {root}/life-model.",
             code="no_model",
         )
-    bounds = partial(life.quantile_bounds, age)
-    gap = track.usual_gap if track else None
-    return Outlook(Situation(age, "life", life.residual(age), new_part, gap, bounds), {}, notes)
+    posterior = seen.posterior if moment or speaks else {}
+    return Outlook(situation, track, moment, posterior, notes, seen.suspect)
 
 
-def current_track(
-    plant: Plant, transaction: Transaction, knowledge: Knowledge, asset: Asset
-) -> Track | None:
+def current_track(transaction: Transaction, knowledge: Knowledge, asset: Asset) -> Track | None:
     """The running component's track, carried on from the last one that is still valid."""
     model = knowledge.degradation
     if model is None:
         return None
     stamp = knowledge.keys["degradation"].stamp
     # The cached track must not be ahead of this transaction's view of the samples.
-    point = plant.tracks.get((asset.id, asset.epoch))
+    point = _tracks.get((asset.id, asset.epoch))
     if point is None or point.model_stamp != stamp or point.serial > asset.ledger.serial:
         point = _stored_or_new(transaction, model, stamp, asset)
     for chunk in readings.samples(transaction, asset.id, asset.life, point.reached):
         point = _advance(model, point, chunk, asset)
-    return plant.tracks.put((asset.id, asset.epoch), point).track
+    return _tracks.put((asset.id, asset.epoch), point).track
 
 
 def track_and_checkpoint(

@@ -5,7 +5,8 @@ import time
 
 from app.errors import ConflictError
 from app.fleet.forecasts import Forecast, View, forecast
-from app.fleet.outlook import Knowledge, knowledge_of, outlook_at, track_and_checkpoint
+from app.fleet.knowledge import Knowledge, knowledge_of
+from app.fleet.outlook import outlook_at, track_and_checkpoint
 from app.fleet.plant import Plant
 from app.prognostics.degradation.tracking import Track
 from app.store import assets, checkpoints, populations, summaries
@@ -48,7 +49,7 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
     with plant.database.read() as transaction:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
-                known[asset.population] = knowledge_of(plant, transaction, asset.population)
+                known[asset.population] = knowledge_of(transaction, asset.population)
             track, checkpoint = track_and_checkpoint(transaction, known[asset.population], asset)
             fresh.append((asset, _summary(asset, known[asset.population], track), checkpoint))
     with plant.database.write() as transaction:

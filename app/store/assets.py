@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import orjson
-from sqlalchemy import bindparam, delete, exc, func, insert, select, update
+from sqlalchemy import delete, exc, func, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.ingest.meter import Meter
 from app.ingest.timeline import Odometer, Registration
-from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, paged
+from app.store import direct
+from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
 from app.store.tables import assets
 
 Place = tuple[float, float]
@@ -61,13 +62,12 @@ class Asset:
         return max((time for time in known if time is not None), default=registration.time)
 
 
-_BY_ID = select(assets).where(assets.c.id == bindparam("id"))
-_REVISION = select(assets.c.revision).where(assets.c.id == bindparam("id"))
-_MANY = (
-    select(assets).where(assets.c.id.in_(bindparam("ids", expanding=True))).order_by(assets.c.id)
+_STATE = (
+    *("life", "age", "ledger", "revision", "epoch"),
+    *("checkpoint_age", "checkpoint_time", "summary_due"),
 )
-_LOCK = _MANY.with_for_update()
-_SAVE = update(assets).where(assets.c.id == bindparam("asset"))
+_SELECT = f"SELECT {direct.names(assets)} FROM assets"
+_SAVE_STATE = f"UPDATE assets SET {direct.assignments(_STATE)} WHERE id = ?"
 
 
 def unknown(asset_id: str) -> NotFoundError:
@@ -78,10 +78,13 @@ def unknown(asset_id: str) -> NotFoundError:
 
 
 def add(transaction: Transaction, asset: Asset) -> None:
+    values = {
+        "id": asset.id,
+        **_description(asset),
+        **dict(zip(_STATE, _state(asset), strict=True)),
+    }
     try:
-        transaction.execute(
-            insert(assets), {"id": asset.id, **_description(asset), **_state(asset)}
-        )
+        transaction.execute(insert(assets), values)
     except exc.IntegrityError:
         raise ConflictError(
             f"Asset {asset.id!r} exists already. Choose another id, or PATCH that one.",
@@ -90,33 +93,32 @@ def add(transaction: Transaction, asset: Asset) -> None:
 
 
 def get(transaction: Transaction, asset_id: str) -> Asset:
-    row = transaction.execute(_BY_ID, {"id": asset_id}).first()
-    if row is None:
+    found = get_many(transaction, [asset_id])
+    if not found:
         raise unknown(asset_id)
-    return _asset(row)
+    return found[0]
 
 
-def get_many(transaction: Transaction, ids: Iterable[str]) -> list[Asset]:
-    """Those that exist, in order of id."""
+def get_many(transaction: Transaction, ids: Iterable[str], *, lock: bool = False) -> list[Asset]:
+    """Those that exist, in order of id. Locking them all in that one order avoids deadlock."""
+    ending = " ORDER BY id" + (direct.locking(transaction) if lock else "")
     return [
         _asset(row)
         for chunk in chunks(sorted(ids))
-        for row in transaction.execute(_MANY, {"ids": chunk})
+        for row in direct.rows(
+            transaction, f"{_SELECT} WHERE id IN ({direct.marks(len(chunk))}){ending}", chunk
+        )
     ]
 
 
-def revision(transaction: Transaction, asset_id: str) -> int | None:
-    found: int | None = transaction.scalar(_REVISION, {"id": asset_id})
-    return found
+def revision(database: Database, asset_id: str) -> int | None:
+    found = database.glance("SELECT revision FROM assets WHERE id = ?", [asset_id])
+    return found[0][0] if found else None
 
 
 def lock_many(transaction: Transaction, ids: Iterable[str]) -> dict[str, Asset]:
-    """Those that exist, held until the transaction ends. One order of locking avoids deadlock."""
-    return {
-        row.id: _asset(row)
-        for chunk in chunks(sorted(ids))
-        for row in transaction.execute(_LOCK, {"ids": chunk})
-    }
+    """Those that exist, held until the transaction ends."""
+    return {asset.id: asset for asset in get_many(transaction, ids, lock=True)}
 
 
 def lock(transaction: Transaction, asset_id: str) -> Asset:
@@ -149,12 +151,11 @@ def save_states(transaction: Transaction, changed: Sequence[Asset]) -> None:
     """Store what readings changed, as a new revision. The assets must be locked."""
     for asset in changed:
         asset.revision += 1
-    if changed:
-        transaction.execute(_SAVE, [{"asset": asset.id, **_state(asset)} for asset in changed])
+    direct.for_each(transaction, _SAVE_STATE, [(*_state(asset), asset.id) for asset in changed])
 
 
 def save_description(transaction: Transaction, asset: Asset) -> None:
-    transaction.execute(_SAVE, {"asset": asset.id, **_description(asset)})
+    transaction.execute(update(assets).where(assets.c.id == asset.id).values(_description(asset)))
 
 
 def outdate(transaction: Transaction, population: str) -> None:
@@ -187,33 +188,18 @@ def _description(asset: Asset) -> dict[str, object]:
     }
 
 
-def _state(asset: Asset) -> dict[str, object]:
-    checkpoint_age, checkpoint_time = asset.checkpoint or (None, None)
-    return {
-        "life": asset.life,
-        "age": asset.age,
-        "ledger": dump(asset.ledger),
-        "revision": asset.revision,
-        "epoch": asset.epoch,
-        "checkpoint_age": checkpoint_age,
-        "checkpoint_time": checkpoint_time,
-        "summary_due": 0.0,
-    }
+def _state(asset: Asset) -> tuple[object, ...]:
+    checkpoint = asset.checkpoint or (None, None)
+    return asset.life, asset.age, dump(asset.ledger), asset.revision, asset.epoch, *checkpoint, 0.0
 
 
-def _asset(row: AnyRow) -> Asset:
-    fields = orjson.loads(row.ledger)
+def _asset(row: Sequence[Any]) -> Asset:
+    """From every column, in the table's order."""
+    fields = orjson.loads(row[9])
     odometer, last_sample = load_odometer(fields.pop("odometer")), fields.pop("last_sample")
-    return Asset(
-        row.id,
-        row.population_id,
-        orjson.loads(row.labels),
-        row.usage_per_day,
-        Registration(row.registered_at, row.registered_age, row.registered_meter),
-        row.life,
-        row.age,
-        Ledger(odometer, last_sample=last_sample and tuple(last_sample), **fields),
-        row.revision,
-        row.epoch,
-        None if row.checkpoint_age is None else (row.checkpoint_age, row.checkpoint_time),
-    )
+    ledger = Ledger(odometer, last_sample=last_sample and tuple(last_sample), **fields)
+    name, population, labels, usage_per_day = row[:4]
+    life, age, _, revision, epoch, checkpoint_age, checkpoint_time = row[7:14]
+    checkpoint = None if checkpoint_age is None else (checkpoint_age, checkpoint_time)
+    described = (name, population, orjson.loads(labels), usage_per_day, Registration(*row[4:7]))
+    return Asset(*described, life, age, ledger, revision, epoch, checkpoint)

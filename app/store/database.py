@@ -2,15 +2,17 @@
 
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
+import numpy as np
 import orjson
 from sqlalchemy import (
     URL,
     Connection,
+    PoolProxiedConnection,
     Row,
     Select,
     create_engine,
@@ -33,6 +35,7 @@ Item = TypeVar("Item")
 
 BUSY_SECONDS = 30
 CHUNK = 2_000
+_REPEATABLE = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,14 @@ class Database:
             pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
         )
+        driver = self.engine.dialect.loaded_dbapi
+        self._outages: tuple[type[Exception], ...] = (
+            *(exc.OperationalError, exc.InterfaceError, exc.TimeoutError),
+            *(driver.OperationalError, driver.InterfaceError),
+        )
+        self._autocommit = self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._glancer: PoolProxiedConnection | None = None
+        self._glancing = threading.Lock()
         # SQLite makes a waiting writer sleep and poll; a lock wakes ours at once.
         self._writer: AbstractContextManager[object] = nullcontext()
         if self.is_sqlite:
@@ -74,40 +85,59 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         """One consistent view of the database."""
-        with self._connect() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            )
+        with self._connect("BEGIN" if self.is_sqlite else _REPEATABLE) as connection:
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """All or nothing, and on disk when the block ends."""
-        with self._writer, self._connect() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+        with self._writer, self._connect("BEGIN IMMEDIATE" if self.is_sqlite else "") as connection:
             yield connection
             connection.commit()
 
+    def glance(self, sql: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
+        """One small query outside any transaction. On SQLite it never waits for a writer."""
+        try:
+            if self.is_sqlite:
+                with self._glancing:
+                    self._glancer = self._glancer or self.engine.raw_connection()
+                    return list(self._glancer.cursor().execute(sql, values).fetchall())
+            with self._autocommit.connect() as connection:
+                found = connection.exec_driver_sql(sql.replace("?", "%s"), tuple(values))
+                return [tuple(row) for row in found]
+        except self._outages as error:
+            raise _unavailable(error) from error
+
     def check(self) -> None:
         with self.read() as transaction:
-            transaction.exec_driver_sql("SELECT version_num FROM alembic_version")
+            transaction.exec_driver_sql("SELECT version_num FROM alembic_version").all()
 
     def close(self) -> None:
+        with self._glancing:
+            if self._glancer is not None:
+                self._glancer.close()
+                self._glancer = None
         self.engine.dispose()
 
     @contextmanager
-    def _connect(self) -> Iterator[Connection]:
+    def _connect(self, opening: str) -> Iterator[Connection]:
         try:
             with self.engine.connect() as connection:
+                connection.begin()
+                if opening:
+                    connection.connection.cursor().execute(opening)
                 yield connection
-        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            raise UnavailableError(
-                f"The database cannot be used just now ({cause}). Try again; if it goes on, check "
-                "WEARLINE_DATABASE_URL, the database server and its disk.",
-                code="database_unavailable",
-            ) from error
+        except self._outages as error:
+            raise _unavailable(error) from error
+
+
+def _unavailable(error: Exception) -> UnavailableError:
+    cause = str(getattr(error, "orig", error)).partition("\n")[0]
+    return UnavailableError(
+        f"The database cannot be used just now ({cause}). Try again; if it goes on, check "
+        "WEARLINE_DATABASE_URL, the database server and its disk.",
+        code="database_unavailable",
+    )
 
 
 def _parse(url: str) -> URL:
@@ -139,7 +169,11 @@ def new_stamp() -> int:
 
 def dump(value: object) -> str:
     """Dataclasses, containers and NumPy values as JSON text. What is not finite becomes null."""
-    return orjson.dumps(value, default=dict, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+
+def _plain(value: Mapping[str, object] | np.ndarray) -> object:
+    return value.tolist() if isinstance(value, np.ndarray) else dict(value)
 
 
 def fields_of(instance: "DataclassInstance") -> dict[str, object]:

@@ -8,7 +8,8 @@ from sqlalchemy import delete, exc, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.prognostics.decisions import Policy
-from app.store.database import AnyRow, Page, Transaction, Window, dump, paged
+from app.store import direct
+from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
 from app.store.tables import populations
 
 
@@ -47,6 +48,12 @@ def get(transaction: Transaction, population_id: str, *, lock: bool = False) -> 
     return _population(row)
 
 
+def stamp(transaction: Transaction, population_id: str) -> int:
+    """A number that is new after every `save`, which any change of its models includes."""
+    found = direct.rows(transaction, "SELECT stamp FROM populations WHERE id = ?", [population_id])
+    return int(found[0][0]) if found else -1
+
+
 def page(transaction: Transaction, window: Window) -> Page[Population]:
     rows, total = paged(transaction, select(populations).order_by(populations.c.id), window)
     return Page([_population(row) for row in rows], total)
@@ -64,6 +71,7 @@ def remove(transaction: Transaction, population_id: str) -> None:
 
 def _columns(population: Population) -> dict[str, object]:
     return {
+        "stamp": new_stamp(),
         "unit": population.unit,
         "policy": dump(population.policy),
         "auto_refit": population.auto_refit,

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import bindparam, delete, func, insert, select, tuple_, update
+from sqlalchemy import delete, func, select, tuple_, update
 
 from app.ingest.timeline import Entry, Odometer
+from app.store import direct
 from app.store.assets import load_odometer
-from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, paged
+from app.store.database import Page, Transaction, Window, chunks, dump, paged
 from app.store.tables import readings
 
 Order = tuple[int, float, int]
@@ -36,55 +37,43 @@ class StoredReading:
 
 
 _column = readings.c
-_OWN = _column.asset_id == bindparam("asset")
 _ORDER = (_column.life, _column.time, _column.serial)
-_SAMPLE_ORDER = (_column.usage, _column.time, _column.serial)
-_INSERT = insert(readings)
-_KNOWN = select(_column.identity).where(
-    _OWN, _column.identity.in_(bindparam("identities", expanding=True))
-)
-_AFTER = (
-    select(readings)
-    .where(_OWN, tuple_(*_ORDER) > tuple_(*(bindparam(f"from_{c.name}") for c in _ORDER)))
-    .order_by(*_ORDER)
-)
-_SAMPLES = (
-    select(*_SAMPLE_ORDER, _column.signals)
-    .where(
-        _OWN,
-        _column.life == bindparam("life"),
-        tuple_(*_SAMPLE_ORDER) > tuple_(bindparam("age"), bindparam("time"), bindparam("serial")),
-        _column.signals.is_not(None),
-    )
-    .order_by(*_SAMPLE_ORDER)
-    .limit(SAMPLES_AT_ONCE)
-)
-_REDERIVE = update(readings).where(_OWN, _column.identity == bindparam("which"))
+_INSERT = f"INSERT INTO readings ({direct.names(readings)}) VALUES ({direct.marks(len(_column))})"
+_REDERIVE = """
+    UPDATE readings SET life = ?, usage = ?, quirk = ?, snapshot = ?
+    WHERE asset_id = ? AND identity = ?"""
+_AFTER = f"""
+    SELECT {direct.names(readings)} FROM readings
+    WHERE asset_id = ? AND (life, time, serial) > (?, ?, ?) ORDER BY life, time, serial"""
+_SAMPLES = f"""
+    SELECT usage, time, serial, signals FROM readings
+    WHERE asset_id = ? AND life = ? AND (usage, time, serial) > (?, ?, ?) AND signals IS NOT NULL
+    ORDER BY usage, time, serial LIMIT {SAMPLES_AT_ONCE}"""
 
 
 def known(transaction: Transaction, asset: str, identities: Sequence[str]) -> set[str]:
+    sql = "SELECT identity FROM readings WHERE asset_id = ? AND identity IN ({})"
     return {
         identity
         for chunk in chunks(identities)
-        for identity in transaction.scalars(_KNOWN, {"asset": asset, "identities": chunk})
+        for (identity,) in direct.rows(
+            transaction, sql.format(direct.marks(len(chunk))), (asset, *chunk)
+        )
     }
 
 
 def add(transaction: Transaction, new: Sequence[StoredReading]) -> None:
-    if new:
-        transaction.execute(_INSERT, [_columns(reading) for reading in new])
+    direct.for_each(transaction, _INSERT, [_columns(reading) for reading in new])
 
 
 def save_derived(transaction: Transaction, changed: Iterable[StoredReading]) -> None:
-    rows = [{"asset": r.asset, "which": r.identity, **_derived(r.entry)} for r in changed]
-    if rows:
-        transaction.execute(_REDERIVE, rows)
+    rows = [(*_derived(each.entry), each.asset, each.identity) for each in changed]
+    direct.for_each(transaction, _REDERIVE, rows)
 
 
 def after(transaction: Transaction, asset: str, order: Order) -> list[StoredReading]:
     """The readings that come after this one, in order."""
-    values = {"asset": asset, "from_life": order[0], "from_time": order[1], "from_serial": order[2]}
-    return [_reading(row) for row in transaction.execute(_AFTER, values)]
+    return [_reading(row) for row in direct.rows(transaction, _AFTER, (asset, *order))]
 
 
 def snapshot_before(transaction: Transaction, asset: str, order: Order) -> Odometer | None:
@@ -106,8 +95,7 @@ def samples(
 ) -> Iterator[list[Sample]]:
     """One component's samples after `since`, in order, a bounded number at a time."""
     while True:
-        values = {"asset": asset, "life": life, "age": since[0], "time": since[1]}
-        rows = transaction.execute(_SAMPLES, {**values, "serial": since[2]}).all()
+        rows = direct.rows(transaction, _SAMPLES, (asset, life, *since))
         if rows:
             yield [
                 Sample(age, time, serial, orjson.loads(text)) for age, time, serial, text in rows
@@ -170,40 +158,27 @@ def hand_back(transaction: Transaction, asset: str, life: int) -> None:
     transaction.execute(update(readings).where(*own).values(life=life - 1))
 
 
-def _derived(entry: Entry) -> dict[str, object]:
-    snapshot = entry.snapshot and dump(entry.snapshot)
-    return {"life": entry.life, "usage": entry.usage, "quirk": entry.quirk, "snapshot": snapshot}
+def _derived(entry: Entry) -> tuple[object, ...]:
+    return entry.life, entry.usage, entry.quirk, entry.snapshot and dump(entry.snapshot)
 
 
-def _columns(reading: StoredReading) -> dict[str, object]:
+def _columns(reading: StoredReading) -> tuple[object, ...]:
+    """In the table's order."""
     entry = reading.entry
-    return {
-        "asset_id": reading.asset,
-        "identity": reading.identity,
-        "serial": entry.serial,
-        "received_at": reading.received_at,
-        "time": entry.time,
-        "timed": entry.timed,
-        "age": entry.age,
-        "meter": entry.meter,
-        "added": entry.added,
-        "signals": entry.signals and dump(entry.signals),
-        **_derived(entry),
-    }
-
-
-def _reading(row: AnyRow) -> StoredReading:
-    entry = Entry(
-        row.serial,
-        row.time,
-        row.timed,
-        row.age,
-        row.meter,
-        row.added,
-        row.signals and orjson.loads(row.signals),
-        row.life,
-        row.usage,
-        row.quirk,
-        row.snapshot and load_odometer(orjson.loads(row.snapshot)),
+    return (
+        *(reading.asset, reading.identity, entry.serial, reading.received_at),
+        *(entry.time, entry.timed, entry.age, entry.meter, entry.added),
+        orjson.dumps(entry.signals).decode() if entry.signals else None,
+        *_derived(entry),
     )
-    return StoredReading(row.asset_id, row.identity, row.received_at, entry)
+
+
+def _reading(row: Sequence[Any]) -> StoredReading:
+    asset, identity, serial, received_at, time, timed, age, meter, added = row[:9]
+    signals, life, usage, quirk, snapshot = row[9:]
+    entry = Entry(
+        *(serial, time, bool(timed), age, meter, added),
+        *(signals and orjson.loads(signals), life, usage, quirk),
+        snapshot and load_odometer(orjson.loads(snapshot)),
+    )
+    return StoredReading(asset, identity, received_at, entry)

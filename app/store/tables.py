@@ -39,6 +39,7 @@ populations = Table(
     Column("policy", Text, nullable=False),
     Column("auto_refit", Boolean, nullable=False),
     Column("refit_failures", Text, nullable=False),
+    Column("stamp", BigInteger, nullable=False),
     Column("created_at", Double, nullable=False),
 )
 

@@ -17,6 +17,7 @@ def upgrade() -> None:
         sa.Column("policy", sa.Text(), nullable=False),
         sa.Column("auto_refit", sa.Boolean(), nullable=False),
         sa.Column("refit_failures", sa.Text(), nullable=False),
+        sa.Column("stamp", sa.BigInteger(), nullable=False),
         sa.Column("created_at", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_populations"),
     )

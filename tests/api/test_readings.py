@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
+from app.prognostics.degradation.path.model import PathModel
 from tests.service import BEARING_PATH, BEARING_SAMPLES, codes
 
 START = 1_770_000_000
@@ -120,9 +121,8 @@ def test_a_forecast_takes_in_only_the_samples_that_are_new(api, monkeypatch):
     api.post("/assets/a/samples", rows)
     api.get("/fleet")
     api.get("/assets/a/rul")
-    model = next(iter(api.plant.degradation_models._values.values()))
-    calls, update = [], type(model).update
-    monkeypatch.setattr(type(model), "update", lambda *given: calls.append(1) or update(*given))
+    calls, update = [], PathModel.update
+    monkeypatch.setattr(PathModel, "update", lambda *given: calls.append(1) or update(*given))
     for age in (2001, 1995.5):  # the next one, then a late one
         api.post("/assets/a/samples", {"age": age, "signals": {"vibration": 0.005}})
         api.get("/assets/a/rul")

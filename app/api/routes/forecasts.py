@@ -19,8 +19,9 @@ from app.api.schemas.assets import ReadingOut
 from app.api.schemas.common import Text
 from app.api.schemas.forecasts import FleetRow, ForecastOut, HistoryOut, ResidualLifeOut
 from app.fleet import forecasts, hindsight, overview
+from app.fleet.cache import Cache
 from app.fleet.distribution import distribution
-from app.fleet.plant import Cache, Plant
+from app.fleet.plant import Plant
 from app.prognostics.decisions import Status
 from app.store.database import Window
 from app.store.summaries import Filter
@@ -40,17 +41,28 @@ async def read_forecast(
     plant: ThePlant, id: AssetId, confidence: Confidence = 0.9, horizon: Horizon = None
 ) -> Response:
     """How long the component has left, how sure that is, and when to order and replace."""
-    body = await run_in_threadpool(_answer, plant, id, confidence, horizon)
+    cached = _answers.get((id, confidence, horizon))
+    if cached is not None and plant.database.is_sqlite:
+        # A look at a local file costs less than the hop to a thread.
+        if cached[0] == forecasts.revision_of(plant, id):
+            return Response(cached[1], media_type="application/json")
+        cached = None
+    body = await run_in_threadpool(_answer, plant, id, confidence, horizon, cached)
     return Response(body, media_type="application/json")
 
 
-def _answer(plant: Plant, asset_id: str, confidence: float, horizon: float | None) -> bytes:
-    key = asset_id, confidence, horizon
-    cached = _answers.get(key)
+def _answer(
+    plant: Plant,
+    asset_id: str,
+    confidence: float,
+    horizon: float | None,
+    cached: tuple[int, bytes] | None,
+) -> bytes:
     if cached is None or cached[0] != forecasts.revision_of(plant, asset_id):
         view = forecasts.view_of(plant, asset_id)
         answer = ForecastOut.model_validate(forecasts.forecast(view, confidence, horizon))
-        cached = _answers.put(key, (view.asset.revision, answer.model_dump_json().encode()))
+        cached = (view.asset.revision, answer.model_dump_json().encode())
+        _answers.put((asset_id, confidence, horizon), cached)
     return cached[1]
 
 
@@ -78,7 +90,7 @@ def read_history(
             "readings": [ReadingOut.of(reading) for reading in pager(found.readings)],
             "forecasts": found.forecasts,
             "replacements": found.replacements,
-            "models": {role: key.version for role, key in found.knowledge.keys.items()},
+            "models": found.knowledge.versions,
         }
     )
 

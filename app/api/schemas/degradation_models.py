@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
+from app.api.schemas.backtests import ReportCardOut
 from app.api.schemas.common import Amount, Body, Finite, Name, Number, example
 from app.api.schemas.versions import VersionOut
 from app.prognostics.degradation import KINDS
@@ -56,8 +57,8 @@ class PathModelIn(Body):
 
 
 class DegradationFitIn(Body):
-    model_config = example({"kind": "exponential", "signals": ["vibration"], "threshold": 0.025})
-    kind: Kind
+    model_config = example({"kind": "auto", "signals": ["vibration"], "threshold": 0.025})
+    kind: Kind = "auto"
     signals: list[Name] | None = Field(None, description="Absent: all that the histories hold.")
     threshold: Number | None = Field(None, description="Absent: learned from the failures.")
     crossing: Crossing = "first_passage"
@@ -77,3 +78,6 @@ class DegradationModelOut(VersionOut):
     crossing: str | None
     parameters: dict[str, Finite] | None
     histories: int
+    weights: dict[str, Finite] = Field(default_factory=dict, description="How each signal counts.")
+    details: dict[str, Finite] = Field(default_factory=dict)
+    backtest: ReportCardOut | None = Field(None, description="Null for given parameters.")

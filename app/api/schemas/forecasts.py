@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.api.schemas.assets import READING_EXAMPLE, ReadingOut, ReplacementOut
+from app.api.schemas.backtests import ProofOut
 from app.api.schemas.common import Answer, EstimateOut, Finite, Moment, NoteOut, example
 from app.prognostics.decisions import Basis, Status
 
@@ -75,6 +76,7 @@ class ForecastOut(Answer):
     order: OrderOut | None = Field(description="Null without a lead time.")
     usage_per_day: Finite
     models: dict[str, int] = Field(description="The versions behind this answer.")
+    backtest: ProofOut | None = Field(None, description="On a signal: how its model's bounds held.")
     notes: list[NoteOut]
 
 

@@ -1,10 +1,10 @@
 """Residual life from condition signals."""
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
+from app.prognostics.degradation.fitting import ProvenFit, fit_degradation_model
 from app.prognostics.degradation.path import given_path_model
 from app.prognostics.degradation.registry import (
     KINDS,
-    fit_degradation_model,
     unpack_degradation_model,
 )
 from app.prognostics.degradation.specification import (
@@ -25,6 +25,7 @@ __all__ = [
     "History",
     "PathParameters",
     "PathSpecification",
+    "ProvenFit",
     "State",
     "fit_degradation_model",
     "given_path_model",

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from app.prognostics.life import LifeModel
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats, Note, Packed
 
 State: TypeAlias = tuple[float, ...]
 """All that a model remembers of one component: a fixed number of finite floats."""
+Fan: TypeAlias = tuple[Floats, Floats, Floats]
+"""The lower bound, median and upper bound of a signal to come."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +55,11 @@ class DegradationModel(ABC):
     def signals(self) -> tuple[str, ...]:
         """The names of the signals that the model reads."""
 
+    @property
+    def by_age(self) -> LifeModel | None:
+        """A life model from the same histories, for a population that has none of its own."""
+        return None
+
     @abstractmethod
     def start(self) -> State:
         """The state of a component of which nothing has been seen."""
@@ -85,6 +93,10 @@ class DegradationModel(ABC):
                 index += 1
             found.append(self.assess(state, age))
         return found
+
+    def fan(self, state: State, ages: Floats, confidence: float) -> Fan | None:
+        """Where the signal is expected at these ages to come, if the model has a view on that."""
+        return None
 
     @abstractmethod
     def pack(self) -> Packed:

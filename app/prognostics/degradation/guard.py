@@ -7,8 +7,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
+from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
 from app.prognostics.degradation.guard_fitting import UNLIMITED, Habits, learn_habits, unpack_habits
+from app.prognostics.life import LifeModel
 from app.prognostics.values import Floats, Note, Packed
 
 CONFIRMED_BY = 3  # wild values in a row, so that a burst of two is still a spike
@@ -238,6 +239,13 @@ class Guarded(DegradationModel):
     @property
     def signals(self) -> tuple[str, ...]:
         return self.inner.signals
+
+    @property
+    def by_age(self) -> LifeModel | None:
+        return self.inner.by_age
+
+    def fan(self, state: State, ages: Floats, confidence: float) -> Fan | None:
+        return self.inner.fan(self.inner_state(state), ages, confidence)
 
     def inner_state(self, state: State) -> State:
         """The inner model's part of a state."""

@@ -1,41 +1,39 @@
 """The kinds of degradation model, by name."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 from app.errors import InvalidInputError
+from app.prognostics.degradation import blend
 from app.prognostics.degradation.base import DegradationModel, History
+from app.prognostics.degradation.guard import unpack_guarded
+from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
 from app.prognostics.degradation.path import PATH_KINDS, fit_path_model, unpack_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
-from app.prognostics.values import Packed, Progress, no_progress
+from app.prognostics.values import Packed, Progress
 
+Fit = Callable[[Sequence[History], DegradationFitRequest, Progress], DegradationFit]
 
-@dataclass(frozen=True, slots=True)
-class Kind:
-    """How to fit one kind of model, and how to open a stored one."""
-
-    fit: Callable[[Sequence[History], DegradationFitRequest, Progress], DegradationFit]
-    unpack: Callable[[Packed], DegradationModel]
-
-
-KINDS: Mapping[str, Kind] = dict.fromkeys(PATH_KINDS, Kind(fit_path_model, unpack_path_model))
-
-
-def _kind(name: str) -> Kind:
-    if name not in KINDS:
-        raise InvalidInputError(
-            f"There is no degradation model of kind '{name}'. Use one of: {', '.join(KINDS)}."
-        )
-    return KINDS[name]
-
-
-def fit_degradation_model(
-    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
-) -> DegradationFit:
-    """Fit the kind of model that the request names."""
-    return _kind(request.kind).fit(histories, request, progress)
+AUTO = "auto"
+FITS: Mapping[str, Fit] = {
+    **dict.fromkeys(PATH_KINDS, fit_path_model),
+    "learned": fit_learned_model,
+}
+"""Each is backtested when it is fitted, and is a candidate for `auto`."""
+KINDS = (AUTO, *FITS)
 
 
 def unpack_degradation_model(packed: Packed) -> DegradationModel:
     """Open a stored model."""
-    return _kind(packed.kind).unpack(packed)
+    if packed.kind not in _UNPACKERS:
+        raise InvalidInputError(
+            f"A stored '{packed.kind}' model needs a later release of Wearline."
+        )
+    return _UNPACKERS[packed.kind](packed)
+
+
+_UNPACKERS: Mapping[str, Callable[[Packed], DegradationModel]] = {
+    **dict.fromkeys(PATH_KINDS, unpack_path_model),
+    "learned": unpack_learned_model,
+    "guarded": lambda packed: unpack_guarded(packed, unpack_degradation_model),
+    blend.KIND: lambda packed: blend.unpack_blend(packed, unpack_degradation_model),
+}

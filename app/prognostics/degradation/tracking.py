@@ -1,14 +1,33 @@
 """Following one component's samples with any degradation model."""
 
+from array import array
+from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from statistics import median
+from typing import NamedTuple
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, State
 from app.prognostics.values import Note
 
 REMEMBERED_GAPS = 9
+REMEMBERED_MOMENTS = 16
 STALE_AFTER_GAPS = 5
+
+
+class Moment(NamedTuple):
+    """A model's state just after a sample, packed small, and the usual gap at the time."""
+
+    age: float
+    gap: float | None
+    packed: bytes
+
+    @classmethod
+    def of(cls, age: float, gaps: tuple[float, ...], state: State) -> "Moment":
+        return cls(age, median(gaps) if gaps else None, array("d", state).tobytes())
+
+    def state(self) -> State:
+        return tuple(array("d", self.packed))
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +44,7 @@ class Track:
     gaps: tuple[float, ...] = ()
     left_out: int = 0
     objection: str = ""
+    recent: tuple[Moment, ...] = ()
 
     @property
     def usual_gap(self) -> float | None:
@@ -43,6 +63,7 @@ def follow(
     before, newest, values, gaps = track.before, track.age, dict(track.values), track.gaps
     left_out, objection = track.left_out, track.objection
     names = model.signals
+    passed: deque[tuple[float, tuple[float, ...], State]] = deque(maxlen=REMEMBERED_MOMENTS)
     for age, signals in samples:
         usable: dict[str, float] = {}
         for name in names:
@@ -61,20 +82,26 @@ def follow(
             continue
         if newest is not None and age > newest:
             before = model.update(before, newest, values)
+            passed.append((newest, gaps, before))
             gaps = (*gaps[1 - REMEMBERED_GAPS :], age - newest)
             values = {}
         newest = age
         values.update(usable)
-    return Track(before, newest, values, gaps, left_out, objection)
+    recent = (*track.recent, *(Moment.of(*each) for each in passed))[-REMEMBERED_MOMENTS:]
+    return Track(before, newest, values, gaps, left_out, objection, recent)
 
 
-def assess_track(model: DegradationModel, track: Track, age: float) -> Assessment:
+def state_of(model: DegradationModel, track: Track) -> State:
+    """With the newest values taken in."""
+    if track.age is None:
+        return track.before
+    return model.update(track.before, track.age, track.values)
+
+
+def assess_track(model: DegradationModel, track: Track, state: State, age: float) -> Assessment:
     """What the model says at `age`, with notes on samples that are left out or overdue."""
     notes = []
-    state = track.before
-    if track.age is not None:
-        state = model.update(state, track.age, track.values)
-        age = max(age, track.age)
+    age = max(age, track.age or 0.0)
     if track.left_out:
         notes.append(
             Note(

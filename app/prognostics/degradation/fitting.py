@@ -1,0 +1,188 @@
+"""Fitting a degradation model together with its backtest; and `auto`, which chooses by it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.errors import CannotFitError, InvalidInputError
+from app.prognostics.degradation.base import DegradationModel, History
+from app.prognostics.degradation.blend import Blend
+from app.prognostics.degradation.guard import Guarded, fit_guard
+from app.prognostics.degradation.judging import cases as held_out
+from app.prognostics.degradation.judging.cases import AGE_ALONE, MEDIAN, Cases
+from app.prognostics.degradation.judging.recipe import Recipe, choose_recipe, out_of_sample
+from app.prognostics.degradation.judging.report_card import Grade, ReportCard, grade
+from app.prognostics.degradation.judging.verdicts import FEWEST_TO_JUDGE, notes_on
+from app.prognostics.degradation.path import PATH_KINDS
+from app.prognostics.degradation.registry import AUTO, FITS, KINDS
+from app.prognostics.degradation.specification import (
+    DegradationFit,
+    DegradationFitRequest,
+    DegradationReport,
+)
+from app.prognostics.values import Floats, Progress, no_progress
+
+_BACKTEST_SHARE = 0.8
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Predictions:
+    """Held-out forecasts: at each age, the median failure age, and the one that came to pass."""
+
+    age: Floats
+    predicted: Floats
+    actual: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class ProvenFit:
+    model: DegradationModel
+    report: DegradationReport
+    card: ReportCard
+    predictions: Predictions | None
+
+
+def fit_degradation_model(
+    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
+) -> ProvenFit:
+    """Fit the kind that the request names, and backtest it against age alone."""
+    if request.kind not in KINDS:
+        raise InvalidInputError(
+            f"There is no kind '{request.kind}'. Use one of: {', '.join(KINDS)}."
+        )
+    progress(0.0, "Fitting to all the histories")
+    judged = len(held_out.failures_among(histories)) >= FEWEST_TO_JUDGE
+    kinds = [request.kind] if request.kind != AUTO else list(FITS if judged else PATH_KINDS)
+    whole = _Round(histories, request)
+    fits, refusals = whole.fit(kinds)
+    if not fits:
+        raise next(iter(refusals.values()))
+
+    def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
+        part = _Round(training, request)
+        fitted, refused = part.fit(list(fits))
+        return {**{kind: part.guarded(fit.model) for kind, fit in fitted.items()}, **refused}
+
+    def stage(share: float, step: str) -> None:
+        progress(1 - _BACKTEST_SHARE * (1 - share), step)
+
+    cases, reasons = held_out.hold_out(histories, candidates, stage)
+    reasons |= {kind: error.message for kind, error in refusals.items()}
+    tried = dict(cases.quantiles) if cases else {}
+    if request.kind == AUTO and cases and judged and set(tried) - {AGE_ALONE}:
+        censored = _is_censored(histories)
+        recipe = choose_recipe(cases, PATH_KINDS, censored=censored)
+        tried[AUTO] = out_of_sample(cases, PATH_KINDS, censored=censored)
+        chosen, weights = AUTO, {**recipe.weights, AUTO: 1.0}
+        fit = _blended(histories, request, fits, recipe, cases)
+    else:
+        chosen = _best(list(fits), cases)
+        weights = {chosen: 1.0}
+        alone = _blend(histories, {chosen: fits[chosen]}, Recipe(weights, floor=0.0))
+        fit = DegradationFit(alone, fits[chosen].report)
+    card = _card(chosen, weights, cases, tried, reasons)
+    notes = (*notes_on(card), *fit.report.notes)
+    predictions = None
+    if cases and chosen in tried:
+        predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
+    progress(1.0, "Done")
+    return ProvenFit(whole.guarded(fit.model), replace(fit.report, notes=notes), card, predictions)
+
+
+class _Round:
+    """Fits to one set of histories, which share a guard against dirty signals."""
+
+    def __init__(self, histories: Sequence[History], request: DegradationFitRequest) -> None:
+        held = sorted({name for history in histories for name in history.signals})
+        self._request = request
+        self._guard = fit_guard(histories, request.signals or held, request.threshold)
+        self._clean = [self._guard.clean(history) for history in histories]
+
+    def fit(self, kinds: list[str]) -> tuple[dict[str, DegradationFit], dict[str, CannotFitError]]:
+        fits, refusals = {}, {}
+        for kind in kinds:
+            try:
+                fits[kind] = FITS[kind](self._clean, replace(self._request, kind=kind), no_progress)
+            except (CannotFitError, InvalidInputError) as error:
+                refusals[kind] = CannotFitError(error.message, code=error.code)
+        return fits, refusals
+
+    def guarded(self, model: DegradationModel) -> DegradationModel:
+        return Guarded(self._guard, model)
+
+
+def _best(kinds: Sequence[str], cases: Cases | None) -> str:
+    """By the backtest; without one, the most flexible path, which comes last."""
+    if cases and (scored := [kind for kind in kinds if kind in cases.quantiles]):
+        return min(scored, key=lambda kind: cases.losses(cases.quantiles[kind]).mean())
+    return ([kind for kind in kinds if kind in PATH_KINDS] or kinds)[-1]
+
+
+def _is_censored(histories: Sequence[History]) -> bool:
+    lives = [history.end_age for history in histories if history.failed]
+    usual = float(np.median(lives))
+    return sum(not x.failed and x.end_age >= usual for x in histories) > 0.1 * len(lives)
+
+
+def _blended(
+    histories: Sequence[History],
+    request: DegradationFitRequest,
+    fits: Mapping[str, DegradationFit],
+    recipe: Recipe,
+    cases: Cases,
+) -> DegradationFit:
+    names = [kind for kind in fits if kind in recipe.weights]
+    # Even without a say in the forecast, a path model watches a threshold that the user gave.
+    watched = request.threshold is not None and not set(names) & set(PATH_KINDS)
+    if watched or not names:
+        names.insert(0, _best([kind for kind in fits if kind in PATH_KINDS] or list(fits), cases))
+    members = {kind: fits[kind] for kind in names}
+    model = _blend(histories, members, recipe)
+    heaviest = members[max(members, key=lambda kind: recipe.weights.get(kind, 0.0))].report
+    notes = {note.code: note for fit in members.values() for note in fit.report.notes}
+    report = replace(
+        members[names[0]].report,
+        kind=AUTO,
+        signals=model.signals,
+        histories=heaviest.histories,
+        weights=heaviest.weights,
+        notes=tuple(notes.values()),
+    )
+    stretch = {"lower_stretch": recipe.lower_scales, "upper_stretch": recipe.upper_scales}
+    details = {**report.details, **{name: float(np.mean(x)) for name, x in stretch.items()}}
+    return DegradationFit(model, replace(report, details=details))
+
+
+def _blend(
+    histories: Sequence[History], members: Mapping[str, DegradationFit], recipe: Recipe
+) -> Blend:
+    return Blend(
+        {kind: fit.model for kind, fit in members.items()},
+        held_out.age_alone(histories),
+        recipe,
+        held_out.UNBOUNDED_LIVES * max(history.end_age for history in histories),
+    )
+
+
+def _card(
+    chosen: str,
+    weights: Mapping[str, float],
+    cases: Cases | None,
+    tried: Mapping[str, Floats],
+    reasons: Mapping[str, str],
+) -> ReportCard:
+    grades = {name: Grade(name, weights.get(name, 0.0), why) for name, why in reasons.items()}
+    if cases is None:
+        return ReportCard(chosen, 0, 0, None, None, None, tuple(grades.values()))
+    grades = {k: grade(k, weights.get(k, 0.0), cases, x) for k, x in tried.items()} | grades
+    own, by_age = grades[chosen].overall, grades[AGE_ALONE].overall
+    return ReportCard(
+        chosen,
+        cases.components,
+        len(cases.age),
+        own.coverage if own else None,
+        own.loss if own else None,
+        by_age.loss if by_age else None,
+        tuple(grades.values()),
+    )

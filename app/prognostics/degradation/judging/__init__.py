@@ -1,0 +1,1 @@
+"""Judging models on components that they have not seen, and combining them by what that shows."""
