@@ -19,10 +19,12 @@ _PENALTY = 0.003
 class Moments:
     """Moments in the lives of the training parts, in order of part and then of age.
 
-    `remaining` is the usage from the moment to the failure, or to the suspension.
+    `remaining` is the usage from the moment to the failure, or to the suspension. `last` is the
+    row of the last sample in the same run.
     """
 
     parts: NDArray[np.intp]
+    last: NDArray[np.intp]
     ages: Floats
     remaining: Floats
     failed: NDArray[np.bool_]
@@ -41,6 +43,7 @@ class Examples:
     trust: Floats
     weights: Floats
     folds: NDArray[np.intp]
+    parts: int
 
 
 def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator) -> Examples:
@@ -56,8 +59,10 @@ def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator)
     _, first, part = np.unique(moments.parts, return_index=True, return_inverse=True)
     order = np.lexsort(((moments.ages + moments.remaining)[first], ~moments.failed[first]))
     folds = np.argsort(order)[part] % FOLDS
-    weights = trust * (residuals / (moments.ages + residuals) + 0.1)
-    return Examples(inputs, np.log(residuals), trust, weights, folds)
+    # The weights rest on a forecast: resting on the outcome, they would bias the quantiles.
+    expected = np.exp(_censored_regression(inputs, np.log(residuals), trust > 0)[0])
+    weights = trust * (expected / (moments.ages + expected) + 0.1)
+    return Examples(inputs, np.log(residuals), trust, weights, folds, len(first))
 
 
 def _life_beyond_suspension(
@@ -70,7 +75,7 @@ def _life_beyond_suspension(
     """
     floors = np.log(np.maximum(moments.remaining, SHORTEST_RESIDUAL))
     centres, spread = _censored_regression(inputs, floors, moments.failed)
-    last = np.searchsorted(moments.parts, moments.parts, side="right") - 1
+    last = moments.last
     survived = log_ndtr((centres[last] - floors[last]) / spread)
     shares = np.column_stack((random.uniform(0.01, 0.99, len(inputs)), np.full(len(inputs), 0.5)))
     logs = centres[last, None] - spread * ndtri_exp(survived[:, None] + np.log(shares))

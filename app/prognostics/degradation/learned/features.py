@@ -9,11 +9,10 @@ from typing import Self
 
 import numpy as np
 
+from app.prognostics.degradation.learned.gaps import Flags
 from app.prognostics.degradation.learned.memory import (
-    LATEST,
     LEVELS_AT,
     SLOPES_AT,
-    SPANS,
     WHEN_NEW,
 )
 from app.prognostics.values import Floats
@@ -21,6 +20,7 @@ from app.prognostics.values import Floats
 _STEADY_LEVEL = LEVELS_AT.start + 1
 _SIDE_ENTRIES = [LEVELS_AT.start + 1, LEVELS_AT.start + 3]
 _SIDE_SLOPES = [SLOPES_AT.start + 2, SLOPES_AT.start + 3]
+_PENALTY = 1.0  # heavy, so that the fusion is near partial least squares and holds on new parts
 _YOUNGEST = 0.02
 _PRINCIPAL_CHANNELS = 2
 _MARGIN = 0.5  # how far inputs may go beyond the training range, in standard deviations
@@ -60,7 +60,7 @@ class Features:
         last = index[failed][ending, LEVELS_AT.start]
         failing = float(np.median(last))
         if threshold is not None:
-            failing = threshold[1] * mixing[threshold[0], 0]
+            failing = float(threshold[1] * mixing[threshold[0], 0])
         climb = max(abs(failing - float(np.median(index[:, WHEN_NEW]))), 1e-3)
         blur = 0.02 * climb + (float(np.std(last)) if threshold is None else 0.0)
         floors = np.quantile(np.abs(channels[:, SLOPES_AT]), 0.25, axis=0) + 1e-3
@@ -94,13 +94,18 @@ class Features:
         gaps = _soft_log((self.failing - index[:, : LEVELS_AT.stop]) / self.blur)
         rates = _soft_log(index[:, SLOPES_AT] / self.floors[:, 0])
         changes = np.arcsinh((levels - new) / (0.05 * self.climb))
+        level_gaps = gaps[:, LEVELS_AT]
+        # ln(gap / slope): the usage to failure, were each memory's trend to go on.
+        reaches = level_gaps[:, :1] - rates + np.log(self.blur / self.floors[:, 0])
         columns = [
             ages[:, None],
             np.log(ages + _YOUNGEST)[:, None],
             gaps,
             rates,
             changes,
-            np.logaddexp(0, gaps[:, LEVELS_AT.start, None] - rates + self._offsets()),
+            rates[:, 1:] - rates[:, :-1],
+            level_gaps[:, 1:] - level_gaps[:, :-1],
+            np.logaddexp(np.log(_YOUNGEST), reaches),
         ]
         if side.shape[2]:
             columns += [
@@ -113,26 +118,22 @@ class Features:
             ]
         return np.concatenate(columns, axis=1)
 
-    def _offsets(self) -> Floats:
-        offsets: Floats = np.log(self.blur / self.floors[:, 0]) + 4
-        return offsets
-
 
 def _soft_log(values: Floats) -> Floats:
     """ln(x) for large x, going over smoothly to -ln(-x) for large negative x."""
     return np.arcsinh(values / 2)
 
 
-def _ridge(inputs: Floats, target: Floats, penalty: float) -> Floats:
+def _ridge(inputs: Floats, target: Floats) -> Floats:
     centred = inputs - inputs.mean(axis=0)
-    gram = centred.T @ centred / len(inputs) + penalty * np.eye(inputs.shape[1])
+    gram = centred.T @ centred / len(inputs) + _PENALTY * np.eye(inputs.shape[1])
     return np.linalg.solve(gram, centred.T @ (target - target.mean()) / len(inputs))
 
 
 def _mixing(
     summaries: Floats,
     used: Floats,
-    ending: "np.typing.NDArray[np.bool_]",
+    ending: Flags,
     threshold: tuple[int, float] | None,
 ) -> Floats:
     """The channels, from failed parts' summaries and the share of life that they had `used`."""
@@ -145,9 +146,9 @@ def _mixing(
         columns.append(np.eye(signals)[signal] * (1.0 if rising else -1.0))
     if signals > 1 or not columns:
         ends = ending | (used <= np.quantile(used, 0.1))
-        columns.append(_ridge(levels[ends], ending[ends].astype(float), 0.02))
+        columns.append(_ridge(levels[ends], ending[ends].astype(float)))
     if signals > 1:
-        columns.append(_ridge(changes, used**3, 0.02))
+        columns.append(_ridge(changes, used**3))
         directions = np.linalg.eigh(changes.T @ changes)[1]
         columns += list(directions.T[::-1][:_PRINCIPAL_CHANNELS])
     mixing = np.column_stack(columns)

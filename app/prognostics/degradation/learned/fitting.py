@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from app.errors import CannotFitError
 from app.prognostics.degradation.base import History
@@ -27,8 +28,10 @@ FEWEST_FAILURES = 2
 _FEW_FAILURES = 10
 _MOST_PARTS = 400
 _MOST_SAMPLES = 3000
-_MOST_ROWS = 5000
-_ROWS_PER_PART = 60
+_MOST_ROWS = 6000
+_ROWS_PER_PART = 120
+_ROWS_PER_RUN = 20
+_MOST_PACES = 3
 _TOO_YOUNG = 0.2
 
 
@@ -54,7 +57,7 @@ def fit_learned_model(
     names = tuple(name for name, kept in zip(names, sent, strict=True) if kept)
     runs = [replace(run, values=run.values[:, sent]) for run in runs]
     life = float(np.median([run.end_age for run in runs if run.failed]))
-    intake = Intake.fit(np.concatenate([run.values for run in runs]))
+    intake = Intake.fit(np.concatenate([run.values for run in runs]), len(runs))
     memories, moments = _moments(runs, intake, life)
     summaries, missing, _ = observe(memories)
     filler = Filler.fit(summaries, missing)
@@ -176,23 +179,45 @@ def _thinned(ages: Floats, table: Floats) -> tuple[Floats, Floats]:
     return ages[ends], np.where(latest < 0, np.nan, np.take_along_axis(table, latest, axis=0))
 
 
+def _paces(runs: Sequence[_Run]) -> Floats:
+    """Factors on age, at which each history is also learned as if it had run slower or faster.
+
+    This is a smoothed bootstrap (Silverman and Young 1987) of ln(life), with a bandwidth of
+    σ·n^(-1/5) / 2. It fills the gaps between a small fleet's lives, and reaches a little past them.
+    """
+    lives = np.log([run.end_age for run in runs if run.failed])
+    copies = int(np.clip(_MOST_ROWS // (_ROWS_PER_RUN * len(runs)), 1, _MOST_PACES))
+    spread = 0.5 * max(float(lives.std(ddof=1)), 0.05) * len(lives) ** -0.2
+    paces: Floats = np.exp(spread * ndtri((np.arange(copies) + 0.5) / copies))
+    return paces
+
+
 def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats, Moments]:
     """The memory at samples spread evenly over each life, the last among them."""
-    each = min(_ROWS_PER_PART, _MOST_ROWS // len(runs))
-    memories, stops = [], []
-    for number, run in enumerate(runs):
-        ages = run.ages / life
-        count = each if run.failed else max(2, round(each * min(1.0, ages[-1] - ages[0])))
-        # Staggered, so that the parts between them cover every share of life.
-        shares = np.append((np.arange(count - 1) + number * 0.618 % 1) / (count - 1), 1.0)
-        marks = np.minimum(ages[0] + shares * (ages[-1] - ages[0]), ages[-1])
-        stops.append(ages[np.unique(np.searchsorted(ages, marks, side="right") - 1)])
-        memories.append(memory.recall(ages, intake.standardise(run.values), stops[-1]))
-    parts = np.repeat(np.arange(len(runs)), [len(x) for x in stops])
-    ends = np.array([run.end_age / life for run in runs])[parts]
-    failed = np.array([run.failed for run in runs])[parts]
-    ages = np.concatenate(stops)
-    return np.concatenate(memories), Moments(parts, ages, ends - ages, failed)
+    paces = _paces(runs)
+    each = min(_ROWS_PER_PART, _MOST_ROWS // len(runs)) // len(paces)
+    memories, stops, parts, ends = [], [], [], []
+    for part, run in enumerate(runs):
+        values = intake.standardise(run.values)
+        watched = min(1.0, (run.ages[-1] - run.ages[0]) / life)
+        count = each if run.failed else max(2, round(each * watched))
+        for pace in paces:
+            ages = run.ages * pace / life
+            # Staggered, so that the runs between them cover every share of life.
+            shares = (np.arange(count - 1) + len(stops) * 0.618 % 1) / (count - 1)
+            rows = np.searchsorted(ages, ages[0] + shares * (ages[-1] - ages[0]), side="right") - 1
+            stops.append(ages[np.unique(np.append(rows, len(ages) - 1))])
+            memories.append(memory.recall(ages, values, stops[-1]))
+            parts.append(part)
+            ends.append(run.end_age * pace / life)
+    sizes, ages = [len(x) for x in stops], np.concatenate(stops)
+    return np.concatenate(memories), Moments(
+        parts=np.repeat(parts, sizes),
+        last=np.repeat(np.cumsum(sizes) - 1, sizes),
+        ages=ages,
+        remaining=np.repeat(ends, sizes) - ages,
+        failed=np.repeat([runs[part].failed for part in parts], sizes),
+    )
 
 
 def _limit(
@@ -220,7 +245,7 @@ def _importance(
     random: np.random.Generator,
 ) -> Floats:
     """How far the median forecast moves when a signal is swapped for another row's, as shares."""
-    rows = random.permutation(len(ages))[:200]
+    rows = random.permutation(len(ages))[:120]
     summaries, ages = summaries[rows], ages[rows]
     usual = committee.quantiles(features.inputs(summaries, ages))[:, MEDIAN]
     moves = np.full(summaries.shape[2], 1e-12)

@@ -9,11 +9,22 @@ from app.prognostics.degradation.learned.examples import FOLDS, Examples
 from app.prognostics.tabulated import LEVELS
 from app.prognostics.values import Floats
 
-TREES_PER_FOLD = 16
-LEAF = 6
-SHARE = 0.4
 _DEPTH = 14
+_ROWS_PER_TREE = 2500
 _KEPT = 6  # values that stand for a leaf
+
+
+@dataclass(frozen=True, slots=True)
+class Growth:
+    """A leaf holds at least `leaf` rows, and as many as `parts_per_leaf` parts have.
+
+    `input_share` of the inputs are tried at each split.
+    """
+
+    trees_per_fold: int
+    leaf: int
+    parts_per_leaf: float
+    input_share: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,21 +49,25 @@ class Forest:
         return pooled[:, (LEVELS * pooled.shape[1]).astype(int)].astype(float)
 
 
-def fit_forest(examples: Examples, random: np.random.Generator) -> tuple[Forest, Floats]:
+def fit_forest(
+    examples: Examples, growth: Growth, random: np.random.Generator
+) -> tuple[Forest, Floats]:
     """The forest, and each example's quantiles from the trees that never saw its component."""
     from sklearn.tree import ExtraTreeRegressor
 
     roots, inputs, cuts, children, leaves, values = [], [], [], [], [], []
     nodes = kept = 0
+    singles = np.ascontiguousarray(examples.inputs, dtype=np.float32)
     for fold in range(FOLDS):
-        seen = examples.folds != fold
-        rows = np.ascontiguousarray(examples.inputs[seen], dtype=np.float32)
-        targets, weights = examples.targets[seen], examples.trust[seen]
-        for seed in random.integers(2**31, size=TREES_PER_FOLD).tolist():
+        others = np.flatnonzero(examples.folds != fold)
+        for seed in random.integers(2**31, size=growth.trees_per_fold).tolist():
+            seen = random.permutation(others)[:_ROWS_PER_TREE]
+            rows, targets, weights = singles[seen], examples.targets[seen], examples.trust[seen]
+            leaf = round(growth.parts_per_leaf * len(seen) / examples.parts)
             learner = ExtraTreeRegressor(
-                min_samples_leaf=int(np.clip(len(rows) // 40, 2, LEAF)),
+                min_samples_leaf=max(growth.leaf, leaf),
                 max_depth=_DEPTH,
-                max_features=SHARE,
+                max_features=growth.input_share,
                 random_state=seed,
             )
             tree = learner.fit(rows, targets, weights, check_input=False).tree_
@@ -74,9 +89,9 @@ def fit_forest(examples: Examples, random: np.random.Generator) -> tuple[Forest,
         np.concatenate(values).astype(np.float32),
     )
     unseen = np.empty((len(examples.targets), len(LEVELS)))
-    for fold in np.unique(examples.folds[examples.folds >= 0]).tolist():
+    for fold in np.unique(examples.folds).tolist():
         own = examples.folds == fold
-        trees = slice(fold * TREES_PER_FOLD, (fold + 1) * TREES_PER_FOLD)
+        trees = slice(fold * growth.trees_per_fold, (fold + 1) * growth.trees_per_fold)
         unseen[own] = forest.quantiles(examples.inputs[own], trees)
     return forest, unseen
 

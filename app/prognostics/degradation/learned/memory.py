@@ -8,6 +8,7 @@ B = ∫ y·s·exp(-s) ds. Ages here are in typical lives. A memory is an array (
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.prognostics.values import Floats
 
@@ -97,7 +98,7 @@ def recall(ages: Floats, values: Floats, stops: Floats) -> Floats:
     return memories
 
 
-def _recall_whole(ages: Floats, values: Floats, ends: "np.typing.NDArray[np.intp]") -> Floats:
+def _recall_whole(ages: Floats, values: Floats, ends: NDArray[np.intp]) -> Floats:
     """Sum the pieces between one end and the next, then join the sums by a doubling scan."""
     previous = np.maximum(np.arange(len(ages)) - 1, 0)
     gaps, before = ages - ages[previous], values[previous]

@@ -118,6 +118,8 @@ class LearnedModel(DegradationModel):
         overage = np.log(np.maximum(sampled / scope.oldest, 1.0))
         doubt = 0.5 * lost**2 + 0.15 * unwatched + 0.5 * np.minimum(overage, 1.0)
         logs = stretched(logs, 1 + lost[:, None] / 2) + doubt[:, None] * SCORES
+        # The learners level off beyond the worst wear that they saw, but life goes on shrinking.
+        logs -= np.minimum(np.maximum(wear - scope.worst, 0.0) / _WORSE_BY / 4, 2.0)[:, None]
         usages = scope.typical_life * np.exp(np.minimum(logs, 20.0))
         found = []
         for row, age in enumerate(ages):

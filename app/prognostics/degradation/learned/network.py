@@ -17,13 +17,8 @@ from app.prognostics.values import Floats
 
 Singles: TypeAlias = NDArray[np.float32]
 
-MEMBERS_PER_FOLD = 2
-HIDDEN = 24
-STEPS = 900
-BATCH = 64
-RATE = 0.01
-DECAY = 0.1
-JITTER = 0.05
+_BATCH = 64
+_RATE = 0.01
 
 _TRAINED = np.array([0.05, 0.25, 0.5, 0.75, 0.95], dtype=np.float32)
 _START_SPREAD = -1.2
@@ -37,6 +32,17 @@ _SIDES = _sides(SCORES)
 
 
 @dataclass(frozen=True, slots=True)
+class Training:
+    """`decay` pulls weights to 0, and `jitter` is noise added to the standardised inputs."""
+
+    members_per_fold: int
+    hidden: int
+    steps: int
+    decay: float
+    jitter: float
+
+
+@dataclass(frozen=True, slots=True)
 class Network:
     """Weights by member. `direct` skips the hidden layer, and carries trends beyond the data."""
 
@@ -46,7 +52,7 @@ class Network:
     direct: Singles
     outer_bias: Singles
 
-    def forward(self, inputs: "NDArray[np.floating]") -> tuple[Singles, Singles]:
+    def forward(self, inputs: Floats | Singles) -> tuple[Singles, Singles]:
         """The hidden layer, and (member, row, [μ, ln σ below, ln σ above])."""
         hidden = np.tanh(inputs @ self.inner + self.inner_bias)
         return hidden, hidden @ self.outer + inputs @ self.direct + self.outer_bias
@@ -63,15 +69,18 @@ class Network:
         return quantiles
 
 
-def fit_network(examples: Examples, random: np.random.Generator) -> tuple[Network, Floats]:
+def fit_network(
+    examples: Examples, training: Training, random: np.random.Generator
+) -> tuple[Network, Floats]:
     """The ensemble, and each example's quantiles from the members that never saw its component."""
-    members, width = FOLDS * MEMBERS_PER_FOLD, examples.inputs.shape[1]
+    members, width = FOLDS * training.members_per_fold, examples.inputs.shape[1]
     held_out = examples.folds == (np.arange(members) % FOLDS)[:, None]
     chances = examples.weights * ~held_out
     draws = np.stack(
-        [random.choice(len(p), (STEPS, BATCH), p=p / p.sum()) for p in chances], axis=1
+        [random.choice(len(p), (training.steps, _BATCH), p=p / p.sum()) for p in chances], axis=1
     )
-    shapes = [(width, HIDDEN), (1, HIDDEN), (HIDDEN, 3), (width, 3), (1, 3)]
+    hidden, decay = training.hidden, training.decay
+    shapes = [(width, hidden), (1, hidden), (hidden, 3), (width, 3), (1, 3)]
     edges = np.cumsum([members * rows * columns for rows, columns in shapes])
     flat = np.zeros(edges[-1], dtype=np.float32)
     parts = zip(np.split(flat, edges[:-1]), shapes, strict=True)
@@ -79,19 +88,19 @@ def fit_network(examples: Examples, random: np.random.Generator) -> tuple[Networ
     network.inner[:] = random.normal(0, 0.7 / np.sqrt(width), network.inner.shape)
     network.inner_bias[:] = random.normal(0, 0.5, network.inner_bias.shape)
     network.outer_bias[:] = np.median(examples.targets), _START_SPREAD, _START_SPREAD
-    decays = np.repeat(np.float32([DECAY, 0, DECAY, DECAY, 0]), np.diff(edges, prepend=0))
+    decays = np.repeat(np.array([decay, 0, decay, decay, 0], np.float32), np.diff(edges, prepend=0))
 
     inputs, targets = examples.inputs.astype(np.float32), examples.targets.astype(np.float32)
-    noise = JITTER * random.standard_normal((61, members, BATCH, width), dtype=np.float32)
+    noise = training.jitter * random.standard_normal((61, members, _BATCH, width), dtype=np.float32)
     momentum, power = np.zeros_like(flat), np.zeros_like(flat)
     for step, rows in enumerate(draws):
         gradient = _gradient(network, inputs[rows] + noise[step % len(noise)], targets[rows])
         momentum += 0.1 * (gradient - momentum)
         power += 0.01 * (gradient**2 - power)
-        rate = RATE * min(1.0, 2 * (1 - step / STEPS))
+        rate = _RATE * min(1.0, 2 * (1 - step / training.steps))
         flat -= rate * (momentum / (np.sqrt(power) + 1e-6) + decays * flat)
     unseen = (network.by_member(examples.inputs) * held_out[..., None]).sum(axis=0)
-    return network, unseen / MEMBERS_PER_FOLD
+    return network, unseen / training.members_per_fold
 
 
 _TRAINED_SIDES = _sides(ndtri(_TRAINED)).astype(np.float32)
@@ -102,11 +111,11 @@ def _gradient(network: Network, inputs: Singles, targets: Singles) -> Singles:
     hidden, outputs = network.forward(inputs)
     spreads = np.exp(np.minimum(outputs[..., 1:], 1.0))
     above = outputs[..., :1] + spreads @ _TRAINED_SIDES > targets[..., None]
-    pull = (above - _TRAINED) / BATCH
+    pull = (above - _TRAINED) / _BATCH
     back = np.concatenate(
         (pull @ np.ones((len(_TRAINED), 1), np.float32), pull @ _TRAINED_SIDES.T * spreads), axis=2
     )
     inner = back @ network.outer.mT * (1 - hidden**2)
-    ones = np.ones((1, BATCH), np.float32)
+    ones = np.ones((1, _BATCH), np.float32)
     parts = (inputs.mT @ inner, ones @ inner, hidden.mT @ back, inputs.mT @ back, ones @ back)
     return np.concatenate([part.ravel() for part in parts])
