@@ -13,7 +13,10 @@ Direction: TypeAlias = Literal["rising", "falling"]
 
 @dataclass(frozen=True, slots=True)
 class PathParameters:
-    """The population's prior, on the transformed signal. A falling signal has a negative drift."""
+    """The population's prior, on the transformed signal. A falling signal has a negative drift.
+
+    Only the `power` kind reads `power` and `scale`.
+    """
 
     intercept_mean: float
     intercept_variance: float
@@ -23,11 +26,34 @@ class PathParameters:
     offset: float = 0.0
     correlation: float = 0.0
     noise_variance: float = 0.0
+    power: float = 0.0
+    scale: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class SignalScatter:
+    """Scatter in the signal's own units, which a curved scale would stretch unevenly.
+
+    Each part reads high or low by a constant, with `baseline_variance`. A reading has a variance
+    of `sensor_variance` + `sensor_growth`·(the signal's change since new)². Slow ripples with
+    `ripple_variance` last for `ripple_span` of usage, so that closer readings repeat each other.
+    """
+
+    baseline_variance: float = 0.0
+    sensor_variance: float = 0.0
+    sensor_growth: float = 0.0
+    ripple_variance: float = 0.0
+    ripple_span: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class PathSpecification:
-    """A path model in full. With no `direction`, it is that from the intercept to the threshold."""
+    """A path model in full. With no `direction`, it is that from the intercept to the threshold.
+
+    `threshold_sd` and `onset_level` are in the signal's units. With an `onset_level`, the path's
+    time counts from when the signal passes it, which is not looked for before the age `run_in`.
+    `reflected`: the signal lies below the offset, and not above it.
+    """
 
     kind: str
     signal: str
@@ -35,6 +61,11 @@ class PathSpecification:
     parameters: PathParameters
     crossing: Crossing = "first_passage"
     direction: Direction | None = None
+    threshold_sd: float = 0.0
+    onset_level: float | None = None
+    run_in: float = 0.0
+    reflected: bool = False
+    scatter: SignalScatter = SignalScatter()
 
 
 @dataclass(frozen=True, slots=True)

@@ -35,7 +35,7 @@ class Approach(NamedTuple):
 
     def typical_usage(self) -> float:
         """The order of magnitude of the usage until crossing."""
-        gap = self.gap + math.sqrt(self.level_variance)
+        gap = max(self.gap, 0.0) + math.sqrt(self.level_variance)
         speed = max(abs(self.drift), math.sqrt(self.drift_variance), self.diffusion / gap)
         return min(max(gap / speed, 1e-60), 1e60) if speed > 0.0 else 1.0
 

@@ -1,5 +1,6 @@
-"""Fit a path model: choose the signal, estimate the prior, and settle the threshold."""
+"""Fit a path model: what to read, any flat phase, then the shape, prior and threshold."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,127 +8,200 @@ import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import History
-from app.prognostics.degradation.path.given import check_crossing, check_threshold, given_path_model
-from app.prognostics.degradation.path.priors import PriorEstimate, estimate_prior
-from app.prognostics.degradation.path.traces import Traces, prognostic_score, traces_of
-from app.prognostics.degradation.path.transforms import Transform, transform_for
+from app.prognostics.degradation.path.blocks import Frame, blocks_of
+from app.prognostics.degradation.path.given import check_crossing, check_size, given_path_model
+from app.prognostics.degradation.path.onset import FlatPhase, find_flat_phase
+from app.prognostics.degradation.path.priors import PriorEstimate, estimate_prior, widening
+from app.prognostics.degradation.path.shape import straightest_shape
+from app.prognostics.degradation.path.source import Source, choose_source, evenly, shortfall
+from app.prognostics.degradation.path.traces import Trace
+from app.prognostics.degradation.path.transforms import Transform, transform_class
+from app.prognostics.degradation.path.tuning import tuned
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationFitRequest,
     PathSpecification,
 )
-from app.prognostics.values import Note, Progress
+from app.prognostics.values import Note, Progress, no_progress
 
-FEWEST_HISTORIES = 3
 FEW_HISTORIES = 10
+_MOST_SAMPLES = 40
+_MOST_REHEARSED = 100
 
 
 def fit_path_model(
-    histories: Sequence[History], request: DegradationFitRequest, progress: Progress
+    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
 ) -> DegradationFit:
-    transform = transform_for(request.kind)
+    """Fit the kind of path model that the request names."""
+    transform_class(request.kind)
     check_crossing(request.crossing)
-    if request.threshold is not None:
-        check_threshold(request.threshold, transform)
+    check_size("threshold", request.threshold or 0.0)
     progress(0.0, "Reading the histories")
-    traces, notes = _choose_signal(histories, request, transform)
-    progress(0.3, f"Fitting the paths of {traces.signal}")
+    source = choose_source(histories, request)
+    threshold = _usual_end(source) if request.threshold is None else request.threshold
+    source = _without_newcomers(source)
+    sign = math.copysign(1.0, _frame(source, threshold).reach)
+    flat = find_flat_phase(source.units, sign, threshold)
+    if flat and _can_carry(replace(source, units=flat.units), sign, threshold):
+        worn = replace(source, units=flat.units)
+    else:
+        flat, worn = None, source
+    progress(0.3, f"Fitting the paths of {source.signal}")
+    specification, notes = _fit(worn, request, threshold)
+    if flat and sign * (specification.threshold - flat.level) > 0.0:
+        specification = replace(specification, onset_level=flat.level, run_in=flat.run_in)
+        notes.append(_flat_note(source.signal, flat))
     try:
-        estimate = estimate_prior(traces.units)
-    except np.linalg.LinAlgError as error:
-        raise CannotFitError(
-            f"The samples of {traces.signal} do not determine a path. Look for wild values, and "
-            "for histories whose samples are all at nearly one age."
-        ) from error
-    threshold = request.threshold
-    if threshold is None:
-        threshold, note = _learn_threshold(traces, estimate, transform)
-        notes.append(note)
-    if len(traces.units) < FEW_HISTORIES:
-        message = (
-            f"Only {len(traces.units)} histories show how parts differ, so the bounds have been "
-            "widened. More histories will narrow them."
-        )
-        notes.append(Note("few_histories", message))
-    try:
-        fit = given_path_model(
-            PathSpecification(
-                request.kind, traces.signal, threshold, estimate.parameters, request.crossing
-            )
-        )
+        fit = given_path_model(specification, source.fusion)
     except InvalidInputError as error:
         raise CannotFitError(f"The fitted model cannot work. {error.message}") from error
     progress(1.0, "Done")
-    report = replace(fit.report, histories=len(traces.units), notes=(*notes, *fit.report.notes))
-    return DegradationFit(fit.model, report)
+    notes = [*source.notes, *notes, *fit.report.notes]
+    return DegradationFit(
+        fit.model, replace(fit.report, histories=len(source.units), notes=tuple(notes))
+    )
 
 
-def _choose_signal(
-    histories: Sequence[History], request: DegradationFitRequest, transform: Transform
-) -> tuple[Traces, list[Note]]:
-    held = sorted({name for history in histories for name in history.signals})
-    if not held:
+def _usual_end(source: Source) -> float:
+    finals = [unit.values[-1] for unit in source.units if unit.failed]
+    if not finals:
         raise CannotFitError(
-            f"There are no signal histories. Import at least {FEWEST_HISTORIES}, or give the "
-            "model's parameters yourself."
+            f"No history of {source.signal} ends in a failure, so the threshold cannot be "
+            "learned. Give a threshold, or import histories of parts that failed."
         )
-    if missing := [name for name in request.signals or () if name not in held]:
+    return float(np.median(finals))
+
+
+def _without_newcomers(source: Source) -> Source:
+    """Leave out running parts with only the start of a path, which says little of the rest."""
+    lives = [unit.ages[-1] for unit in source.units if unit.failed]
+    usual = np.median(lives) if lives else np.quantile([u.ages[-1] for u in source.units], 0.9)
+    units = tuple(unit for unit in source.units if unit.failed or unit.ages[-1] >= 0.4 * usual)
+    older = replace(source, units=units)
+    return source if shortfall(older) else older
+
+
+def _can_carry(worn: Source, sign: float, threshold: float) -> bool:
+    """Whether the stretches after onset are enough for a path of their own."""
+    if shortfall(worn) or not any(unit.failed for unit in worn.units):
+        return False
+    return sign * (threshold - float(np.median([unit.values[0] for unit in worn.units]))) > 0.0
+
+
+def _frame(source: Source, threshold: float) -> Frame:
+    firsts = [unit.values[: 1 + len(unit.ages) // 50].mean() for unit in source.units]
+    new = float(np.median(firsts))
+    if abs(threshold - new) <= 1e-9 * abs(threshold):
         raise CannotFitError(
-            f"No history holds the signal '{missing[0]}'. Choose from: {', '.join(held)}."
+            f"New parts already show {new:g} for {source.signal}, the same as the threshold. "
+            "Give another threshold, or choose a signal that changes with wear."
         )
-    candidates = [traces_of(histories, name, transform) for name in request.signals or held]
-    usable = [traces for traces in candidates if _shortfall(traces) is None]
-    if not usable:
-        raise CannotFitError(str(_shortfall(max(candidates, key=lambda each: len(each.units)))))
-    level = None if request.threshold is None else transform.level(request.threshold)
-    best = max(usable, key=lambda traces: prognostic_score(traces, level))
-    notes = list(best.notes)
-    if len(candidates) > 1:
-        message = (
-            f"A path model reads one signal. Of {len(candidates)}, {best.signal} was chosen for "
-            "its steady trend and consistent final level. Name one signal to choose another."
-        )
-        notes.append(Note("signal_chosen", message))
-    return best, notes
+    life = float(np.mean([unit.ages[-1] for unit in source.units]))
+    return Frame(new, threshold - new, life)
 
 
-def _shortfall(traces: Traces) -> str | None:
-    """Why these traces cannot determine a prior, or None."""
-    if len(traces.units) < FEWEST_HISTORIES:
-        return (
-            f"A fit needs {FEWEST_HISTORIES} histories with two or more usable samples of "
-            f"{traces.signal}, and found {len(traces.units)}. Import more (running parts count), "
-            "or give the parameters yourself. If values are 0 or below, use a linear model."
-        )
-    if sum(len(unit.ages) - 2 for unit in traces.units) < 3:
-        return (
-            f"The histories have too few samples of {traces.signal} to show its scatter. Import "
-            "histories with three or more samples each."
-        )
-    if all(np.ptp(unit.levels) < 1e-100 for unit in traces.units):
-        return f"{traces.signal} never changes, so it shows no wear. Choose another signal."
-    return None
+def _fit(
+    source: Source, request: DegradationFitRequest, threshold: float
+) -> tuple[PathSpecification, list[Note]]:
+    """The textbook fit by likelihood, or one tuned on forecasts where that is clearly better."""
+    kind, learned = transform_class(request.kind), request.threshold is None
+    frame = _frame(source, threshold)
+    rehearsed = [source.units[place] for place in evenly(len(source.units), _MOST_REHEARSED)]
+    blocks = blocks_of([frame.standard(unit) for unit in rehearsed], threshold_given=not learned)
+    shape = straightest_shape(kind, blocks, frame)
+    transform = shape.transform(kind, frame)
+    levels = _levels(source, transform)
+    try:
+        estimate = estimate_prior(levels)
+    except np.linalg.LinAlgError as error:
+        raise CannotFitError(
+            f"The samples of {source.signal} do not determine a path. Look for wild values, and "
+            "for histories whose samples are all at nearly one age."
+        ) from error
+    deviation = 0.0
+    if learned:
+        threshold, deviation = _learn_threshold(levels, estimate, transform, frame)
+    plain = PathSpecification(
+        request.kind,
+        source.signal,
+        threshold,
+        replace(
+            estimate.parameters,
+            offset=transform.offset,
+            power=transform.power,
+            scale=transform.scale,
+        ),
+        request.crossing,
+        "rising" if frame.reach > 0.0 else "falling",
+        deviation,
+        reflected=transform.side < 0.0,
+    )
+    better = tuned(plain, shape, blocks, frame, threshold_learned=learned)
+    return better or plain, _notes(source, better or plain, tuned_fit=better is not None)
+
+
+def _levels(source: Source, transform: Transform) -> list[Trace]:
+    """Thinned traces on the level's scale. Long steps show the diffusion that forecasts meet."""
+    units = []
+    for unit in source.units:
+        places = evenly(len(unit.ages), _MOST_SAMPLES)
+        places = [place for place in places if not transform.objection(unit.values[place])]
+        if len(places) >= 2:
+            levels = np.array([transform.level(value) for value in unit.values[places].tolist()])
+            units.append(replace(unit, ages=unit.ages[places], values=levels))
+    if reason := shortfall(replace(source, units=tuple(units))):
+        raise CannotFitError(reason)
+    return units
 
 
 def _learn_threshold(
-    traces: Traces, estimate: PriorEstimate, transform: Transform
-) -> tuple[float, Note]:
-    """The median of the failures' last levels, each carried on to the age of failure."""
+    levels: Sequence[Trace], estimate: PriorEstimate, transform: Transform, frame: Frame
+) -> tuple[float, float]:
+    """The median and scatter of the failures' last levels, each carried on to its failure."""
     finals = [
-        float(unit.levels[-1] + drift * (unit.end_age - unit.ages[-1]))
-        for unit, drift in zip(traces.units, estimate.unit_drifts, strict=True)
+        float(unit.values[-1] + drift * (unit.end_age - unit.ages[-1]))
+        for unit, drift in zip(levels, estimate.unit_drifts, strict=True)
         if unit.failed
     ]
-    if not finals:
-        raise CannotFitError(
-            f"No history of {traces.signal} ends in a failure, so the threshold cannot be "
-            "learned. Give a threshold, or import histories of parts that failed."
-        )
+    if len(finals) < 2:
+        # One failure shows no scatter, and none at all would be the boldest guess.
+        return frame.new + frame.reach, 0.25 * abs(frame.reach)
     threshold = transform.value(float(np.median(finals)))
+    variance = float(np.var(finals, ddof=1))
+    variance = max(variance - estimate.parameters.noise_variance, 0.1 * variance)
+    variance *= widening(max(len(finals) - 1, 2)) * (1.0 + 1.0 / len(finals))
+    return threshold, math.sqrt(variance) / transform.slope(threshold)
+
+
+def _notes(source: Source, specification: PathSpecification, *, tuned_fit: bool) -> list[Note]:
+    notes = []
+    if specification.threshold_sd:
+        message = (
+            f"The threshold was learned from {sum(unit.failed for unit in source.units)} "
+            f"failure(s). It is {specification.threshold:.4g}, give or take "
+            f"{specification.threshold_sd:.2g} from part to part, and the bounds allow for that."
+        )
+        notes.append(Note("threshold_learned", message))
+    if tuned_fit:
+        message = (
+            "The paths do not wander quite as the textbook model assumes, so the parameters were "
+            "chosen for how well they forecast these histories' lives."
+        )
+        notes.append(Note("tuned_on_forecasts", message))
+    if len(source.units) < FEW_HISTORIES:
+        message = (
+            f"Only {len(source.units)} histories show how parts differ, so the bounds have been "
+            "widened. More histories will narrow them."
+        )
+        notes.append(Note("few_histories", message))
+    return notes
+
+
+def _flat_note(signal: str, flat: FlatPhase) -> Note:
     message = (
-        f"The threshold of {threshold:.4g} is the median final level of {len(finals)} failure(s), "
-        f"which ended between {transform.value(min(finals)):.4g} and "
-        f"{transform.value(max(finals)):.4g}. The bounds take it as exact, so they are too narrow "
-        "if parts fail at very different levels."
+        f"The histories run flat before they wear. Forecasts go by age until {signal} stays past "
+        f"{flat.level:.4g}."
     )
-    return threshold, Note("threshold_learned", message)
+    if flat.unannounced:
+        message += f" {flat.unannounced} part(s) failed with no such warning."
+    return Note("flat_phase", message)

@@ -11,6 +11,7 @@ class Belief(NamedTuple):
 
     The order of the fields is part of the stored state. `determinant` is that of the covariance
     of level and drift: carrying it lets the drift's variance shrink without a subtraction.
+    `baseline` is how far this part's signal reads above the population's, in the signal's units.
     """
 
     age: float
@@ -24,9 +25,19 @@ class Belief(NamedTuple):
     intercept_level: float
     intercept_drift: float
     determinant: float
+    baseline: float = 0.0
+    baseline_variance: float = 0.0
+    baseline_level: float = 0.0
+    baseline_drift: float = 0.0
+    baseline_intercept: float = 0.0
+
+    def reading_variance(self, slope: float) -> float:
+        """The variance of level + slope·baseline, which is what a sensor sees."""
+        own = slope * (2.0 * self.baseline_level + slope * self.baseline_variance)
+        return max(self.level_variance + own, 0.0)
 
 
-def prior_belief(prior: PathParameters, sign: float) -> Belief:
+def prior_belief(prior: PathParameters, sign: float, baseline_variance: float) -> Belief:
     """The belief at age 0. A `sign` of -1 mirrors a falling signal."""
     product = prior.intercept_variance * prior.drift_variance
     covariance = prior.correlation * math.sqrt(product)
@@ -42,6 +53,7 @@ def prior_belief(prior: PathParameters, sign: float) -> Belief:
         intercept_level=prior.intercept_variance,
         intercept_drift=covariance,
         determinant=product * (1.0 - prior.correlation**2),
+        baseline_variance=baseline_variance,
     )
 
 
@@ -59,7 +71,7 @@ def predict(belief: Belief, age: float, diffusion: float) -> Belief:
         intercept_level,
         intercept_drift,
         determinant,
-    ) = belief
+    ) = belief[:11]
     step = age - last_age
     if step <= 0.0:
         return belief
@@ -76,6 +88,11 @@ def predict(belief: Belief, age: float, diffusion: float) -> Belief:
         intercept_level + step * intercept_drift,
         intercept_drift,
         determinant + step * diffusion * drift_variance,
+        belief.baseline,
+        belief.baseline_variance,
+        belief.baseline_level + step * belief.baseline_drift,
+        belief.baseline_drift,
+        belief.baseline_intercept,
     )
 
 
@@ -93,7 +110,7 @@ def observe(belief: Belief, measured: float, noise: float) -> Belief:
         intercept_level,
         intercept_drift,
         determinant,
-    ) = belief
+    ) = belief[:11]
     total = level_variance + noise
     if total < 1e-200:
         # The model leaves no room for a surprise, yet an exact measurement outranks it.
@@ -117,6 +134,37 @@ def observe(belief: Belief, measured: float, noise: float) -> Belief:
     )
 
 
+def observe_with_baseline(belief: Belief, measured: float, noise: float, slope: float) -> Belief:
+    """Condition on a measurement of level + slope·(the error of the believed baseline)."""
+    level = belief.level_variance + slope * belief.baseline_level
+    drift = belief.level_drift + slope * belief.baseline_drift
+    intercept = belief.intercept_level + slope * belief.baseline_intercept
+    baseline = belief.baseline_level + slope * belief.baseline_variance
+    weight = 1.0 / max(level + slope * baseline + noise, noise, 1e-200)
+    surprise = (measured - belief.level) * weight
+    level_variance = max(belief.level_variance - level * weight * level, 0.0)
+    drift_variance = max(belief.drift_variance - drift * weight * drift, 0.0)
+    level_drift = belief.level_drift - level * weight * drift
+    return Belief(
+        belief.age,
+        belief.level + level * surprise,
+        belief.drift + drift * surprise,
+        belief.intercept + intercept * surprise,
+        level_variance,
+        drift_variance,
+        max(belief.intercept_variance - intercept * weight * intercept, 0.0),
+        level_drift,
+        belief.intercept_level - intercept * weight * level,
+        belief.intercept_drift - intercept * weight * drift,
+        max(level_variance * drift_variance - level_drift * level_drift, 0.0),
+        belief.baseline + baseline * surprise,
+        max(belief.baseline_variance - baseline * weight * baseline, 0.0),
+        belief.baseline_level - baseline * weight * level,
+        belief.baseline_drift - baseline * weight * drift,
+        belief.baseline_intercept - baseline * weight * intercept,
+    )
+
+
 def restart_level(belief: Belief, measured: float, noise: float) -> Belief:
     """After a step in the signal, know the level from this one measurement alone."""
     return belief._replace(
@@ -124,5 +172,6 @@ def restart_level(belief: Belief, measured: float, noise: float) -> Belief:
         level_variance=noise,
         level_drift=0.0,
         intercept_level=0.0,
+        baseline_level=0.0,
         determinant=noise * belief.drift_variance,
     )

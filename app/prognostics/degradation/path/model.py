@@ -1,139 +1,133 @@
-"""The Bayesian path model: which samples to believe, and the forecast that follows from them."""
+"""The Bayesian path model: fusion, onset and the filter, and the forecast that follows."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import cast
+
+import numpy as np
+from scipy.special import ndtri
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, State
 from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
-from app.prognostics.degradation.path.kalman import (
-    Belief,
-    observe,
-    predict,
-    prior_belief,
-    restart_level,
-)
+from app.prognostics.degradation.path.follower import Follower, Tally
+from app.prognostics.degradation.path.fusion import LEAST_WEIGHT, Fusion
+from app.prognostics.degradation.path.kalman import Belief, predict
+from app.prognostics.degradation.path.onset import CONFIRMATIONS, Watch
 from app.prognostics.degradation.path.residual import PathResidual
-from app.prognostics.degradation.path.transforms import LARGEST, transform_for
+from app.prognostics.degradation.path.transforms import LARGEST
 from app.prognostics.degradation.specification import (
     Crossing,
     Direction,
     PathParameters,
     PathSpecification,
+    SignalScatter,
 )
 from app.prognostics.residual import ResidualLife, Spent
-from app.prognostics.values import Note, Packed
+from app.prognostics.values import Floats, Note, Packed
 
-WILD = 4.0
-"""A sample this many standard deviations from its prediction waits for a second opinion."""
-
-# A state is a Belief, then: the counts of samples used, idle zeros and spikes; the side (1 or -1,
-# or 0 for none), age and level of a sample that is held.
-_BELIEF = len(Belief._fields)
-_NOTHING_HELD = (0.0, 0.0, 0.0)
+# A state is a Belief, a Tally, a Watch and the latest value, then the state of any Fusion.
+_TALLY = len(Belief._fields)
+_WATCH = _TALLY + len(Tally._fields)
+_LATEST = _WATCH + len(Watch._fields)
+_FUSION = _LATEST + 1
 _UNLIKELY = math.log(0.01)
 _HOPELESS = -1e9
+_FURTHEST_PAST = 2.5
+"""A working part is taken to be at most this many deviations past a scattered threshold."""
 
 
 class PathModel(DegradationModel):
-    """level = θ + β·t + σW(t), measured with noise (Gebraeel). Inside, every path rises."""
+    """level = θ + β·t + σW(t), measured with noise (Gebraeel), with t counted from onset."""
 
-    def __init__(self, specification: PathSpecification) -> None:
-        parameters = specification.parameters
+    def __init__(self, specification: PathSpecification, fusion: Fusion | None = None) -> None:
         self.specification = specification
         self._signal = specification.signal
-        self._transform = transform_for(specification.kind, parameters.offset)
-        threshold = self._transform.level(specification.threshold)
-        self.direction: Direction = specification.direction or (
-            "rising" if threshold > parameters.intercept_mean else "falling"
-        )
-        self._sign = 1.0 if self.direction == "rising" else -1.0
-        self._threshold = self._sign * threshold
-        self._diffusion = parameters.diffusion_variance
-        self._noise = parameters.noise_variance
-        self._prior = prior_belief(parameters, self._sign)
+        self._fusion = fusion
+        self._follower = Follower(specification)
+        self._sign = self._follower.sign
+        self.direction: Direction = "rising" if self._sign > 0.0 else "falling"
+        self._diffusion = specification.parameters.diffusion_variance
         self._law = CROSSINGS[specification.crossing]
+        self._signals = tuple(fusion.weights()) if fusion else (self._signal,)
 
     @property
     def signals(self) -> tuple[str, ...]:
-        return (self._signal,)
+        return self._signals
 
     def start(self) -> State:
-        return (*self._prior, 0.0, 0.0, 0.0, *_NOTHING_HELD)
+        fused = self._fusion.start() if self._fusion else ()
+        new = self._follower.signal_level(self._follower.prior, self._follower.prior.level)
+        return (*self._follower.prior, *Tally(), *Watch(), new, *fused)
 
     def objection(self, signal: str, value: float) -> str | None:
         if not math.isfinite(value):
             return f"{value} is not a finite number"
-        return self._transform.objection(value)
+        flat_phase = self.specification.onset_level is not None
+        if self._fusion or self._follower.linearises or flat_phase:
+            return None
+        return self._follower.transform.objection(value)
 
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
-        value = values.get(self._signal)
+        age, fused, doubt = min(age, LARGEST), state[_FUSION:], 1.0
+        if self._fusion:
+            fused, value, weight = self._fusion.update(fused, age, values)
+            doubt = max(weight, LEAST_WEIGHT) ** -2
+        else:
+            value = values.get(self._signal)
         if value is None or self.objection(self._signal, value):
-            return state
-        age = min(age, LARGEST)
-        belief = Belief._make(state[:_BELIEF])
-        used, idle, spikes, held_side, held_age, held_level = state[_BELIEF:]
-        measured = self._sign * self._transform.level(value)
-        expected = predict(belief, age, self._diffusion)
-        if value == 0.0 and self._is_idle(belief, expected, measured):
-            return (*belief, used, idle + 1.0, spikes, held_side, held_age, held_level)
-        side = self._wild_side(expected, measured) if self._noise else 0.0
-        if held_side and side == held_side:
-            belief = self._follow(self._follow(belief, held_age, held_level), age, measured)
-            return (*belief, used + 2.0, idle, spikes, *_NOTHING_HELD)
-        spikes += abs(held_side)
-        if side:
-            return (*belief, used, idle, spikes, side, age, measured)
-        return (*observe(expected, measured, self._noise), used + 1.0, idle, spikes, *_NOTHING_HELD)
+            return (*state[:_FUSION], *fused)
+        follower = self._follower
+        belief, tally = Belief._make(state[:_TALLY]), Tally._make(state[_TALLY:_WATCH])
+        watch = Watch._make(state[_WATCH:_LATEST])
+        if (onset := self.specification.onset_level) is not None:
+            if value == 0.0:
+                return (
+                    *belief,
+                    *tally._replace(idle=tally.idle + 1.0),
+                    *state[_WATCH:_FUSION],
+                    *fused,
+                )
+            watch = watch.after(age, self._onset_weight(watch, age, value, onset))
+            if not watch.beyond:
+                return (
+                    *follower.prior,
+                    *Tally(0.0, tally.idle, tally.spikes),
+                    *watch,
+                    value,
+                    *fused,
+                )
+        if follower.linearises or not follower.transform.objection(value):
+            belief, tally = follower.update(belief, tally, age - watch.age, value, doubt)
+        return (*belief, *tally, *watch, value, *fused)
 
-    def _limit(self, belief: Belief) -> float:
-        """How far from the believed level a measurement can plausibly be."""
-        return WILD * math.sqrt(belief.level_variance + self._noise)
+    def _onset_weight(self, watch: Watch, age: float, value: float, onset: float) -> float:
+        """Two samples past the threshold are onset enough, even during run-in."""
+        if self._follower.is_past(value):
+            return CONFIRMATIONS - 1.0
+        looking = watch.declared or age >= self.specification.run_in
+        return float(looking and self._sign * (value - onset) > 0.0)
 
-    def _wild_side(self, expected: Belief, measured: float) -> float:
-        innovation = measured - expected.level
-        return math.copysign(1.0, innovation) if abs(innovation) > self._limit(expected) else 0.0
-
-    def _is_idle(self, last: Belief, expected: Belief, zero: float) -> bool:
-        """Whether a reading of exactly 0, at level `zero`, came from a standing machine."""
-        if zero > self._threshold:
-            return True
-        near = max(self._limit(last), 0.02 * (self._threshold - self._prior.level))
-        if abs(last.level - zero) <= near:
-            return False
-        return last.level > zero or self._wild_side(expected, zero) != 0.0
-
-    def _follow(self, belief: Belief, age: float, measured: float) -> Belief:
-        """Take in a confirmed surprise. What no drift could explain is a step in the level."""
-        expected = predict(belief, age, self._diffusion)
-        reach = 2.0 * self._limit(expected)
-        plausible = min(max(measured, expected.level - reach), expected.level + reach)
-        belief = observe(expected, plausible, self._noise)
-        if plausible != measured or self._wild_side(belief, measured):
-            return restart_level(belief, measured, self._noise)
-        return belief
+    def _before_onset(self, watch: Watch) -> bool:
+        return self.specification.onset_level is not None and not watch.declared
 
     def assess(self, state: State, age: float) -> Assessment:
-        belief = Belief._make(state[:_BELIEF])
-        used, idle, spikes, held_side, held_age, held_level = state[_BELIEF:]
-        residual, notes = self._forecast(belief, max(min(age, LARGEST) - belief.age, 0.0))
-        if held_side:
-            held = self._transform.value(self._sign * held_level)
+        belief, tally = Belief._make(state[:_TALLY]), Tally._make(state[_TALLY:_WATCH])
+        watch, follower = Watch._make(state[_WATCH:_LATEST]), self._follower
+        caveats = self._caveats(state, tally, watch.age)
+        if self._before_onset(watch):
             message = (
-                f"The {self._signal} reading of {held:.4g} at age {held_age:g} is far from what "
-                "was expected. It is held back until the next reading confirms or refutes it."
+                f"There is no sign of a defect yet: {self._signal} has not stayed past its onset "
+                f"level of {self.specification.onset_level:.4g}. The forecast goes by age alone."
             )
-            notes.append(Note("sample_held", message))
-        if spikes:
-            message = f"{spikes:.0f} lone spike(s) in {self._signal} were left out."
-            notes.append(Note("spikes_left_out", message))
-        if idle:
-            message = (
-                f"{idle:.0f} reading(s) of exactly 0 in {self._signal} were left out, as coming "
-                "from a standing machine. If it was running, check the sensor."
+            return Assessment(
+                None,
+                {"signal_level": state[_LATEST]},
+                (Note("before_onset", message), *caveats),
+                suspect=follower.is_past(state[_LATEST]),
             )
-            notes.append(Note("idle_samples_left_out", message))
+        elapsed = max(min(age, LARGEST) - watch.age - belief.age, 0.0)
+        residual, notes = self._forecast(belief, elapsed)
         posterior = {
             "intercept_mean": self._sign * belief.intercept,
             "intercept_variance": belief.intercept_variance,
@@ -141,37 +135,74 @@ class PathModel(DegradationModel):
             "drift_variance": belief.drift_variance,
             "level": self._sign * belief.level,
             "level_variance": belief.level_variance,
-            "signal_level": self._transform.value(self._sign * belief.level),
-            "last_sample_age": belief.age,
-            "samples": used,
+            "signal_level": follower.signal_level(belief, belief.level),
+            "last_sample_age": watch.age + belief.age,
+            "samples": tally.used,
         }
-        return Assessment(residual, posterior, tuple(notes))
+        if watch.declared:
+            posterior["onset_age"] = watch.age
+        suspect = tally.held_side > 0.0 and follower.is_past(tally.held_value)
+        return Assessment(residual, posterior, (*notes, *caveats), suspect=suspect)
+
+    def _caveats(self, state: State, tally: Tally, onset_age: float) -> list[Note]:
+        notes = []
+        if tally.held_side:
+            message = (
+                f"The reading of {tally.held_value:.4g} for {self._signal} at age "
+                f"{onset_age + tally.held_age:g} is far from what was expected. It is held back "
+                "until the next reading confirms or refutes it."
+            )
+            notes.append(Note("sample_held", message))
+        if tally.spikes:
+            message = f"{tally.spikes:.0f} lone spike(s) in {self._signal} were left out."
+            notes.append(Note("spikes_left_out", message))
+        if tally.idle:
+            message = (
+                f"{tally.idle:.0f} reading(s) of exactly 0 in {self._signal} were left out, as "
+                "coming from a standing machine. If it was running, check the sensor."
+            )
+            notes.append(Note("idle_samples_left_out", message))
+        if self._fusion and (silent := self._fusion.silent(state[_FUSION:])):
+            lost = sum(member.weight for member in silent)
+            outcome = "rests on the others" if 1.0 - lost >= LEAST_WEIGHT else "is not updated"
+            message = (
+                f"There is no recent reading of {', '.join(member.name for member in silent)}, "
+                f"with {lost:.0%} of the weight, so {self._signal} {outcome}. Check the sensors."
+            )
+            notes.append(Note("signals_missing", message))
+        return notes
 
     def _forecast(self, belief: Belief, elapsed: float) -> tuple[ResidualLife, list[Note]]:
-        gap = self._threshold - belief.level
-        if gap <= 0.0:
-            threshold = self.specification.threshold
-            message = f"{self._signal} has reached its failure threshold of {threshold:g}."
+        threshold, scatter = self.specification.threshold, self.specification.threshold_sd
+        level, slope = self._follower.locate(belief, threshold)
+        gap = level - belief.level
+        # Only the gap matters, so the threshold's scatter counts as doubt about the level.
+        variance = belief.reading_variance(slope) + min(slope * scatter, LARGEST) ** 2
+        notes = []
+        if gap <= 0.0 and not (scatter and variance):
+            message = f"The failure threshold of {threshold:g} has been reached by {self._signal}."
             return Spent(), [Note("threshold_crossed", message)]
+        if gap <= 0.0:
+            message = (
+                f"Parts fail on average when {self._signal} reaches {threshold:.4g}, give or take "
+                f"{scatter:.2g}. This one is past that, and can fail at any time."
+            )
+            notes.append(Note("past_usual_threshold", message))
+            gap = max(gap, -_FURTHEST_PAST * math.sqrt(variance))
+        covariance = belief.level_drift + slope * belief.baseline_drift
         approach = Approach(
-            gap,
-            belief.drift,
-            belief.drift_variance,
-            self._diffusion,
-            belief.level_variance,
-            belief.level_drift,
+            gap, belief.drift, belief.drift_variance, self._diffusion, variance, covariance
         )
         residual = PathResidual(self._law(approach), elapsed, approach.typical_usage())
-        notes = []
-        if residual.log_survived < _UNLIKELY:
+        if residual.log_survived < _UNLIKELY and gap > 0.0:
             message = (
                 f"By its trend, {self._signal} should have reached the threshold by now. Take a "
                 "new reading: this forecast rests on the part having lasted against the odds."
             )
             notes.append(Note("crossing_overdue", message))
-            if residual.log_survived < _HOPELESS:
-                # Differences of such logs are rounding error, and the life left is all but nil.
-                return Spent(), notes
+        if residual.log_survived < _HOPELESS:
+            # Differences of such logs are rounding error, and the life left is all but nil.
+            return Spent(), notes
         never = residual.never_fails()
         if never >= 0.05:
             message = (
@@ -181,29 +212,73 @@ class PathModel(DegradationModel):
             notes.append(Note("may_never_cross", message))
         return residual, notes
 
+    def fan(
+        self, state: State, ages: Floats, confidence: float
+    ) -> tuple[Floats, Floats, Floats] | None:
+        """The lower bound, median and upper bound of the noise-free signal at these ages.
+
+        None before onset. Ages before the last sample get that sample's figures.
+        """
+        belief, watch = Belief._make(state[:_TALLY]), Watch._make(state[_WATCH:_LATEST])
+        if self._before_onset(watch):
+            return None
+        score, rows = float(ndtri(0.5 + confidence / 2.0)), []
+        baseline = score * math.sqrt(belief.baseline_variance)
+        for age in ages.tolist():
+            then = predict(belief, min(age, LARGEST) - watch.age, self._diffusion)
+            reach = score * math.sqrt(then.level_variance)
+            low, middle, high = sorted(
+                self._follower.signal_level(then, then.level + step) for step in (-reach, 0, reach)
+            )
+            product = then.level_variance * then.baseline_variance
+            link = min(max(then.baseline_level / math.sqrt(product), -1.0), 1.0) if product else 0.0
+            apart = baseline * math.sqrt(1.0 - link * link)
+            down, up = (
+                math.hypot(x + link * baseline, apart) for x in (middle - low, high - middle)
+            )
+            rows.append((middle - down, middle, middle + up))
+        lower, median, upper = np.array(rows, dtype=float).reshape(-1, 3).T
+        return lower, median, upper
+
     def pack(self) -> Packed:
         given = self.specification
-        return Packed(
-            given.kind,
-            words={
-                "signal": (given.signal,),
-                "crossing": (given.crossing,),
-                "direction": (self.direction,),
-            },
-            numbers={"threshold": given.threshold, **asdict(given.parameters)},
-        )
+        numbers = {
+            "threshold": given.threshold,
+            "threshold_sd": given.threshold_sd,
+            "run_in": given.run_in,
+            "reflected": float(given.reflected),
+            **asdict(given.parameters),
+            **asdict(given.scatter),
+        }
+        if given.onset_level is not None:
+            numbers["onset_level"] = given.onset_level
+        words = {
+            "signal": (given.signal,),
+            "crossing": (given.crossing,),
+            "direction": (self.direction,),
+        }
+        packed = Packed(given.kind, words, numbers)
+        return packed.holding("fusion", self._fusion.pack()) if self._fusion else packed
 
 
 def unpack_path_model(packed: Packed) -> PathModel:
-    numbers = dict(packed.numbers)
-    threshold = numbers.pop("threshold")
-    return PathModel(
-        PathSpecification(
-            packed.kind,
-            packed.words["signal"][0],
-            threshold,
-            PathParameters(**numbers),
-            cast(Crossing, packed.words["crossing"][0]),
-            cast(Direction, packed.words["direction"][0]),
-        )
+    numbers = packed.numbers
+    parameters, scatter = (
+        {field.name: numbers[field.name] for field in fields(group) if field.name in numbers}
+        for group in (PathParameters, SignalScatter)
     )
+    specification = PathSpecification(
+        packed.kind,
+        packed.words["signal"][0],
+        numbers["threshold"],
+        PathParameters(**parameters),
+        cast(Crossing, packed.words["crossing"][0]),
+        cast(Direction, packed.words["direction"][0]),
+        numbers.get("threshold_sd", 0.0),
+        numbers.get("onset_level"),
+        numbers.get("run_in", 0.0),
+        bool(numbers.get("reflected")),
+        SignalScatter(**scatter),
+    )
+    fusion = Fusion.unpack(packed.part("fusion")) if "fusion" in packed.words else None
+    return PathModel(specification, fusion)

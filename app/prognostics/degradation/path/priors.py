@@ -45,7 +45,7 @@ class _Increments:
 
     def __init__(self, units: Sequence[Trace], age_scale: float, centre: float, scale: float):
         self.steps = np.concatenate([np.diff(u.ages, prepend=0.0) for u in units]) / age_scale
-        self.rises = np.concatenate([np.diff(u.levels, prepend=centre) for u in units]) / scale
+        self.rises = np.concatenate([np.diff(u.values, prepend=centre) for u in units]) / scale
         self.counts = np.array([len(unit.ages) for unit in units])
         self.starts = np.cumsum(self.counts) - self.counts
         self.first = np.zeros(len(self.steps))
@@ -130,7 +130,7 @@ def _population(lines: _Lines) -> tuple[Floats, Floats]:
     return mean * spread, covariance * scales
 
 
-def _widening(freedom: float) -> float:
+def widening(freedom: float) -> float:
     """The factor on a variance that gives a normal the 95% bounds of Student's t.
 
     Matching at 90% is too little once samples arrive: a normal pulls an unusual unit toward the
@@ -140,16 +140,16 @@ def _widening(freedom: float) -> float:
 
 
 def estimate_prior(units: Sequence[Trace]) -> PriorEstimate:
-    """The prior from two or more traces, with more samples among them than two each."""
+    """The prior from two or more traces of levels, with more samples among them than two each."""
     age_scale = float(np.median([unit.ages[-1] for unit in units]))
-    levels = np.concatenate([unit.levels for unit in units])
+    levels = np.concatenate([unit.values for unit in units])
     centre, scale = float(np.median(levels)), float(levels.std())
     increments = _Increments(units, age_scale, centre, scale)
     log_ratio = increments.best_log_ratio()
     lines = increments.lines(log_ratio)
     mean, covariance = _population(lines)
-    between = _widening(len(units) - 1) * scale**2
-    diffusion = _widening(increments.diffusion_freedom(log_ratio)) * lines.diffusion
+    between = widening(len(units) - 1) * scale**2
+    diffusion = widening(increments.diffusion_freedom(log_ratio)) * lines.diffusion
     correlation = covariance[0, 1] / math.sqrt(covariance[0, 0] * covariance[1, 1])
     # A few points always lie near some line. Believing it would let the first sample fix the drift.
     correlation *= (len(units) - 2) / (len(units) + 2)
@@ -160,6 +160,6 @@ def estimate_prior(units: Sequence[Trace]) -> PriorEstimate:
         drift_variance=float(between * covariance[1, 1] / age_scale**2),
         diffusion_variance=diffusion * scale**2 / age_scale,
         correlation=float(correlation),
-        noise_variance=_widening(increments.freedom) * lines.noise * scale**2,
+        noise_variance=widening(increments.freedom) * lines.noise * scale**2,
     )
     return PriorEstimate(parameters, lines.estimates[:, 1] * scale / age_scale)

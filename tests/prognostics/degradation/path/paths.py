@@ -4,12 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.prognostics.degradation import (
-    History,
-    PathParameters,
-    PathSpecification,
-    given_path_model,
-)
+from app.prognostics.degradation.base import History
+from app.prognostics.degradation.path import given_path_model
+from app.prognostics.degradation.specification import PathParameters, PathSpecification
 
 BEARING = PathParameters(-6.031, 0.3464, 0.008061, 1.0347e-5, 0.007348)
 BEARING_SAMPLES = [(2, 0.0024), (4, 0.0026), (6, 0.0025), (10, 0.0031), (50, 0.0046), (100, 0.0083)]

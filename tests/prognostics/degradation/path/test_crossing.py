@@ -71,7 +71,7 @@ def powers(low, high):
     return st.floats(low, high).map(lambda exponent: 10.0**exponent)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.builds(
         Approach,

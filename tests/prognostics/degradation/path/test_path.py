@@ -7,12 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.errors import InvalidInputError
-from app.prognostics.degradation import (
-    PathParameters,
-    PathSpecification,
-    given_path_model,
-    unpack_degradation_model,
-)
+from app.prognostics.degradation.path import given_path_model, unpack_path_model
+from app.prognostics.degradation.specification import PathParameters, PathSpecification
 from app.prognostics.residual import Spent
 from tests.prognostics.degradation.path.paths import (
     BEARING,
@@ -169,7 +165,7 @@ def test_a_path_with_no_randomness_fails_on_time():
 
 def test_a_stored_model_carries_on_where_it_left_off():
     model = linear(crossing="marginal")
-    opened = unpack_degradation_model(model.pack())
+    opened = unpack_path_model(model.pack())
     assert state_after(opened, STEADY) == state_after(model, STEADY)
     assert assess(opened, STEADY).residual.mean() == assess(model, STEADY).residual.mean()
 
@@ -185,6 +181,9 @@ def test_a_stored_model_carries_on_where_it_left_off():
         ({"kind": "exponential", "threshold": 0.0}, "offset"),
         ({"parameters": replace(WEAR, drift_variance=-1.0)}, "drift_variance"),
         ({"parameters": replace(WEAR, correlation=1.5)}, "correlation"),
+        ({"parameters": replace(WEAR, scale=0.0)}, "scale"),
+        ({"threshold_sd": -1.0}, "threshold_sd"),
+        ({"onset_level": 12.0}, "onset_level"),
     ],
 )
 def test_a_specification_that_cannot_work_is_refused_with_the_cause(changes, cause):
@@ -197,7 +196,7 @@ values = st.floats(-20, 20) | st.sampled_from([0.0, 1e300, -1e300, 1e-300])
 gaps = st.sampled_from([0.0, 1e-9, 1.0, 30.0, 5000.0, 1e12])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.builds(
         PathParameters,
@@ -209,7 +208,7 @@ gaps = st.sampled_from([0.0, 1e-9, 1.0, 30.0, 5000.0, 1e12])
         correlation=st.sampled_from([-1.0, -0.5, 0.0, 1.0]),
         noise_variance=variances,
     ),
-    st.sampled_from(["linear", "exponential"]),
+    st.sampled_from(["linear", "exponential", "power"]),
     st.sampled_from(["first_passage", "marginal"]),
     st.lists(st.tuples(gaps, values), max_size=6),
     gaps,

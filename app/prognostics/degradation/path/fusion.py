@@ -1,0 +1,172 @@
+"""Several signals as one wear index, which is 0 for a new part and 1 at failure."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from app.prognostics.degradation.base import History, State
+from app.prognostics.degradation.path.traces import Trace, clean_trace
+from app.prognostics.degradation.path.transforms import LARGEST
+from app.prognostics.values import Floats, Packed
+
+INDEX = "the wear index"
+LEAST_WEIGHT = 0.25
+"""There is no index while the signals that are current hold less of the weight than this."""
+_SLIGHT_WEIGHT = 0.015
+_NEVER = -LARGEST
+_RIDGE = 0.05
+_EARLY, _LATE = 40, 8
+_LATE_EMPHASIS = 6.0
+"""Parts may start unlike, which the filter learns, but they should end alike."""
+
+
+class Member(NamedTuple):
+    """One signal's part of the index: weight·(value - new)/(worn - new)."""
+
+    name: str
+    new: float
+    worn: float
+    weight: float
+
+    def is_idle(self, value: float) -> bool:
+        """Whether this is a 0 that lies far outside all that a working part shows."""
+        return value == 0.0 and not -0.1 <= self.new / (self.new - self.worn) <= 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Fusion:
+    """A weighted mean of each signal's progress. A reading stays current for `memory` of usage.
+
+    The state is the weight that has arrived since the last index, then each member's latest
+    progress and its age.
+    """
+
+    members: tuple[Member, ...]
+    memory: float
+
+    def start(self) -> State:
+        return (0.0, *(0.0, _NEVER) * len(self.members))
+
+    def update(
+        self, state: State, age: float, values: Mapping[str, float]
+    ) -> tuple[State, float | None, float]:
+        """The new state, the index if one is due, and the weight on which it rests.
+
+        An index is due once most of that weight is news, so that signals which arrive one by one
+        are not counted again with each other's arrival.
+        """
+        kept = list(state)
+        total = current = 0.0
+        for place, member in enumerate(self.members):
+            name, new, worn, weight = member
+            value = values.get(name)
+            if value is not None and math.isfinite(value) and (value or not member.is_idle(value)):
+                kept[2 * place + 1] = min(max((value - new) / (worn - new), -1e6), 1e6)
+                kept[2 * place + 2] = age
+                kept[0] = min(kept[0] + weight, 1.0)
+            if age - kept[2 * place + 2] <= self.memory:
+                total += weight * kept[2 * place + 1]
+                current += weight
+        if current < LEAST_WEIGHT or kept[0] < 0.6 * current:
+            return tuple(kept), None, current
+        kept[0] = 0.0
+        return tuple(kept), total / current, current
+
+    def silent(self, state: State) -> list[Member]:
+        """The members that have fallen behind the latest reading of any."""
+        ages = state[2::2]
+        oldest = max(ages) - self.memory
+        return [member for member, age in zip(self.members, ages, strict=True) if age < oldest]
+
+    def trace(self, history: History) -> Trace | None:
+        """The index through one history."""
+        own = [(member, clean_trace(history, member.name)) for member in self.members]
+        traces = [(member, trace) for member, trace in own if trace is not None]
+        if not traces:
+            return None
+        ages = np.unique(np.concatenate([trace.ages for _, trace in traces]))
+        total, current, news = np.zeros((3, len(ages)))
+        for member, trace in traces:
+            latest = np.searchsorted(trace.ages, ages, side="right") - 1
+            weight = member.weight * ((latest >= 0) & (ages - trace.ages[latest] <= self.memory))
+            total += weight * (trace.values[latest] - member.new) / (member.worn - member.new)
+            current += weight
+            news += weight * (trace.ages[latest] == ages)
+        due = np.diff(np.floor(np.cumsum(news / np.maximum(current, 1e-9)) + 0.4), prepend=0) > 0
+        due &= current >= LEAST_WEIGHT
+        if due.sum() < 2:
+            return None
+        return Trace(ages[due], total[due] / current[due], history.end_age, history.failed)
+
+    def weights(self) -> dict[str, float]:
+        return {member.name: member.weight for member in self.members}
+
+    def details(self) -> dict[str, float]:
+        new = {f"{member.name}_when_new": member.new for member in self.members}
+        return new | {f"{member.name}_at_failure": member.worn for member in self.members}
+
+    def pack(self) -> Packed:
+        return Packed(
+            "fusion",
+            words={"signals": tuple(member.name for member in self.members)},
+            numbers={"memory": self.memory},
+            arrays={"members": np.array([member[1:] for member in self.members])},
+        )
+
+    @classmethod
+    def unpack(cls, packed: Packed) -> Self:
+        rows = zip(packed.words["signals"], packed.arrays["members"].tolist(), strict=True)
+        return cls(tuple(Member(name, *row) for name, row in rows), packed.numbers["memory"])
+
+
+def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | None:
+    """Least squares of 0 on early readings and 1 on the last, with no weight below 0.
+
+    None where fewer than two signals earn a weight.
+    """
+    from scipy.optimize import nnls
+
+    columns, gaps = {}, []
+    for name in names:
+        traces = [clean_trace(history, name) for history in failures]
+        held = [trace for trace in traces if trace is not None]
+        if len(held) >= max(3, len(failures) / 2):
+            columns[name] = np.array([_ends(trace) for trace in traces])
+            gaps.append(float(np.median([trace.ages[-1] / len(trace.ages) for trace in held])))
+    members, errors = [], []
+    for name, ends in columns.items():
+        new, worn = float(np.nanmedian(ends[:, :_EARLY])), float(np.nanmedian(ends[:, _EARLY:]))
+        if abs(worn - new) > 1e-9 * abs(new):
+            error = (ends - new) / (worn - new) - np.repeat([0.0, 1.0], [_EARLY, _LATE])
+            # Overshooting at failure does little harm, where a burst in early life does much.
+            error[:, _EARLY:] = np.clip(error[:, _EARLY:], -1.0, 1.0) * _LATE_EMPHASIS
+            error = np.clip(error, -10.0, 10.0).ravel()
+            errors.append(np.where(np.isnan(error), np.sqrt(np.nanmean(error**2)), error))
+            members.append(Member(name, new, worn, 0.0))
+    if len(members) < 2:
+        return None
+    design = np.array(errors).T / math.sqrt(len(errors[0]))
+    ridge = np.diag(np.sqrt((_RIDGE + 2.0 / len(failures)) * (design**2).sum(axis=0) + 1e-12))
+    # The last row asks that the weights add up to 1; scaling afterwards makes it exact.
+    rows = np.vstack([design, ridge, np.ones(len(members))])
+    weights = nnls(rows, np.append(np.zeros(len(rows) - 1), 1.0))[0]
+    weights[weights < min(_SLIGHT_WEIGHT, 0.3 / len(members)) * weights.sum()] = 0.0
+    if np.count_nonzero(weights) < 2:
+        return None
+    shares = (weights / weights.sum()).tolist()
+    kept = [m._replace(weight=share) for m, share in zip(members, shares, strict=True) if share]
+    life = float(np.median([history.end_age for history in failures]))
+    return Fusion(tuple(kept), max(0.02 * life, 2.5 * float(np.median(gaps))))
+
+
+def _ends(trace: Trace | None) -> Floats:
+    """Readings from the first half of a life, and then from its very end."""
+    if trace is None:
+        return np.full(_EARLY + _LATE, np.nan)
+    last = len(trace.ages) - 1
+    early = last * np.linspace(0.02, 0.5, _EARLY)
+    late = last - np.linspace(0.0, min(0.03 * last, _LATE - 1.0), _LATE)
+    return np.asarray(trace.values[np.rint(np.append(early, late)).astype(int)])
