@@ -19,6 +19,8 @@ WILD = 4.0
 NEAREST_PREDICTION = 1e-3
 NEAREST_STEP = 0.3
 """Shares of a distance from the offset, which keep the point of linearisation on the scale."""
+_LARGEST_RIPPLE = 0.1
+"""Ripple excuses surprises only up to this share of the way to failure, lest it hide a jump."""
 
 
 class Tally(NamedTuple):
@@ -64,6 +66,8 @@ class Follower:
         self._diffusion = parameters.diffusion_variance
         self._noise = parameters.noise_variance
         self._scatter = scatter
+        reach = min(abs(self._threshold - self._new), LARGEST)
+        self._excused = min(scatter.ripple_variance, (_LARGEST_RIPPLE * reach) ** 2)
         self.linearises = bool(
             scatter.baseline_variance or scatter.sensor_variance or scatter.ripple_variance
         )
@@ -97,13 +101,16 @@ class Follower:
         if held_side and side == held_side:
             belief = self._follow(belief, held_age, held_value, doubt)
             belief = self._follow(belief, age, value, doubt)
-            if self._outruns(belief, value):
+            if self._outruns(belief, value) or self._overshoots(belief, value):
                 belief = self._restart(belief, value)
             return belief, Tally(used + 2.0, idle, spikes)
         spikes += abs(held_side)
         if side:
             return belief, Tally(used, idle, spikes, side, age, value)
-        return self._observe(expected, reading), Tally(used + 1.0, idle, spikes)
+        belief = self._observe(expected, reading)
+        if self._overshoots(belief, value):
+            belief = self._restart(belief, value)
+        return belief, Tally(used + 1.0, idle, spikes)
 
     def _sensor_variance(self, value: float) -> float:
         change = min(abs(value - self._new), LARGEST)
@@ -134,7 +141,7 @@ class Follower:
         return _Reading(
             min(max(level, -LARGEST), LARGEST),
             slope,
-            self._noise + slope * slope * (sensor + scatter.ripple_variance),
+            self._noise + slope * slope * (sensor + self._excused),
             self._noise + slope * slope * discounted,
         )
 
@@ -158,6 +165,13 @@ class Follower:
             return False
         clear = abs(value - self._threshold) >= math.sqrt(self._sensor_variance(self._threshold))
         return clear and not self.is_past(self.signal_level(belief, belief.level))
+
+    def _overshoots(self, belief: Belief, value: float) -> bool:
+        """Whether the trend has carried the level past an exact threshold, against the reading."""
+        if not (self.linearises and self._exact_threshold) or self.is_past(value):
+            return False
+        clear = abs(value - self._threshold) > math.sqrt(self._sensor_variance(self._threshold))
+        return clear and self.is_past(self.signal_level(belief, belief.level))
 
     def _is_idle(self, last: Belief, expected: Belief, zero: _Reading) -> bool:
         """Whether a reading of exactly 0 came from a standing machine."""

@@ -128,6 +128,15 @@ def test_a_held_sample_is_suspect_only_if_it_is_past_the_threshold():
     assert not assess(model_of(), [*steady, (21, 8.0)]).suspect
 
 
+def test_heavy_smoothing_neither_hides_a_jump_nor_runs_past_the_readings():
+    model = model_of(scatter=SignalScatter(sensor_variance=0.01, ripple_variance=9, ripple_span=5))
+    steady = [(age, 1 + 0.1 * age) for age in range(1, 21)]
+    jumped = [*steady, (21, 9.0), (22, 9.0)]
+    assert assess(model, jumped).posterior["signal_level"] == pytest.approx(9, abs=0.5)
+    stayed = assess(model, [*jumped, *((age, 9.0) for age in range(23, 60))])
+    assert "threshold_crossed" not in codes(stayed)
+
+
 def test_onset_stands_up_to_run_in_spikes_and_stops():
     model = model_of(onset_level=2.0, run_in=5.0)
     values = [4, 3.5, 3, 2.5, 1, 1, 9, 1, 3, 3, 1, 0, 0, 1, 2.1, 2.2, 0, 2.3]
