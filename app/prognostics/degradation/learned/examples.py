@@ -11,8 +11,10 @@ from app.prognostics.values import Floats
 FOLDS = 8
 SHORTEST_RESIDUAL = 0.003
 """In typical lives. It keeps the logarithm finite at the moment of failure."""
-_ROUNDS = 30
-_PENALTY = 0.003
+_ROUNDS = 20
+_PENALTY = 0.001
+_SCATTER_PENALTY = 0.03
+_LEAST_SCATTER = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +62,7 @@ def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator)
     order = np.lexsort(((moments.ages + moments.remaining)[first], ~moments.failed[first]))
     folds = np.argsort(order)[part] % FOLDS
     # The weights rest on a forecast: resting on the outcome, they would bias the quantiles.
-    expected = np.exp(_censored_regression(inputs, np.log(residuals), trust > 0)[0])
+    expected = np.exp(_ridge(inputs, np.log(residuals), trust, _PENALTY))
     weights = trust * (expected / (moments.ages + expected) + 0.1)
     return Examples(inputs, np.log(residuals), trust, weights, folds, len(first))
 
@@ -74,28 +76,39 @@ def _life_beyond_suspension(
     known, and conditioned on the usage survived after it: multiple imputation (Rubin 1987).
     """
     floors = np.log(np.maximum(moments.remaining, SHORTEST_RESIDUAL))
-    centres, spread = _censored_regression(inputs, floors, moments.failed)
+    centres, spreads = _censored_regression(inputs, floors, moments.failed)
     last = moments.last
-    survived = log_ndtr((centres[last] - floors[last]) / spread)
+    survived = log_ndtr((centres[last] - floors[last]) / spreads[last])
     shares = np.column_stack((random.uniform(0.01, 0.99, len(inputs)), np.full(len(inputs), 0.5)))
-    logs = centres[last, None] - spread * ndtri_exp(survived[:, None] + np.log(shares))
+    logs = centres[last, None] - spreads[last, None] * ndtri_exp(survived[:, None] + np.log(shares))
     return np.maximum(np.exp(np.minimum(logs, 4.0)) - moments.remaining[last, None], 0.0)
+
+
+def _ridge(inputs: Floats, targets: Floats, weights: Floats, penalty: float) -> Floats:
+    """The fitted values of a weighted ridge regression. The inputs are standardised."""
+    design = np.column_stack((np.ones(len(inputs)), inputs))
+    weighted = design.T * (weights / weights.sum())
+    gram = weighted @ design + np.diag([0.0] + [penalty] * inputs.shape[1])
+    return design @ np.linalg.solve(gram, weighted @ targets)
 
 
 def _censored_regression(
     inputs: Floats, floors: Floats, exact: NDArray[np.bool_]
-) -> tuple[Floats, float]:
-    """Fitted values and scatter of a ridge regression with right-censoring (Schmee, Hahn 1979)."""
-    design = np.column_stack((np.ones(len(inputs)), inputs))
-    penalty = np.diag([0.0] + [_PENALTY * exact.sum()] * inputs.shape[1])
-    start = design[exact]
-    centres = design @ np.linalg.solve(start.T @ start + penalty, start.T @ floors[exact])
-    spread = max(float(np.std((floors - centres)[exact])), 0.1)
-    solver = np.linalg.solve(design.T @ design + penalty, design.T)
+) -> tuple[Floats, Floats]:
+    """Each row's mean and scatter, where targets that are not `exact` lie above their `floors`.
+
+    By iterated least squares (Schmee and Hahn 1979). ln(scatter) is linear in the inputs too: one
+    scatter for all would be too wide late in life, and push the filled-in lives up.
+    """
+    centres = _ridge(inputs, floors, exact.astype(float), _PENALTY)
+    spreads = np.full(len(floors), max(float(np.std((floors - centres)[exact])), _LEAST_SCATTER))
     for _ in range(_ROUNDS):
-        scores = (floors - centres) / spread
+        scores = (floors - centres) / spreads
         hazard = np.exp(-(scores**2) / 2 - log_ndtr(-scores)) / np.sqrt(2 * np.pi)
-        centres = design @ (solver @ np.where(exact, floors, centres + spread * hazard))
-        squares = np.where(exact, (floors - centres) ** 2, spread**2 * (1 + scores * hazard))
-        spread = max(float(np.sqrt(squares.mean())), 0.1)
-    return centres, spread
+        squares = np.where(exact, scores**2, 1 + scores * hazard)
+        filled = np.where(exact, floors, centres + spreads * hazard)
+        centres = _ridge(inputs, filled, spreads**-2, _PENALTY)
+        aims = np.log(spreads) + np.minimum(squares - 1, 8.0) / 4
+        logs = _ridge(inputs, aims, np.ones(len(aims)), _SCATTER_PENALTY)
+        spreads = np.exp(np.clip(logs, np.log(_LEAST_SCATTER), 1.0))
+    return centres, spreads

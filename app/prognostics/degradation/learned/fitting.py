@@ -196,7 +196,8 @@ def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats,
     """The memory at samples spread evenly over each life, the last among them."""
     paces = _paces(runs)
     each = min(_ROWS_PER_PART, _MOST_ROWS // len(runs)) // len(paces)
-    memories, stops, parts, ends = [], [], [], []
+    stops: list[Floats] = []
+    memories, parts, ends = [], [], []
     for part, run in enumerate(runs):
         values = intake.standardise(run.values)
         watched = min(1.0, (run.ages[-1] - run.ages[0]) / life)

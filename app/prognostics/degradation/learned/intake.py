@@ -104,8 +104,19 @@ def _clusters(points: Floats) -> Floats | None:
             members = _nearest(points, centres) == np.arange(len(centres))[:, None]
             members = members[members.any(axis=1)]
             centres = members @ points / members.sum(axis=1)[:, None]
-        squares = ((points - centres[_nearest(points, centres)]) ** 2).sum(axis=1)
-        apart = ((centres[:, None] - centres) ** 2).sum(axis=2)[np.triu_indices(len(centres), 1)]
-        if len(apart) and apart.min() > _SEPARATION**2 * np.quantile(squares, 0.75):
+        labels = _nearest(points, centres)
+        squares = ((points - centres[labels]) ** 2).sum(axis=1)
+        if _separated(centres, labels, squares):
             best = centres
     return best
+
+
+def _separated(centres: Floats, labels: NDArray[np.intp], squares: Floats) -> bool:
+    """Every cluster must be common, and tight for its neighbours: a long tail is no condition."""
+    sizes = np.bincount(labels, minlength=len(centres))
+    if len(centres) < 2 or sizes.min() < _RAREST * len(labels):
+        return False
+    scatters = np.array([np.quantile(squares[labels == x], 0.75) for x in range(len(centres))])
+    apart = ((centres[:, None] - centres) ** 2).sum(axis=2)
+    np.fill_diagonal(apart, np.inf)
+    return bool((apart.min(axis=1) > _SEPARATION**2 * scatters).all())

@@ -55,7 +55,9 @@ class Network:
     def forward(self, inputs: Floats | Singles) -> tuple[Singles, Singles]:
         """The hidden layer, and (member, row, [μ, ln σ below, ln σ above])."""
         hidden = np.tanh(inputs @ self.inner + self.inner_bias)
-        return hidden, hidden @ self.outer + inputs @ self.direct + self.outer_bias
+        outputs: Singles = hidden @ self.outer
+        outputs += inputs @ self.direct + self.outer_bias
+        return hidden, outputs
 
     def by_member(self, inputs: Floats) -> Floats:
         """Quantiles of ln(residual life) as (member, row, level)."""
@@ -103,7 +105,7 @@ def fit_network(
     return network, unseen / training.members_per_fold
 
 
-_TRAINED_SIDES = _sides(ndtri(_TRAINED)).astype(np.float32)
+_TRAINED_SIDES = _sides(ndtri(_TRAINED.astype(float))).astype(np.float32)
 
 
 def _gradient(network: Network, inputs: Singles, targets: Singles) -> Singles:
