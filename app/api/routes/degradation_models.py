@@ -17,7 +17,15 @@ def give_path_model(plant: ThePlant, id: PopulationId, body: PathModelIn) -> Deg
     """Give a path model whose population parameters are taken as known."""
     parameters = PathParameters(**body.parameters.model_dump())
     specification = PathSpecification(
-        body.kind, body.signal, body.threshold, parameters, body.crossing, body.direction
+        body.kind,
+        body.signal,
+        body.threshold,
+        parameters,
+        body.crossing,
+        body.direction,
+        body.threshold_sd,
+        body.onset_level,
+        body.run_in,
     )
     return DegradationModelOut.of(models.give_path_model(plant, id, specification))
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from app.api.schemas.backtests import ReportCardOut
-from app.api.schemas.common import Amount, Body, Finite, Name, Number, example
+from app.api.schemas.common import Amount, Body, Finite, Name, Number, Positive, example
 from app.api.schemas.versions import VersionOut
 from app.prognostics.degradation import KINDS
 
@@ -42,11 +42,13 @@ class PathParametersIn(Body):
     offset: Number = 0
     correlation: Number = 0
     noise_variance: Amount = 0
+    power: Number = Field(0, description="For the power kind: the Box-Cox exponent.")
+    scale: Positive = Field(1, description="For the power kind: what the signal is divided by.")
 
 
 class PathModelIn(Body):
     model_config = example(_GIVEN)
-    kind: Name = Field(description="The transform: exponential or linear.")
+    kind: Name = Field(description="The transform: exponential, linear or power.")
     signal: Name
     threshold: Number
     crossing: Crossing = "first_passage"
@@ -54,6 +56,9 @@ class PathModelIn(Body):
         None, description="By default, that from the intercept to the threshold."
     )
     parameters: PathParametersIn
+    threshold_sd: Amount = Field(0, description="How much the level at failure scatters.")
+    onset_level: Number | None = Field(None, description="Until the signal passes it, age speaks.")
+    run_in: Amount = Field(0, description="The age before which onset is not looked for.")
 
 
 class DegradationFitIn(Body):

@@ -10,6 +10,7 @@ import numpy as np
 from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
 from app.prognostics.degradation.guard_fitting import UNLIMITED, Habits, learn_habits, unpack_habits
 from app.prognostics.life import LifeModel
+from app.prognostics.residual import Spent
 from app.prognostics.values import Floats, Note, Packed
 
 CONFIRMED_BY = 3  # wild values in a row, so that a burst of two is still a spike
@@ -125,6 +126,10 @@ class _Watch:
 
     def _threatens(self, habits: Habits) -> bool:
         return habits.is_large(self.level, habits.direction * (self.held_value - self.level))
+
+    def has_jumped_past_threshold(self, habits: Habits) -> bool:
+        past = habits.direction * (self.level - habits.failure) > 0
+        return bool(self.jumped and habits.fails_there and past)
 
     def is_suspect(self, habits: Habits) -> bool:
         lasting = self.verdict == FAULT and self.sent == self.held_value
@@ -308,14 +313,20 @@ class Guarded(DegradationModel):
     def _remarks(self, watches: Sequence[_Watch]) -> Assessment:
         newest = max((x.sent_age for x in watches), default=0.0)
         notes: list[Note] = []
-        suspect = False
+        suspect, residual = False, None
         for (name, habits), watch in zip(self._habits.items(), watches, strict=True):
             notes += watch.notes(name, habits, newest)
             suspect = suspect or watch.is_suspect(habits)
-        return Assessment(None, notes=tuple(notes), suspect=suspect)
+            if watch.has_jumped_past_threshold(habits):
+                residual = Spent()
+                notes.append(Note("threshold_crossed", f"{name} has jumped past its threshold."))
+        return Assessment(residual, notes=tuple(notes), suspect=suspect)
 
 
 def _joined(inner: Assessment, own: Assessment) -> Assessment:
+    # A model that smooths may lag, but a confirmed jump past the threshold needs no model.
+    if own.residual is not None and not isinstance(inner.residual, Spent):
+        return Assessment(own.residual, inner.posterior, own.notes)
     return replace(inner, notes=(*inner.notes, *own.notes), suspect=inner.suspect or own.suspect)
 
 

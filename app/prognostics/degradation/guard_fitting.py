@@ -38,6 +38,7 @@ class Habits:
     Parts go from `start` to `failure`, between `low` and `high`. `direction` is that of wear:
     1, -1, or 0 if there is none. A zero is a measurement while the signal's size is at most
     `zero_level`, which is negative if it never is. Longer runs of one value are stuck.
+    `fails_there` is 1 if `failure` is a threshold that the user gave.
     """
 
     edges: tuple[float, ...] = ()
@@ -52,6 +53,7 @@ class Habits:
     zero_level: float = UNLIMITED
     longest_run: float = UNLIMITED
     longest_zero_run: float = UNLIMITED
+    fails_there: float = 0.0
 
     def is_far(self, value: float) -> bool:
         """Whether a value is several times the histories' whole range outside it."""
@@ -248,4 +250,5 @@ def learn_habits(histories: Sequence[History], signal: str, threshold: float | N
         zero_level=_zero_level(runs, levels, steps),
         longest_run=_longest([x.longest for x in runs]) * (4 if still else 1),
         longest_zero_run=_longest([x.longest_zero for x in runs]),
+        fails_there=float(failure == threshold),
     )

@@ -70,7 +70,7 @@ def test_bounds_are_corrected_to_hold_on_fresh_cases(claimed):
         recipe = choose_recipe(made_up(random, 60, model=claimed), (), censored=False)
         fresh = made_up(random, 300, model=claimed)
         held.append(grade("", 1, fresh, recipe.apply(fresh.quantiles, fresh.age)).overall.coverage)
-    assert np.mean(held) == pytest.approx(0.91, abs=0.035)
+    assert np.mean(held) == pytest.approx(0.9, abs=0.03)
 
 
 def test_two_independent_candidates_are_blended_but_only_one_of_two_alternatives():

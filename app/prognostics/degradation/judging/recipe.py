@@ -20,8 +20,10 @@ _LEAST_WEIGHT = 0.12
 _TAIL = float(LEVELS[LOWER])
 _NO_CORRECTION = (1.0,) * len(STAGES)
 _SCALE_RANGE = (0.4, 6.0)
-_ALIKE = 0.7
-_HIGHEST_LEVEL = 0.985
+_ALIKE = 0.6
+"""How far a component's cases err together: 1 if wholly, 0 if not at all."""
+_HIGHEST_LEVEL = 0.965
+_COMPARABLE = 1.35
 _DOUBT = 8
 """So many components earn half the trust that endless ones would."""
 
@@ -96,6 +98,11 @@ def _weights(cases: Cases, members: list[str], floor: float) -> dict[str, float]
     count = cases.components
     resamples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     weights = grid[(losses @ resamples.T).argmin(axis=0)].mean(axis=0)
+    # Few components cannot tell good members apart, so those lean towards equal weights.
+    alone = np.array([_losses(cases, Recipe({name: 1.0}, floor)).mean() for name in members])
+    good = (alone <= _COMPARABLE * alone.min()) & (np.array(members) != AGE_ALONE)
+    if good.any():
+        weights += (good / good.sum() - weights) * _DOUBT / (count + _DOUBT)
     weights[weights < _LEAST_WEIGHT] = 0.0
     shares = (weights / weights.sum()).tolist()
     return {name: share for name, share in zip(members, shares, strict=True) if share}
