@@ -40,6 +40,7 @@ class ReportCardOut(ProofOut):
     forecasts: int
     loss: Finite
     loss_by_age_alone: Finite
+    loss_by_cautious_age: Finite = Field(None, description="Age alone, leaning to short lives.")
     candidates: list[GradeOut]
 
 

@@ -12,7 +12,12 @@ from app.prognostics.degradation.guard import Guarded, fit_guard
 from app.prognostics.degradation.judging import cases as held_out
 from app.prognostics.degradation.judging.cases import AGE_ALONE, MEDIAN, Cases
 from app.prognostics.degradation.judging.recipe import Recipe, choose_recipe, out_of_sample
-from app.prognostics.degradation.judging.report_card import Grade, ReportCard, grade
+from app.prognostics.degradation.judging.report_card import (
+    Grade,
+    ReportCard,
+    cautious_age_loss,
+    grade,
+)
 from app.prognostics.degradation.judging.verdicts import FEWEST_TO_JUDGE, notes_on
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
@@ -185,4 +190,5 @@ def _card(
         own.loss if own else None,
         by_age.loss if by_age else None,
         tuple(grades.values()),
+        cautious_age_loss(cases),
     )

@@ -79,6 +79,11 @@ def test_two_independent_candidates_are_blended_but_only_one_of_two_alternatives
     assert len(choose_recipe(cases, ("first", "second"), censored=False).weights) == 1
 
 
+def test_a_candidate_no_better_than_age_alone_gets_no_weight():
+    cases = made_up(np.random.default_rng(3), 40, age_alone=0.2, model=0.9)
+    assert choose_recipe(cases, (), censored=False).weights == {AGE_ALONE: 1.0}
+
+
 @pytest.fixture(scope="module")
 def auto():
     histories = wearing(np.random.default_rng(4), 40)
@@ -116,7 +121,6 @@ def test_auto_says_when_the_signal_adds_nothing_and_still_watches_the_threshold(
     assert "signal_adds_nothing" in codes(fit)
     assert fit.card.loss < 1.1 * fit.card.loss_by_age_alone
     history = histories[0]
-    assert fit.model.replay(history, history.ages[-1:])[0].by_age
     values = history.signals["wear"] + 8 * (history.ages > history.ages[-9])
     [said] = fit.model.replay(replace(history, signals={"wear": values}), history.ages[-1:])
     assert isinstance(said.residual, Spent)

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.prognostics.degradation.judging.cases import CONFIDENCE, LOWER, MEDIAN, UPPER, Cases
+from app.prognostics.degradation.judging.cases import (
+    AGE_ALONE,
+    CONFIDENCE,
+    LOWER,
+    MEDIAN,
+    UPPER,
+    Cases,
+)
+from app.prognostics.tabulated import LEVELS
 from app.prognostics.values import Floats
 
 ALPHA = 0.2
@@ -51,6 +59,7 @@ class ReportCard:
     loss: float | None
     loss_by_age_alone: float | None
     candidates: tuple[Grade, ...]
+    loss_by_cautious_age: float | None = None
     confidence: float = CONFIDENCE
 
 
@@ -71,6 +80,23 @@ def grade(name: str, weight: float, cases: Cases, quantiles: Floats) -> Grade:
         float(np.median(horizons)),
         float(np.median(shares)),
     )
+
+
+def cautious_age_loss(cases: Cases) -> float | None:
+    """The loss of age alone when it leans to short lives as far as the loss rewards.
+
+    Cases are spread evenly over each life and scored relative to it, which weights a life L by
+    1/L². A model can gain that much without the signal, so only a further gain is the signal's.
+    """
+    if AGE_ALONE not in cases.quantiles:
+        return None
+    even = (np.arange(200) + 0.5) / 200
+    leaning = []
+    for age, row in zip(cases.age, cases.quantiles[AGE_ALONE], strict=True):
+        left = np.interp(even, LEVELS, row)
+        weights = np.maximum(age + left, 1e-100) ** -2.0
+        leaning.append(np.quantile(left, LEVELS, weights=weights, method="inverted_cdf"))
+    return float(cases.losses(np.array(leaning)).mean())
 
 
 def _marks(cases: Cases, quantiles: Floats, fraction: float | None) -> Marks:

@@ -37,9 +37,11 @@ def notes_on(card: ReportCard) -> Iterator[Note]:
             "On held-out components no model of the signal clearly beat age alone, so forecasts go "
             "by age. A threshold that you gave is still watched.",
         )
-    elif card.loss and card.loss_by_age_alone and card.loss > _LITTLE_GAIN * card.loss_by_age_alone:
-        yield Note(
-            "signal_adds_little",
-            f"On held-out components this model's loss was {card.loss:.3g}, against "
-            f"{card.loss_by_age_alone:.3g} by age alone: the signal adds little or nothing.",
-        )
+    elif card.loss and card.loss_by_age_alone and card.loss_by_cautious_age:
+        without = min(card.loss_by_age_alone, card.loss_by_cautious_age)
+        if card.loss > _LITTLE_GAIN * without:
+            yield Note(
+                "signal_adds_nothing",
+                f"The signal adds little or nothing. On held-out components this model's loss was "
+                f"{card.loss:.3g}, and a forecast from age alone can reach {without:.3g}.",
+            )
