@@ -18,8 +18,13 @@ from app.api.routes import (
     jobs,
     life_models,
     populations,
+    predictions,
     readings,
     records,
+    replays,
+    simulations,
+    spares,
+    systems,
     versions,
 )
 from app.api.schemas.common import Problem
@@ -44,6 +49,11 @@ ROUTERS = (
     life_models.unsaved,
     degradation_models.router,
     versions.router,
+    predictions.router,
+    spares.router,
+    replays.router,
+    simulations.router,
+    systems.router,
     jobs.router,
 )
 

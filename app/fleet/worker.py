@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 
 from app.errors import UnavailableError
-from app.fleet import fitting, jobs, overview
+from app.fleet import fitting, jobs, overview, replays, simulations
 from app.fleet.plant import Plant
 from app.settings import Settings
 from app.store import jobs as stored_jobs
@@ -20,7 +20,7 @@ from app.store.database import Database
 
 IDLE_SECONDS = 1.0
 KEEP_JOBS_SECONDS = 30 * 86_400.0
-TASKS = fitting.TASKS
+TASKS = fitting.TASKS | replays.TASKS | simulations.TASKS
 
 logger = logging.getLogger(__name__)
 

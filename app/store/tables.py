@@ -175,3 +175,19 @@ jobs = Table(
     Index("ix_jobs_state", "state", "created_at"),
     Index("ix_jobs_population", "population_id", "created_at"),
 )
+
+systems = Table(
+    "systems",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("structure", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+)
+
+system_members = Table(
+    "system_members",
+    metadata,
+    _owner("system_id", "systems", key=True),
+    _owner("asset_id", "assets", key=True),
+    Index("ix_system_members_asset", "asset_id"),
+)

@@ -1,0 +1,164 @@
+"""The residual life of series, parallel and k-of-n blocks of independent parts."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from app.errors import InvalidInputError
+from app.prognostics.residual import ResidualLife
+from app.prognostics.values import Floats
+
+MOST_SHARED = 6
+"""Parts that stand in more than one place. The work doubles with each."""
+
+_GRID_LEVELS = np.array([1e-9, 1e-6, 1e-3, 0.05, 0.5, 0.95, 0.999, 1 - 1e-9])
+_REFINEMENTS, _POINTS = 4, 33
+_MEAN_NODES, _MEAN_WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Works while `need` of its parts do: all of them in series, one in parallel."""
+
+    need: int
+    parts: "tuple[Block | str, ...]"
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.need <= len(self.parts):
+            raise InvalidInputError(
+                f"A block needs {self.need} of its {len(self.parts)} parts. Give it one part or "
+                "more, and a k from 1 to their number."
+            )
+
+    def places(self) -> Iterator[str]:
+        """Each member, once for every place in which it stands."""
+        for part in self.parts:
+            yield from [part] if isinstance(part, str) else part.places()
+
+    def shared(self) -> list[str]:
+        names = [name for name, count in Counter(self.places()).items() if count > 1]
+        if len(names) > MOST_SHARED:
+            raise InvalidInputError(
+                f"{len(names)} assets stand in more than one place, and {MOST_SHARED} is the most. "
+                "Redraw the system with a shared asset in series with the blocks that it serves."
+            )
+        return names
+
+    def reliability(self, members: Mapping[str, Floats]) -> Floats:
+        """The chance of working, from each member's. Exact for shared members too."""
+        shared = self.shared()
+        total = np.zeros_like(next(iter(members.values())))
+        # Given whether each shared member works, the blocks are independent again.
+        for states in product((0.0, 1.0), repeat=len(shared)):
+            given, chance = dict(members), np.ones_like(total)
+            for name, state in zip(shared, states, strict=True):
+                chance = chance * (members[name] if state else 1 - members[name])
+                given[name] = np.full_like(total, state)
+            total += chance * self.working(given)
+        return np.clip(total, 0.0, 1.0)
+
+    def working(self, members: Mapping[str, Floats]) -> Floats:
+        """The same for members that are independent, or each certainly up (1) or down (0)."""
+        chances = [members[x] if isinstance(x, str) else x.working(members) for x in self.parts]
+        spare = len(chances) - self.need
+        if spare < self.need:
+            return _at_most(spare, [1 - chance for chance in chances])
+        return 1 - _at_most(self.need - 1, chances)
+
+
+def _at_most(most: int, chances: list[Floats]) -> Floats:
+    """The chance that no more than `most` of these independent events happen."""
+    counts = np.zeros((most + 1, *chances[0].shape))
+    counts[0] = 1.0
+    for chance in chances:
+        counts[1:] = counts[1:] * (1 - chance) + counts[:-1] * chance
+        counts[0] *= 1 - chance
+    total: Floats = counts.sum(axis=0)
+    return total
+
+
+class Rescaled(ResidualLife):
+    """A residual life on another clock, on which `rate` of its usage passes in one unit."""
+
+    def __init__(self, life: ResidualLife, rate: float) -> None:
+        self._life, self._rate = life, rate
+
+    def survival(self, after: Floats) -> Floats:
+        return self._life.survival(after * self._rate)
+
+    def density(self, after: Floats) -> Floats:
+        return self._life.density(after * self._rate) * self._rate
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self._life.quantiles(probabilities) / self._rate
+
+    def mean(self) -> float:
+        return self._life.mean() / self._rate
+
+    def never_fails(self) -> float:
+        return self._life.never_fails()
+
+
+class SystemLife(ResidualLife):
+    """The time until a block stops working, if nothing is repaired. Lives share one clock."""
+
+    def __init__(self, block: Block, lives: Mapping[str, ResidualLife]) -> None:
+        self._block, self._lives = block, {name: lives[name] for name in block.places()}
+        marks = np.concatenate([life.quantiles(_GRID_LEVELS) for life in self._lives.values()])
+        marks = marks[(marks > 0) & (marks < 1e150)]
+        ends = (marks.min() / 10, marks.max() * 10) if marks.size else (1.0, 2.0)
+        self._grid = np.concatenate(([0.0], np.geomspace(*ends, 200)))
+        self._failed = np.maximum.accumulate(1 - self.survival(self._grid))
+
+    def survival(self, after: Floats) -> Floats:
+        return self._block.reliability({k: life.survival(after) for k, life in self._lives.items()})
+
+    def density(self, after: Floats) -> Floats:
+        step = np.maximum(after, self._grid[1]) * 1e-5
+        before = np.maximum(after - step, 0.0)
+        fall = self.survival(before) - self.survival(after + step)
+        return np.maximum(fall, 0.0) / (after + step - before)
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        index = np.searchsorted(self._failed, probabilities)
+        reached = index < len(self._grid)
+        high = self._grid[np.minimum(index, len(self._grid) - 1)]
+        low = self._grid[np.maximum(index - 1, 0)]
+        rows = np.arange(len(probabilities))
+        for _ in range(_REFINEMENTS):
+            times = np.linspace(low, high, _POINTS, axis=1)
+            failed = 1 - self.survival(times.ravel()).reshape(times.shape)
+            first = np.clip((failed < probabilities[:, np.newaxis]).sum(axis=1), 1, _POINTS - 1)
+            low, high = times[rows, first - 1], times[rows, first]
+        return np.where(reached, (low + high) / 2, np.inf)
+
+    def mean(self) -> float:
+        if self.never_fails() > 1e-4:
+            return math.inf
+        # Nodes crowd towards the ends, where the quantile function is steepest.
+        even = (_MEAN_NODES + 1) / 2
+        levels = np.minimum(even**2 * (3 - 2 * even), 1 - 2 * self.never_fails())
+        return float(self.quantiles(levels) @ (3 * even * (1 - even) * _MEAN_WEIGHTS))
+
+    def never_fails(self) -> float:
+        limits = {name: np.array([life.never_fails()]) for name, life in self._lives.items()}
+        return float(self._block.reliability(limits)[0])
+
+    def importance(self, after: float) -> dict[str, float]:
+        """For each member, the share of the risk by `after` that would go if it could not fail.
+
+        This is Lambert's criticality importance.
+        """
+        count, at = len(self._lives), np.array([after])
+        members = {}
+        for index, (name, life) in enumerate(self._lives.items()):
+            members[name] = np.full(count + 1, life.survival(at)[0])
+            members[name][index] = 1.0
+        *mended, as_it_is = self._block.reliability(members).tolist()
+        risk = max(1 - as_it_is, 1e-300)
+        shares = (min(max((each - as_it_is) / risk, 0.0), 1.0) for each in mended)
+        return dict(zip(self._lives, shares, strict=True))
