@@ -9,7 +9,7 @@ from app.fleet.plant import Plant
 from app.fleet.replacements import lock_with_population
 from app.ingest.rows import HistorySample
 from app.ingest.timeline import Odometer, Registration
-from app.store import assets, components, histories, populations, summaries
+from app.store import assets, components, histories, populations, summaries, systems
 from app.store.assets import Asset, Ledger
 from app.store.database import Page, Transaction, Window, new_stamp
 from app.store.summaries import Summary
@@ -84,6 +84,7 @@ def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
     """Retiring a machine does not unlearn its failures: by default its finished lives stay."""
     with plant.database.write() as transaction:
         asset = lock_with_population(transaction, asset_id)
+        systems.refuse_if_member(transaction, asset=asset_id)
         for part, service in components.served_in(transaction, asset_id) if keep_lives else []:
             name = f"{asset_id[:160]} life {service.life + 1}, record {part.id}"
             kept = replace(part.lifetime, component=name)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from app.errors import ConflictError
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Policy
-from app.store import assets, populations
+from app.store import assets, populations, systems
 from app.store.database import Page, Window
 from app.store.populations import Population
 
@@ -49,4 +49,5 @@ def delete(plant: Plant, population_id: str, *, cascade: bool) -> None:
                 "first, or add ?cascade=true to delete them and their readings too.",
                 code="population_in_use",
             )
+        systems.refuse_if_member(transaction, population=population_id)
         populations.remove(transaction, population_id)

@@ -110,8 +110,8 @@ class SystemLife(ResidualLife):
         self._block, self._lives = block, {name: lives[name] for name in block.places()}
         marks = np.concatenate([life.quantiles(_GRID_LEVELS) for life in self._lives.values()])
         marks = marks[(marks > 0) & (marks < 1e150)]
-        ends = (marks.min() / 10, marks.max() * 10) if marks.size else (1.0, 2.0)
-        self._grid = np.concatenate(([0.0], np.geomspace(*ends, 200)))
+        first, last = (marks.min() / 10, marks.max() * 10) if marks.size else (1.0, 2.0)
+        self._grid: Floats = np.append(0.0, np.geomspace(float(first), float(last), 200))
         self._failed = np.maximum.accumulate(1 - self.survival(self._grid))
 
     def survival(self, after: Floats) -> Floats:
@@ -121,7 +121,8 @@ class SystemLife(ResidualLife):
         step = np.maximum(after, self._grid[1]) * 1e-5
         before = np.maximum(after - step, 0.0)
         fall = self.survival(before) - self.survival(after + step)
-        return np.maximum(fall, 0.0) / (after + step - before)
+        density: Floats = np.maximum(fall, 0.0) / (after + step - before)
+        return density
 
     def quantiles(self, probabilities: Floats) -> Floats:
         index = np.searchsorted(self._failed, probabilities)

@@ -50,6 +50,8 @@ def test_an_unknown_id_is_404_on_every_route(api):
             or schemas[re.search(r"schemas/(\w+)", str(media["schema"]))[1]]["examples"][0]
         )
         url = re.sub(r"\{\w+\}", "1", path.replace("{id}", "nothing").replace("{role}", "life"))
+        needed = [x for x in operation["parameters"] if x["in"] == "query" and x["required"]]
+        url += "?" + "&".join(f"{x['name']}={x['schema']['examples'][0]}" for x in needed)
         assert "nothing" in api.call(method, url, body, expect=404)["detail"], (method, path)
 
 

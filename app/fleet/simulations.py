@@ -1,0 +1,3 @@
+from app.fleet.jobs import Task
+
+TASKS: dict[str, Task] = {}
