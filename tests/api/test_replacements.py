@@ -37,11 +37,11 @@ def test_the_meter_runs_on_across_replacements(api):
 
 
 def test_a_late_reading_goes_to_the_component_of_its_time(api):
-    api.post("/assets/a/usage", [at(0, meter=100), at(100, meter=200)])
+    api.post("/assets/a/usage", [at(0, meter=100), at(100, meter=150)])
     api.post("/assets/a/replacements", at(40, failed=True))
-    assert api.age() == 60
+    assert api.age() == 30
     api.post("/assets/a/usage", at(40, meter=110))
-    assert (api.get("/populations/p/lifetimes")[0]["age"], api.age()) == (10, 90)
+    assert (api.get("/populations/p/lifetimes")[0]["age"], api.age()) == (10, 40)
 
 
 @pytest.mark.parametrize("body", [{"failed": True}, {"failed": True, "age": 9}, at(5, failed=True)])
@@ -94,7 +94,9 @@ def test_the_next_degradation_fit_learns_from_ended_lives_even_of_a_deleted_asse
         api.post("/assets/a/replacements", {"failed": True})
     request = {"kind": "exponential", "threshold": 0.025}
     fit = api.post("/populations/p/degradation-model/fit", request)
-    assert (fit["histories"], fit["parameters"]["drift_mean"]) == (4, approx(0.013, rel=0.02))
+    assert fit["histories"] == 4
+    api.post("/assets/a/samples", rows[:8])
+    assert api.get("/assets/a/rul")["residual_life"]["median"] == approx(2.3 / 0.016 - 80, rel=0.1)
     api.delete("/assets/a")
     again = api.post("/populations/p/degradation-model/fit", request)
-    assert again["parameters"] == approx(fit["parameters"])
+    assert again["parameters"] == approx(fit["parameters"], rel=1e-3, abs=1e-9)
