@@ -1,12 +1,13 @@
 """What the models say of one asset now."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import numpy as np
 
+from app.errors import ConflictError
 from app.fleet.advising import advice_for
 from app.fleet.knowledge import Knowledge, Proof, knowledge_of
 from app.fleet.models import refit_notes
@@ -20,6 +21,7 @@ from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Estimate, Note
 from app.store import assets
 from app.store.assets import Asset
+from app.store.database import Transaction
 
 LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 QUIRK_NOTE_DAYS = 30
@@ -96,6 +98,22 @@ def view_of(plant: Plant, asset_id: str) -> View:
         knowledge = knowledge_of(transaction, asset.population)
         track = current_track(transaction, knowledge, asset)
     return View(asset, knowledge, outlook_at(knowledge, track, asset.age))
+
+
+def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | None]:
+    """One view for each asset, in order. None where no model speaks for it."""
+    known: dict[str, Knowledge] = {}
+    views: list[View | None] = []
+    for asset in assets:
+        if asset.population not in known:
+            known[asset.population] = knowledge_of(transaction, asset.population)
+        knowledge = known[asset.population]
+        track = current_track(transaction, knowledge, asset)
+        try:
+            views.append(View(asset, knowledge, outlook_at(knowledge, track, asset.age)))
+        except ConflictError:
+            views.append(None)
+    return views
 
 
 def revision_of(plant: Plant, asset_id: str) -> int | None:
