@@ -1,3 +1,72 @@
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
+from app.api.parameters import PAGE, Limit, Offset, PopulationFilter, PopulationId, ThePlant
+from app.api.schemas.spares import FleetSparesOut, SparesOut, SparesRow, WorkItem
+from app.fleet import spares
+from app.fleet.spares import Question, Unit
+from app.fleet.work_list import work_list
+from app.store.database import Window
 
 router = APIRouter(tags=["Spares"])
+
+
+async def _question(
+    unit: Annotated[Unit, Query(description="What periods are measured in.")] = "days",
+    period: Annotated[
+        float | None, Query(ge=1e-6, le=1e15, description="A period's length. By default, 30 days.")
+    ] = None,
+    periods: Annotated[int, Query(ge=1, le=120)] = 12,
+    confidence: Annotated[float, Query(ge=0.01, le=0.998, description="Of the bounds.")] = 0.9,
+    service_level: Annotated[
+        float, Query(ge=0.01, le=0.999, description="The chance that the stock does not run out.")
+    ] = 0.95,
+) -> Question:
+    return Question(unit, period, periods, confidence, service_level)
+
+
+Asked = Annotated[Question, Depends(_question)]
+
+
+@router.get("/populations/{id}/spares", response_model=SparesOut, responses=CSV_TOO)
+def read_population_spares(
+    plant: ThePlant, id: PopulationId, question: Asked, as_csv: WantsCsv
+) -> SparesOut | Response:
+    """Planned replacements and failures by period, renewals included, and the stock they need."""
+    answer = SparesOut.model_validate(spares.population_spares(plant, id, question))
+    return csv_response(SparesRow, answer.rows(), "spares") if as_csv else answer
+
+
+@router.get("/spares", response_model=FleetSparesOut, responses=CSV_TOO)
+def read_fleet_spares(
+    plant: ThePlant, question: Asked, as_csv: WantsCsv
+) -> FleetSparesOut | Response:
+    """Each population's demand for spares, and the fleet's total."""
+    answer = FleetSparesOut.model_validate(spares.fleet_spares(plant, question))
+    rows = (row for part in (*answer.populations, answer.total) for row in part.rows())
+    return csv_response(SparesRow, rows, "spares") if as_csv else answer
+
+
+@router.get("/work-list", response_model=list[WorkItem], responses=CSV_TOO)
+def read_work_list(
+    plant: ThePlant,
+    request: Request,
+    response: Response,
+    as_csv: WantsCsv,
+    population: PopulationFilter = None,
+    days: Annotated[float, Query(ge=0, le=spares.MOST_DAYS, description="How far ahead.")] = 30,
+    limit: Limit | None = None,
+    offset: Offset = 0,
+) -> list[WorkItem] | Response:
+    """What to order and replace: overdue first, then by date, then what cannot be dated.
+
+    Without a `limit`, CSV holds every row.
+    """
+    window = Window(limit or (None if as_csv else PAGE), offset)
+    page = work_list(plant, population, days, window)
+    rows = [WorkItem.model_validate(task) for task in page.items]
+    answer = csv_response(WorkItem, rows, "work-list") if as_csv else response
+    answer.headers.update(page_headers(request, page, window))
+    return answer if as_csv else rows
