@@ -39,6 +39,9 @@ class PolicyIn(Body):
     lead_time: Amount | None = Field(None, description="Usage between order and delivery.")
     inspection_interval: Positive | None = Field(None, description="Usage between decisions.")
     reliability: Probability | None = Field(None, description="For the reliability rules: 0.9.")
+    risk_threshold: Probability | None = Field(
+        None, description="For that rule: the chance of failing before the next inspection."
+    )
     safety_factor: Positive | None = Field(None, description="Of the health index: 1.2.")
     signal_safety_factor: Positive | None = Field(None, description="The same on a signal: 1.05.")
     rule: Rule | None = Field(None, description="cost_rate with costs, else health_index.")
@@ -52,6 +55,7 @@ class PolicyOut(Answer):
     lead_time: float | None = None
     inspection_interval: float | None = None
     reliability: float
+    risk_threshold: float | None = None
     safety_factor: float
     signal_safety_factor: float
     rule: str | None = None

@@ -8,10 +8,11 @@ from app.prognostics.decisions.costs import (
     optimal_replacement,
 )
 from app.prognostics.decisions.policy import Policy
-from app.prognostics.decisions.rules import RULES
+from app.prognostics.decisions.rules import DEFAULT_RISK_THRESHOLD, RULES
 from app.prognostics.decisions.situation import Basis, Situation
 
 __all__ = [
+    "DEFAULT_RISK_THRESHOLD",
     "RULES",
     "Advice",
     "Basis",

@@ -26,6 +26,7 @@ class Policy:
     reliability: float = 0.9
     safety_factor: float = 1.2
     signal_safety_factor: float = 1.05
+    risk_threshold: float | None = None
 
     def __post_init__(self) -> None:
         require_positive("planned_cost", self.planned_cost)
@@ -35,6 +36,8 @@ class Policy:
         require_at_least("lead_time", self.lead_time)
         require_positive("inspection_interval", self.inspection_interval)
         require_probability("reliability", self.reliability)
+        if self.risk_threshold is not None:
+            require_probability("risk_threshold", self.risk_threshold)
         require_at_least("safety_factor", self.safety_factor, 1.0)
         require_at_least("signal_safety_factor", self.signal_safety_factor, 1.0)
         if self.rule is not None and self.rule not in RULES:

@@ -2,20 +2,33 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from app.prognostics.decisions.costs import ReplacementCost
 from app.prognostics.decisions.health import alarm_ages
+from app.prognostics.decisions.interval_risk import median_from, times_at_risk
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.values import Note
 
 if TYPE_CHECKING:
     from app.prognostics.decisions.policy import Policy
 
+DEFAULT_RISK_THRESHOLD = 0.05
+
 _SMALL_SAVING = 0.01
+_DEFAULT_THRESHOLD = Note(
+    "default_risk_threshold",
+    f"No risk_threshold is set, so {DEFAULT_RISK_THRESHOLD:.0%} is used. The best one depends on "
+    "the costs and on the inspection interval: set it in the policy.",
+)
+_NO_INTERVAL = Note(
+    "no_inspection_interval",
+    "The rule goes by the risk before the next inspection, and none is known, so all the risk "
+    "until the replacement is counted instead. Set inspection_interval in the policy.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,11 +96,47 @@ def by_reliability(outlook: Outlook, policy: "Policy") -> Choice:
     return _before_inspection(outlook, _if_reached(after))
 
 
+def by_risk_threshold(outlook: Outlook, policy: "Policy") -> Choice:
+    """Replace once the chance of failing before the next inspection reaches the threshold."""
+    times, notes = _at_risk(outlook, policy, policy.risk_threshold or DEFAULT_RISK_THRESHOLD)
+    if policy.risk_threshold is None:
+        notes = (*notes, _DEFAULT_THRESHOLD)
+    return _earliest(outlook, times, notes)
+
+
+def by_reliability_then_median(outlook: Outlook, policy: "Policy") -> Choice:
+    """Kaiser's rule: once the chance of lasting to the next inspection falls to the policy's
+    reliability, replace at the median residual life."""
+    times, notes = _at_risk(outlook, policy, 1 - policy.reliability)
+    return _earliest(outlook, (median_from(outlook.table, time) for time in times), notes)
+
+
 RULES: Mapping[str, Rule] = {
     "cost_rate": by_cost_rate,
     "health_index": by_health_index,
     "reliability": by_reliability,
+    "risk_threshold": by_risk_threshold,
+    "reliability_then_median": by_reliability_then_median,
 }
+
+
+def _at_risk(
+    outlook: Outlook, policy: "Policy", risk: float
+) -> tuple[Iterable[float], tuple[Note, ...]]:
+    """The times at which the risk before the next inspection rises to `risk`."""
+    gap = outlook.signal.next_inspection if outlook.signal else policy.inspection_interval
+    if not gap:
+        return [outlook.table.life.quantile(risk)], (_NO_INTERVAL,)
+    return times_at_risk(outlook.table, gap, risk), ()
+
+
+def _earliest(outlook: Outlook, times: Iterable[float], notes: tuple[Note, ...]) -> Choice:
+    finite = (time for time in times if time < math.inf)
+    if outlook.signal is None:
+        choice = _first_worthwhile(outlook.table, finite)
+    else:
+        choice = _if_reached(next(finite, math.inf))
+    return replace(choice, notes=(*choice.notes, *notes))
 
 
 def _run_to_failure(reason: str) -> Choice:
