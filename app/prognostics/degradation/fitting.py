@@ -95,6 +95,39 @@ def fit_degradation_model(
     return ProvenFit(whole.guarded(fit.model), replace(fit.report, notes=notes), card, predictions)
 
 
+def fit_without_each_fold(
+    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
+) -> list[DegradationModel]:
+    """For each history, the model that the request gives when that history's fold is left out.
+
+    The candidates are fitted once for each fold. As in the backtest of `auto`, a fold's recipe
+    comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
+    """
+    kinds = list(FITS) if request.kind == AUTO else [request.kind]
+    rounds: list[tuple[Sequence[History], _Round, dict[str, DegradationFit]]] = []
+
+    def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
+        part = _Round(training, request)
+        fitted, refused = part.fit(kinds)
+        rounds.append((training, part, fitted))
+        return {**{kind: part.guarded(fit.model) for kind, fit in fitted.items()}, **refused}
+
+    cases, reasons = held_out.hold_out(histories, candidates, progress)
+    usable = [kind for kind in kinds if kind not in reasons]
+    if cases is None or not usable:
+        raise CannotFitError(reasons.get(kinds[0], "No history has failed. Send some that have."))
+    models = []
+    for fold, (training, part, fitted) in enumerate(rounds):
+        fits, others = {kind: fitted[kind] for kind in usable}, cases.where(cases.fold != fold)
+        if request.kind == AUTO:
+            recipe = choose_recipe(others, PATH_KINDS, censored=_is_censored(training))
+            model = _blended(training, request, fits, recipe, others).model
+        else:
+            model = _blend(training, fits, Recipe({request.kind: 1.0}, floor=0.0))
+        models.append(part.guarded(model))
+    return [models[fold] for fold in held_out.folds_of(histories, len(models))]
+
+
 class _Round:
     """Fits to one set of histories, which share a guard against dirty signals."""
 

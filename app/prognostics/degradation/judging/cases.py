@@ -73,6 +73,13 @@ def failures_among(histories: Sequence[History]) -> list[int]:
     return sorted(found, key=lambda index: histories[index].end_age)
 
 
+def fold_count(histories: Sequence[History]) -> int:
+    """More folds waste fewer histories, which matters when they are few and a fit is quick."""
+    failures = len(failures_among(histories))
+    samples = sum(len(history.ages) * len(history.signals) for history in histories)
+    return min(failures, 8 if samples < 20_000 else 5 if failures < 40 else 4)
+
+
 def folds_of(histories: Sequence[History], count: int) -> NDArray[np.intp]:
     """Deal whole components out in order of life, so that each fold has short and long ones."""
     order = sorted(
@@ -98,9 +105,7 @@ def hold_out(
     """Forecast each failure with models fitted without it. Say why any candidate dropped out."""
     failures = failures_among(histories)
     scored = set(failures[:: -(-len(failures) // _MOST_SCORED) or 1])
-    # More folds waste fewer histories, which matters when they are few and a fit is quick.
-    samples = sum(len(history.ages) * len(history.signals) for history in histories)
-    count = min(len(failures), 8 if samples < 20_000 else 5 if len(failures) < 40 else 4)
+    count = fold_count(histories)
     if count == 0:
         return None, {}
     folds = folds_of(histories, max(count, 2))
