@@ -191,3 +191,27 @@ system_members = Table(
     _owner("asset_id", "assets", key=True),
     Index("ix_system_members_asset", "asset_id"),
 )
+
+past_predictions = Table(
+    "past_predictions",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("identity", Id, primary_key=True),
+    Column("component", Id),
+    Column("age", Double, nullable=False),
+    Column("predicted_age", Double, nullable=False),
+    Column("actual_age", Double, nullable=False),
+)
+
+asset_predictions = Table(
+    "asset_predictions",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    _owner("population_id", "populations", key=True),
+    Column("life", Integer, primary_key=True, autoincrement=False),
+    Column("age", Double, primary_key=True),
+    Column("failure_age", Double, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("valid_for", Double),
+    Index("ix_asset_predictions_population", "population_id", "asset_id", "life"),
+)

@@ -1,0 +1,48 @@
+"""Rows of a table to predictions whose outcome is known."""
+
+from dataclasses import dataclass
+
+from app.errors import InvalidInputError
+from app.ingest import cells
+from app.ingest.rows import Row, all_or_none, sift
+from app.ingest.table import Table
+
+SMALLEST_FAILURE_AGE = 1e-30
+_AGES = ("age", "predicted_age", "actual_age")
+_FIELDS = (*_AGES, "component")
+
+
+@dataclass(frozen=True, slots=True)
+class PastPrediction:
+    """At `age` a failure was predicted for `predicted_age`, and it came at `actual_age`."""
+
+    age: float
+    predicted_age: float
+    actual_age: float
+    component: str | None = None
+    asset: str | None = None
+
+
+def past_predictions(table: Table) -> list[PastPrediction]:
+    return all_or_none(sift(table, lambda row, _: _past_prediction(row)))
+
+
+def _past_prediction(row: Row) -> PastPrediction:
+    for field in row:
+        if field not in _FIELDS:
+            raise InvalidInputError(f"{cells.shown(field)} is no field; use {', '.join(_FIELDS)}")
+    for field in _AGES:
+        if row.get(field) is None:
+            raise InvalidInputError(f"{field} is missing; every row needs it")
+    age, predicted, actual = (cells.amount(field, row[field]) for field in _AGES)
+    if min(predicted, actual) < SMALLEST_FAILURE_AGE:
+        raise InvalidInputError("predicted_age and actual_age are ages at failure; send them above 0")
+    if age > actual:
+        raise InvalidInputError(
+            f"age {age:g} is after actual_age {actual:g}; age is when the prediction was made, "
+            "and actual_age is when the part failed"
+        )
+    name = row.get("component")
+    return PastPrediction(
+        age, predicted, actual, None if name is None else cells.name("component", name)
+    )
