@@ -9,9 +9,10 @@ import numpy as np
 
 from app.errors import ConflictError
 from app.fleet.advising import advice_for
+from app.fleet.external import outlook_with, recent_predictions
 from app.fleet.knowledge import Knowledge, Proof, knowledge_of
 from app.fleet.models import refit_notes
-from app.fleet.outlook import Outlook, current_track, outlook_at
+from app.fleet.outlook import Outlook, current_track
 from app.fleet.plant import Plant
 from app.ingest.meter import QUIRKS
 from app.ingest.timeline import DAY
@@ -28,6 +29,11 @@ QUIRK_NOTE_DAYS = 30
 AGE_FELL = (
     "A reading gave a lower age than an earlier one, and the higher age stands. If the part was "
     "changed, record the replacement; if a reading is wrong, delete it."
+)
+_THRESHOLD_BY_AGE = Note(
+    "threshold_by_age",
+    "This forecast is from age alone, where a risk threshold that suits a sharp prediction is "
+    "reached late. Send a prediction or samples, or use the cost_rate rule.",
 )
 
 
@@ -97,7 +103,8 @@ def view_of(plant: Plant, asset_id: str) -> View:
         asset = assets.get(transaction, asset_id)
         knowledge = knowledge_of(transaction, asset.population)
         track = current_track(transaction, knowledge, asset)
-    return View(asset, knowledge, outlook_at(knowledge, track, asset.age))
+        recent = recent_predictions(transaction, knowledge, asset)
+    return View(asset, knowledge, outlook_with(knowledge, track, asset.age, recent))
 
 
 def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | None]:
@@ -109,8 +116,9 @@ def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | N
             known[asset.population] = knowledge_of(transaction, asset.population)
         knowledge = known[asset.population]
         track = current_track(transaction, knowledge, asset)
+        recent = recent_predictions(transaction, knowledge, asset)
         try:
-            views.append(View(asset, knowledge, outlook_at(knowledge, track, asset.age)))
+            views.append(View(asset, knowledge, outlook_with(knowledge, track, asset.age, recent)))
         except ConflictError:
             views.append(None)
     return views
@@ -137,7 +145,9 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         change.due_in, change.at_age, date(change.due_in), change.cost_rate, change.rule
     )
     notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
-    notes += refit_notes(population, view.knowledge.keys)
+    notes += (*view.knowledge.policy_notes, *refit_notes(population, view.knowledge.keys))
+    if situation.basis == "life" and population.policy.effective_rule == "risk_threshold":
+        notes += (_THRESHOLD_BY_AGE,)
     proof = view.knowledge.proof if situation.basis == "degradation" else None
     if proof is not None:
         notes += tuple(notes_on_bounds(proof.coverage, proof.components))

@@ -1,6 +1,6 @@
 """How an asset's forecast moved as its readings came in."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ import numpy as np
 from app.errors import ConflictError
 from app.fleet import replacements
 from app.fleet.advising import advice_for
+from app.fleet.external import RECENT, outlook_with, recent_predictions
 from app.fleet.forecasts import Spread, spread_of
 from app.fleet.knowledge import Knowledge, knowledge_of
-from app.fleet.outlook import outlook_at
+from app.fleet.outlook import Outlook
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Basis, Status
 from app.prognostics.degradation.tracking import Track, follow
@@ -50,19 +51,23 @@ def history(
 ) -> AssetHistory:
     """The running component's readings, and forecasts at up to `points` of their ages.
 
-    Each forecast comes from the models that serve now and the samples up to its own age.
+    Each forecast comes from the models that serve now and what was known by its own age.
     """
     with plant.database.read() as transaction:
         asset = assets.get(transaction, asset_id)
         knowledge = knowledge_of(transaction, asset.population)
-        ages = readings.ages(transaction, asset_id, asset.life)
+        said = recent_predictions(transaction, knowledge, asset, None)
+        said_at = {each.age: each.time for each in said}
+        ages = sorted((said_at | dict(readings.ages(transaction, asset_id, asset.life))).items())
         chosen = np.linspace(len(ages) - 1, 0, min(points, len(ages))).round().astype(int)
         stops = [ages[index] for index in reversed(chosen)]
         tracks = _tracks(transaction, knowledge, asset, [age for age, _ in stops])
         forecasts = []
         for (age, time), track in zip(stops, tracks, strict=True):
+            end = bisect_right(said, age, key=lambda each: each.age)
             with suppress(ConflictError):  # no model could speak at that age
-                forecasts.append(_forecast(knowledge, track, age, time, confidence))
+                outlook = outlook_with(knowledge, track, age, said[max(end - RECENT, 0) : end])
+                forecasts.append(_forecast(knowledge, outlook, time, confidence))
         return AssetHistory(
             asset,
             knowledge,
@@ -88,12 +93,11 @@ def _tracks(
 
 
 def _forecast(
-    knowledge: Knowledge, track: Track | None, age: float, time: float, confidence: float
+    knowledge: Knowledge, outlook: Outlook, time: float, confidence: float
 ) -> PastForecast:
-    outlook = outlook_at(knowledge, track, age)
     situation, advice = outlook.situation, advice_for(knowledge, outlook, confidence)
     return PastForecast(
-        age,
+        situation.age,
         time,
         situation.basis,
         advice.status,

@@ -34,12 +34,12 @@ def give_life_model(
     plant: Plant, population: str, family: str, parameters: Mapping[str, float]
 ) -> Described:
     fit = given_life_model(family, parameters)
-    return _give(plant, population, "life", fit.report, fit.model.pack())
+    return give(plant, population, "life", fit.report, fit.model.pack())
 
 
 def give_path_model(plant: Plant, population: str, specification: PathSpecification) -> Described:
     fit = given_path_model(specification)
-    return _give(plant, population, "degradation", fit.report, fit.model.pack())
+    return give(plant, population, "degradation", fit.report, fit.model.pack())
 
 
 def install(
@@ -90,7 +90,7 @@ def refit_notes(population: Population, roles: Iterable[Role]) -> tuple[Note, ..
     )
 
 
-def _give(plant: Plant, population: str, role: Role, report: object, packed: Packed) -> Described:
+def give(plant: Plant, population: str, role: Role, report: object, packed: Packed) -> Described:
     with plant.database.write() as transaction:
         new = NewModel("given", None, report, packed)
         stored = install(transaction, population, role, new, plant.clock())

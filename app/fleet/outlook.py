@@ -55,7 +55,7 @@ def outlook_at(knowledge: Knowledge, track: Track | None, age: float) -> Outlook
     if seen.residual is not None and speaks:
         new_part = life.residual(0.0) if life else None
         situation = Situation(age, "degradation", seen.residual, new_part, gap)
-    elif life := life or (degradation.by_age if degradation else None):
+    elif life := knowledge.any_life:
         bounds = partial(life.quantile_bounds, age)
         situation = Situation(age, "life", life.residual(age), life.residual(0.0), gap, bounds)
     else:

@@ -4,14 +4,16 @@ import logging
 import time
 
 from app.errors import ConflictError
+from app.fleet.external import outlook_with, recent_predictions
 from app.fleet.forecasts import Forecast, View, forecast
 from app.fleet.knowledge import Knowledge, knowledge_of
-from app.fleet.outlook import outlook_at, track_and_checkpoint
+from app.fleet.outlook import track_and_checkpoint
 from app.fleet.plant import Plant
 from app.prognostics.degradation.tracking import Track
 from app.store import assets, checkpoints, populations, summaries
 from app.store.assets import Asset
 from app.store.database import Page, Window
+from app.store.predictions import Prediction
 from app.store.summaries import Filter, Listed, Summary
 
 BATCH = 200
@@ -50,8 +52,10 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
                 known[asset.population] = knowledge_of(transaction, asset.population)
-            track, checkpoint = track_and_checkpoint(transaction, known[asset.population], asset)
-            fresh.append((asset, _summary(asset, known[asset.population], track), checkpoint))
+            knowledge = known[asset.population]
+            track, checkpoint = track_and_checkpoint(transaction, knowledge, asset)
+            recent = recent_predictions(transaction, knowledge, asset)
+            fresh.append((asset, _summary(asset, knowledge, track, recent), checkpoint))
     with plant.database.write() as transaction:
         for asset, summary, checkpoint in fresh:
             summaries.save(transaction, asset, summary, None)
@@ -59,9 +63,11 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
                 checkpoints.save(transaction, asset, checkpoint)
 
 
-def _summary(asset: Asset, knowledge: Knowledge, track: Track | None) -> Summary:
+def _summary(
+    asset: Asset, knowledge: Knowledge, track: Track | None, recent: list[Prediction]
+) -> Summary:
     try:
-        outlook = outlook_at(knowledge, track, asset.age)
+        outlook = outlook_with(knowledge, track, asset.age, recent)
         return _summarise(forecast(View(asset, knowledge, outlook)))
     except ConflictError as error:
         reason = error.code

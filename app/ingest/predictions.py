@@ -36,7 +36,9 @@ def _past_prediction(row: Row) -> PastPrediction:
             raise InvalidInputError(f"{field} is missing; every row needs it")
     age, predicted, actual = (cells.amount(field, row[field]) for field in _AGES)
     if min(predicted, actual) < SMALLEST_FAILURE_AGE:
-        raise InvalidInputError("predicted_age and actual_age are ages at failure; send them above 0")
+        raise InvalidInputError(
+            "predicted_age and actual_age are ages at failure; send them above 0"
+        )
     if age > actual:
         raise InvalidInputError(
             f"age {age:g} is after actual_age {actual:g}; age is when the prediction was made, "

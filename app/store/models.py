@@ -12,7 +12,7 @@ from app.prognostics.values import Packed
 from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
 from app.store.tables import models
 
-Role: TypeAlias = Literal["life", "degradation"]
+Role: TypeAlias = Literal["life", "degradation", "error"]
 Source: TypeAlias = Literal["given", "fit", "refit"]
 
 _HEADER = "__header__"

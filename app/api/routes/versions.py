@@ -5,6 +5,7 @@ from fastapi import APIRouter, Path
 from app.api.parameters import Ordinal, Paging, PopulationId, ThePlant
 from app.api.schemas.degradation_models import DegradationModelOut
 from app.api.schemas.life_models import LifeModelOut
+from app.api.schemas.predictions import ErrorModelOut
 from app.api.schemas.versions import VersionOutline
 from app.fleet import models
 from app.fleet.models import Described
@@ -13,6 +14,12 @@ from app.store.models import Role
 router = APIRouter(prefix="/populations/{id}/{role}-model/versions", tags=["Model versions"])
 
 WhichModel = Annotated[Role, Path(examples=["life"])]
+AnyModel = LifeModelOut | DegradationModelOut | ErrorModelOut
+_SCHEMAS: dict[Role, type[AnyModel]] = {
+    "life": LifeModelOut,
+    "degradation": DegradationModelOut,
+    "error": ErrorModelOut,
+}
 
 
 @router.get("")
@@ -25,9 +32,7 @@ def list_versions(
 
 
 @router.get("/{version}")
-def read_version(
-    plant: ThePlant, id: PopulationId, role: WhichModel, version: Ordinal
-) -> LifeModelOut | DegradationModelOut:
+def read_version(plant: ThePlant, id: PopulationId, role: WhichModel, version: Ordinal) -> AnyModel:
     """Read one version in full."""
     return _in_full(models.describe(plant, id, role, version))
 
@@ -35,10 +40,10 @@ def read_version(
 @router.post("/{version}/restore")
 def restore_version(
     plant: ThePlant, id: PopulationId, role: WhichModel, version: Ordinal
-) -> LifeModelOut | DegradationModelOut:
-    """Let this version serve. If it was fitted, the next life that ends refits it the same way."""
+) -> AnyModel:
+    """Let this version serve. A fitted life or degradation model is refitted as lives end."""
     return _in_full(models.restore(plant, id, role, version))
 
 
-def _in_full(model: Described) -> LifeModelOut | DegradationModelOut:
-    return (LifeModelOut if model.stored.key.role == "life" else DegradationModelOut).of(model)
+def _in_full(model: Described) -> AnyModel:
+    return _SCHEMAS[model.stored.key.role].of(model)
