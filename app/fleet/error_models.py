@@ -19,6 +19,7 @@ from app.prognostics.prediction_error import (
     fit_error_model,
     given_error_model,
 )
+from app.prognostics.prediction_error.model import LARGEST_ERROR, SMALLEST_SD
 from app.prognostics.values import Floats, Note
 from app.store import models as stored_models
 from app.store import populations, predictions
@@ -116,7 +117,7 @@ def study(
     threshold = threshold or policy.risk_threshold
     by_age = optimal_replacement(life.residual(0.0), *policy.replacement_costs)
     saving = 1 - optimum.cost_rate / by_age.cost_rate if by_age.cost_rate else 0.0
-    sd = constant_sd or min(error.average_sd(), 100.0)
+    sd = constant_sd or float(np.clip(error.average_sd(), SMALLEST_SD, LARGEST_ERROR))
     constant = threshold_cost(population_id, policy, life, ErrorModel((0.0,), (sd,))).optimum()
     notes = [_independent(population_id), *knowledge.error_notes]
     if saving <= 0:

@@ -207,3 +207,10 @@ def test_extreme_predictions_still_get_an_answer(sqlite_api, rule):
         predict(sqlite_api, failure_age, age)
         for view in ("rul", "residual-life"):
             assert sqlite_api.get(f"/assets/a/{view}")["basis"] == "external"
+
+
+def test_a_perfect_predictor_costs_little_more_than_foresight(sqlite_api):
+    prepare(sqlite_api)
+    sqlite_api.put("/populations/p/error-model", {"mean": [0], "sd": [0.0001]})
+    best = sqlite_api.get("/populations/p/risk-threshold")["optimum"]
+    assert best["cost_rate"] == pytest.approx(3000 / 1232.8, rel=0.02)

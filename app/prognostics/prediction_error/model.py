@@ -11,7 +11,7 @@ from app.prognostics.values import Floats, Packed
 
 HIGHEST_DEGREE = 4
 SMALLEST_SD = 1e-4
-_LARGEST_ERROR = 100.0
+LARGEST_ERROR = 100.0
 _KIND = "prediction_error"
 
 
@@ -34,9 +34,9 @@ class ErrorModel:
                 raise InvalidInputError(
                     f"Give 1 to {HIGHEST_DEGREE + 1} coefficients of the {name}, constant first."
                 )
-            if not np.all(np.abs(polyval(self.fractions(), coefficients)) <= _LARGEST_ERROR):
+            if not np.all(np.abs(polyval(self.fractions(), coefficients)) <= LARGEST_ERROR):
                 raise InvalidInputError(
-                    f"The {name} passes {_LARGEST_ERROR:g} times the life. Give it as a share of "
+                    f"The {name} passes {LARGEST_ERROR:g} times the life. Give it as a share of "
                     "the actual failure age: 0.1 is 10%."
                 )
         if not is_positive(self.sd, self.fractions()):
