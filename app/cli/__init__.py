@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app.cli.simulate import simulate
 from app.errors import WearlineError
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -62,6 +63,9 @@ def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
             simulated.build(plant)
             typer.echo(simulated.welcome(server.address_of(listener)))
             server.serve(plant, listener)
+
+
+cli.command()(simulate)
 
 
 def main() -> None:
