@@ -40,7 +40,7 @@ def test_histories_are_replayed_as_a_job_with_the_kind_that_serves(sqlite_api):
     answer = api.get(PATH)
     assert (answer["kind"], answer["inspection_interval"]) == ("exponential", 10)
     assert answer["recommended"] in RULES
-    assert answer["recommended"] in answer["summary"]
+    assert answer["cheapest"] in answer["summary"]
 
 
 def test_a_replay_needs_costs_and_failures(sqlite_api):

@@ -47,6 +47,7 @@ class ReplayOut(Answer):
             "summary": "Replayed on 40 parts, the cheapest policy was cost_rate: 0 would have "
             "failed, against 40 when run to failure, and 94% of the parts' life would have been "
             "used.",
+            "cheapest": "cost_rate",
             "recommended": "cost_rate",
             "current_rule": "cost_rate",
             "basis": "degradation",
@@ -69,7 +70,8 @@ class ReplayOut(Answer):
     population: str
     unit: str
     summary: str
-    recommended: str | None = Field(description="The cheapest policy that can be followed.")
+    cheapest: str | None = Field(description="Of the policies that can be followed.")
+    recommended: str | None = Field(description="That, if its lead is clear; else current_rule.")
     current_rule: str
     basis: Literal["life", "degradation"] = Field(description="life: every rule went by age.")
     kind: str | None = Field(description="The kind of degradation model that was refitted.")

@@ -41,6 +41,7 @@ class Row:
 @dataclass(frozen=True, slots=True)
 class Replay:
     summary: str
+    cheapest: str | None
     recommended: str | None
     current_rule: str
     basis: Basis
@@ -92,12 +93,19 @@ def compare(
     choices = [x for x in (current, *rows) if x not in (PERFECT_FORESIGHT, *open_ended)]
     best = min((x for x in choices if rows[x].cost_rate), key=rates.__getitem__, default=None)
     summary = "Too few lives have ended to say which policy is cheapest."
+    recommended = None
     if best is not None:
-        clear = bool(np.mean(draws[best] < draws[current]) >= _TAILS[1])
+        # A bolder rule gains a little on every part and pays in rare failures, so the challenger
+        # alone is charged for one that the records did not show.
+        held = resampled_rates(ledgers[current], lives.count, costs, can_miss=False)
+        clear = bool(np.mean(draws[best] < held) >= _TAILS[1])
+        if clear or current not in open_ended:
+            recommended = best if clear else current
         summary = " ".join(_sentences(rows, best, current, clear))
     return Replay(
         summary,
         best,
+        recommended,
         current,
         basis,
         int(lives.count.sum()),
@@ -127,7 +135,7 @@ def _sentences(rows: Mapping[str, Row], best: str, current: str, clear: bool) ->
     elif clear:
         yield f"It is clearly cheaper than {current}, the rule in use."
     else:
-        yield f"Its lead over {current}, the rule in use, could be chance."
+        yield f"Its lead over {current}, the rule in use, could be chance: no reason to change."
 
 
 def _caveats(untouched: Row, open_ended: Sequence[str]) -> Iterator[Note]:

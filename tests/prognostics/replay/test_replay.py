@@ -15,6 +15,7 @@ from app.prognostics.life import LifeRecords
 from app.prognostics.replay import replay_policies
 from app.prognostics.replay.accounting import Ledger, resampled_rates
 from app.prognostics.replay.inspections import MOST_IN_A_LIFE, choose_interval
+from app.prognostics.replay.report import compare
 from tests import simulated
 
 REQUEST = DegradationFitRequest("exponential", threshold=simulated.THRESHOLD)
@@ -79,6 +80,19 @@ def test_a_policy_that_outlasts_the_records_is_not_recommended():
     replay = replay_policies([], LifeRecords.of(ages.clip(max=45), ages < 45), REQUEST, COSTS)
     assert replay.recommended != "run_to_failure"
     assert "lives_unfinished" in {note.code for note in replay.notes}
+
+
+@pytest.mark.parametrize(("own_age", "recommended"), [(97, "cost_rate"), (40, "reliability")])
+def test_a_bolder_rule_is_recommended_only_on_a_clear_lead(own_age, recommended):
+    ages = {
+        "run_to_failure": np.inf,
+        "age_replacement": 30,
+        "cost_rate": own_age,
+        "reliability": 99,
+    }
+    replaced_at = {name: np.full(50, float(age)) for name, age in ages.items()}
+    replay = compare(LifeRecords.of(np.full(50, 100.0)), replaced_at, COSTS, "life", [])
+    assert (replay.cheapest, replay.recommended) == ("reliability", recommended)
 
 
 def test_too_few_failures_are_refused():
