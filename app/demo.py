@@ -71,7 +71,9 @@ def _bearings(plant: Plant, random: np.random.Generator) -> None:
     _register(plant, "pump-8", "bearing")  # its sensor has gone quiet
     ages, levels = _vibration(random)
     _send(plant, "pump-8", ages[:20], levels[:20], hours_ago=600)
-    recording.record(plant, [Reading("pump-8", plant.clock(), age=float(ages[19]) + 600)])
+    recording.record_for(
+        plant, "pump-8", [Reading("pump-8", plant.clock(), age=float(ages[19]) + 600)]
+    )
 
     _register(plant, "pump-9", "bearing")  # it has failed, and nobody has changed it yet
     ages, levels = _vibration(random)
@@ -128,7 +130,7 @@ def _send(plant: Plant, asset: str, ages: Floats, levels: Floats, hours_ago: flo
         Reading(asset, now - (last - age) / HOURS_A_DAY * 86_400, age, signals={"vibration": level})
         for age, level in _pairs(ages, levels)
     ]
-    recording.record(plant, batch)
+    recording.record_for(plant, asset, batch)
 
 
 def _pairs(first: Floats, second: Floats) -> list[tuple[float, float]]:

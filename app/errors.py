@@ -40,3 +40,9 @@ class UnavailableError(WearlineError):
     """The service cannot do this now; the same request may succeed later."""
 
     default_code = "unavailable"
+
+
+class TooLargeError(WearlineError):
+    """The request is over one of the service's limits."""
+
+    default_code = "too_large"

@@ -14,6 +14,14 @@ class Settings(BaseSettings):
     # Kept out of repr because it can hold a password.
     database_url: str = Field(default="sqlite:///wearline.db", repr=False)
     worker: Literal["process", "thread"] = "process"
+    set_aside_limit: int = Field(default=100_000, ge=1)
+    mqtt_url: str | None = Field(default=None, repr=False)
+    mqtt_topics: str = "wearline/#"
+    mqtt_group: str | None = None
+    mqtt_client_id: str | None = None
+    mqtt_ca_file: str | None = None
+    mqtt_certificate_file: str | None = None
+    mqtt_key_file: str | None = None
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give another process these same settings."""
@@ -23,9 +31,9 @@ class Settings(BaseSettings):
         }
 
 
-def load_settings(database_url: str | None = None) -> Settings:
+def load_settings() -> Settings:
     try:
-        return Settings() if database_url is None else Settings(database_url=database_url)
+        return Settings()
     except ValidationError as error:
         wrong = (f"WEARLINE_{str(x['loc'][0]).upper()}: {x['msg']}." for x in error.errors())
         raise InvalidInputError(" ".join(wrong)) from None

@@ -88,7 +88,8 @@ def score(client: Client, folder: Path, name: str, kind: str) -> str:
     fractions = [0.3, 0.5, 0.7, 0.9]
     if own_split:
         splits, fractions = [(parts, read_parts(folder, f"{name}_test"))], [1.0]
-    rows, slowest = [], 0.0
+    rows: list[list[float]] = []
+    slowest = 0.0
     for training, test in splits:
         population, start = load_population(client, training), time.perf_counter()
         if kind != "age":

@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 import subprocess
 import sys
 import time
@@ -84,6 +85,11 @@ class Api:
 
 def codes(answer):
     return [note["code"] for note in answer["notes"]]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def eventually(check, seconds=30):

@@ -11,12 +11,15 @@ from app import __version__
 from app.api import problems
 from app.api.middleware import Normalise
 from app.api.routes import (
+    alerts,
     assets,
     degradation_models,
     forecasts,
+    gateways,
     health,
     jobs,
     life_models,
+    metrics,
     populations,
     predictions,
     readings,
@@ -25,6 +28,7 @@ from app.api.routes import (
     simulations,
     spares,
     systems,
+    tags,
     versions,
 )
 from app.api.schemas.common import Problem
@@ -42,6 +46,7 @@ ROUTERS = (
     health.router,
     forecasts.router,
     readings.router,
+    gateways.router,
     assets.router,
     populations.router,
     records.router,
@@ -54,6 +59,9 @@ ROUTERS = (
     replays.router,
     simulations.router,
     systems.router,
+    tags.router,
+    alerts.router,
+    metrics.router,
     jobs.router,
 )
 

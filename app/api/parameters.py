@@ -1,18 +1,16 @@
 """Parameters that many routes take."""
 
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import unquote
 
 from fastapi import Depends, Header, Path, Query, Request, Response
-from pydantic import AfterValidator, BaseModel, JsonValue
-from starlette.concurrency import run_in_threadpool
+from pydantic import AfterValidator
 
 from app.api.answers import Pager
 from app.api.schemas.common import Name
 from app.errors import NotFoundError
 from app.fleet.plant import Plant
 from app.ingest import cells
-from app.ingest.table import Table, read_table
 from app.store.database import Window
 
 PAGE = 1_000
@@ -50,23 +48,5 @@ async def _pager(
     return Pager(request, response, Window(limit, offset))
 
 
-async def _table(request: Request) -> Table:
-    body = await request.body()
-    # A small body is read sooner than a thread is reached; a large one must not hold up others.
-    return read_table(body) if len(body) < 8_192 else await run_in_threadpool(read_table, body)
-
-
 ThePlant = Annotated[Plant, Depends(_plant)]
 Paging = Annotated[Pager, Depends(_pager)]
-Rows = Annotated[Table, Depends(_table)]
-
-
-def takes_rows(row: type[BaseModel], example: JsonValue, csv: str) -> dict[str, Any]:
-    """The OpenAPI request body of a route that takes one object, an array, or CSV."""
-    schema = row.model_json_schema()
-    either = {"anyOf": [schema, {"type": "array", "items": schema}]}
-    content = {
-        "application/json": {"schema": either, "example": example},
-        "text/csv": {"schema": {"type": "string"}, "example": csv},
-    }
-    return {"requestBody": {"required": True, "content": content}}

@@ -6,16 +6,19 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from app.api.schemas.common import FieldError, Problem
-from app.errors import ConflictError, NotFoundError, UnavailableError, WearlineError
+from app.errors import ConflictError, NotFoundError, TooLargeError, UnavailableError, WearlineError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = 5
 _STATUSES: dict[type[WearlineError], int] = {
     NotFoundError: 404,
     ConflictError: 409,
+    TooLargeError: 413,
     UnavailableError: 503,
 }
 _CURES = {
@@ -49,6 +52,13 @@ def problem_of(error: WearlineError) -> Response:
     return problem(status, error.code, error.message, headers=headers)
 
 
+def as_request_error(
+    error: ValidationError, place: tuple[str, ...] = ("query",)
+) -> RequestValidationError:
+    """For what a route checks by hand."""
+    return RequestValidationError([{**x, "loc": (*place, *x["loc"])} for x in error.errors()])
+
+
 def install(app: FastAPI) -> None:
     @app.exception_handler(WearlineError)
     async def _ours(_: Request, error: WearlineError) -> Response:
@@ -63,6 +73,10 @@ def install(app: FastAPI) -> None:
         status = error.status_code
         detail = _CURES.get(status, error.detail)
         return problem(status, HTTPStatus(status).name.lower(), detail, headers=error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    async def _gone(_: Request, error: ClientDisconnect) -> Response:
+        return problem(400, "bad_request", "The body broke off. Nothing was stored.")
 
     @app.exception_handler(Exception)
     async def _fault(_: Request, error: Exception) -> Response:

@@ -5,6 +5,7 @@ import socket
 import uvicorn
 
 from app.api.application import create_app
+from app.api.mqtt import subscription
 from app.errors import UnavailableError
 from app.fleet.plant import Plant
 
@@ -36,4 +37,5 @@ def serve(plant: Plant, listener: socket.socket) -> None:
         access_log=False,
         log_level="warning",
     )
-    uvicorn.Server(config).run([listener])
+    with subscription(plant, listener.getsockname()[1]):
+        uvicorn.Server(config).run([listener])

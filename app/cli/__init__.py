@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app.cli import client
 from app.cli.simulate import simulate
 from app.errors import WearlineError
 
@@ -52,13 +53,13 @@ def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     from app import demo as simulated
     from app.api import server
     from app.fleet.plant import Plant
-    from app.settings import load_settings
+    from app.settings import Settings
 
     with (
         server.listen(host, port) as listener,
         tempfile.TemporaryDirectory(prefix="wearline-demo-") as folder,
     ):
-        settings = load_settings(database_url=f"sqlite:///{Path(folder) / 'demo.db'}")
+        settings = Settings.model_construct(database_url=f"sqlite:///{Path(folder) / 'demo.db'}")
         with closing(Plant.open(settings)) as plant:
             simulated.build(plant)
             typer.echo(simulated.welcome(server.address_of(listener)))
@@ -66,6 +67,12 @@ def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 
 cli.command()(simulate)
+
+
+cli.command("import")(client.import_file)
+cli.command()(client.fit)
+cli.command()(client.rul)
+cli.command()(client.fleet)
 
 
 def main() -> None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
-from app.errors import ConflictError
+from app.errors import ConflictError, InvalidInputError
 from app.fleet import evidence, ledger
 from app.fleet.plant import Plant
 from app.fleet.replacements import lock_with_population
+from app.ingest.meter import Counting, usage_per_hour
 from app.ingest.rows import HistorySample
 from app.ingest.timeline import Odometer, Registration
 from app.store import assets, components, histories, populations, summaries, systems
 from app.store.assets import Asset, Ledger
 from app.store.database import Page, Transaction, Window, new_stamp
+from app.store.populations import Population
 from app.store.summaries import Summary
 
 
@@ -25,27 +28,45 @@ class Description:
     meter: float | None = None
     usage_per_day: float | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    usage_source: Literal["readings", "clock"] = "readings"
+    meter_scale: float = 1.0
+    meter_modulus: float | None = None
 
 
 def register(plant: Plant, description: Description) -> Asset:
     with plant.database.write() as transaction:
         population = populations.get(transaction, description.population, lock=True)
-        asset = Asset(
-            description.id,
-            population.id,
-            description.labels,
-            description.usage_per_day,
-            Registration(plant.clock(), description.age, description.meter),
-            life=0,
-            age=description.age,
-            ledger=Ledger(Odometer(description.age)),
-            revision=new_stamp(),
-            epoch=new_stamp(),
-        )
-        assets.add(transaction, asset)
-        summary = Summary(asset.id, population.id, population.unit, asset.age, asset.as_of)
-        summaries.add(transaction, asset, summary)
+        return add(transaction, population, description, plant.clock())
+
+
+def add(
+    transaction: Transaction, population: Population, description: Description, now: float
+) -> Asset:
+    """The population must be locked."""
+    asset = Asset(
+        description.id,
+        population.id,
+        description.labels,
+        description.usage_per_day,
+        _registration(description, population.unit, now),
+        life=0,
+        age=description.age,
+        ledger=Ledger(Odometer(description.age)),
+        revision=new_stamp(),
+        epoch=new_stamp(),
+    )
+    assets.add(transaction, asset)
+    summary = Summary(asset.id, population.id, population.unit, asset.age, asset.as_of)
+    summaries.add(transaction, asset, summary)
     return asset
+
+
+def description_of(asset: Asset) -> Description:
+    given, counting = asset.registration, asset.registration.counting
+    return Description(
+        *(asset.id, asset.population, given.age, given.meter, asset.usage_per_day, asset.labels),
+        *(counting.source, counting.scale, counting.modulus),
+    )
 
 
 def read(plant: Plant, asset_id: str) -> Asset:
@@ -63,21 +84,22 @@ def page(plant: Plant, population: str | None, window: Window) -> Page[Asset]:
 def change(plant: Plant, asset_id: str, edit: Callable[[Description], Description]) -> Asset:
     with plant.database.write() as transaction:
         asset = lock_with_population(transaction, asset_id)
-        old = asset.registration
-        new = edit(
-            Description(
-                asset.id, asset.population, old.age, old.meter, asset.usage_per_day, asset.labels
-            )
-        )
+        new = edit(description_of(asset))
         if new.population != asset.population:
             _move(transaction, asset, new.population)
-        asset.labels, asset.usage_per_day = new.labels, new.usage_per_day
-        asset.registration = Registration(old.time, new.age, new.meter)
-        if asset.registration != old:
-            ledger.rebuild(transaction, asset, ledger.start_of(0))
-        assets.save_description(transaction, asset)
-        assets.save_states(transaction, [asset])
+        redescribe(transaction, asset, new, populations.get(transaction, asset.population).unit)
     return asset
+
+
+def redescribe(transaction: Transaction, asset: Asset, new: Description, unit: str) -> None:
+    """The asset must be locked."""
+    old = asset.registration
+    asset.labels, asset.usage_per_day = new.labels, new.usage_per_day
+    asset.registration = _registration(new, unit, old.time)
+    if asset.registration != old:
+        ledger.rebuild(transaction, asset, ledger.start_of(0))
+    assets.save_description(transaction, asset)
+    assets.save_states(transaction, [asset])
 
 
 def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
@@ -106,3 +128,16 @@ def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
         )
     asset.population = target.id
     components.move(transaction, asset.id, target.id)
+
+
+def _registration(description: Description, unit: str, time: float) -> Registration:
+    per_hour = usage_per_hour(unit)
+    if description.usage_source == "clock" and per_hour is None:
+        if description.usage_per_day is None:
+            raise InvalidInputError(
+                f"The clock cannot tell usage in {unit} by itself. Give usage_per_day too."
+            )
+        per_hour = description.usage_per_day / 24
+    meter = (description.meter_scale, description.meter_modulus)
+    counting = Counting(description.usage_source, *meter, per_hour)
+    return Registration(time, description.age, description.meter, counting)

@@ -1,6 +1,7 @@
 """All that a population knows, imported or its own, in the form that a fit takes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from app.ingest.rows import Lifetime
 from app.prognostics.degradation import History
 from app.prognostics.life import LifeRecords
+from app.prognostics.values import Floats
 from app.store import assets, components, histories, readings
 from app.store.database import Transaction, Window
 
@@ -49,7 +51,7 @@ def signal_histories(transaction: Transaction, population: str) -> list[History]
     for asset, life, outcome in lives:
         if by_age := served_samples(transaction, asset, life):
             found.append(_history(f"{asset} life {life + 1}", by_age, outcome))
-    return found
+    return _spelt_alike(found)
 
 
 def served_samples(transaction: Transaction, asset: str, life: int) -> SamplesByAge:
@@ -68,3 +70,16 @@ def _history(name: str, by_age: SamplesByAge, outcome: Lifetime) -> History:
     names = dict.fromkeys(signal for row in rows for signal in row)
     signals = {signal: np.array([row.get(signal, np.nan) for row in rows]) for signal in names}
     return History(name, np.array(list(by_age)), signals, outcome.age, outcome.failed)
+
+
+def _spelt_alike(found: list[History]) -> list[History]:
+    """Names that differ only in letter case are one signal, unless one history has both."""
+    first: dict[str, str] = {}
+    for name in (name for history in found for name in history.signals):
+        first.setdefault(name.casefold(), name)
+
+    def renamed(signals: Mapping[str, Floats]) -> dict[str, Floats]:
+        usual = {name: first[name.casefold()] for name in signals}
+        return {name if usual[name] in signals else usual[name]: x for name, x in signals.items()}
+
+    return [replace(history, signals=renamed(history.signals)) for history in found]

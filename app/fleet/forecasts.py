@@ -26,10 +26,6 @@ from app.store.database import Transaction
 
 LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 QUIRK_NOTE_DAYS = 30
-AGE_FELL = (
-    "A reading gave a lower age than an earlier one, and the higher age stands. If the part was "
-    "changed, record the replacement; if a reading is wrong, delete it."
-)
 _THRESHOLD_BY_AGE = Note(
     "threshold_by_age",
     "This forecast is from age alone, where a risk threshold that suits a sharp prediction is "
@@ -182,6 +178,9 @@ def spread_of(residual: ResidualLife, confidence: float) -> Spread:
 
 
 def usage_per_day(asset: Asset) -> float | None:
+    counting = asset.registration.counting
+    if counting.source == "clock" and counting.per_hour:
+        return 24 * counting.per_hour
     return asset.usage_per_day or asset.ledger.odometer.usage_per_day
 
 
@@ -223,4 +222,4 @@ def _notes(
     odometer = asset.ledger.odometer
     recent = asset.as_of - odometer.quirk_time < QUIRK_NOTE_DAYS * DAY
     if odometer.quirk is not None and odometer.life == asset.life and recent:
-        yield Note(odometer.quirk, QUIRKS.get(odometer.quirk, AGE_FELL))
+        yield Note(odometer.quirk, QUIRKS[odometer.quirk])

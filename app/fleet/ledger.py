@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from app.ingest.timeline import Ending, Odometer, derive
+from app.ingest.meter import HOUR
+from app.ingest.timeline import Ending, Odometer, clock_age, derive
 from app.store import components, readings
 from app.store.assets import Asset, Place
 from app.store.database import Transaction, new_stamp
 from app.store.readings import Order, StoredReading
+
+TICK_USAGE = 0.25
 
 
 def start_of(life: int) -> Order:
@@ -29,10 +32,14 @@ def extend(transaction: Transaction, asset: Asset, new: Sequence[StoredReading])
     ledger = asset.ledger
     first = min(reading.entry.order for reading in new)
     head = _order(ledger.odometer)
+    flags = {reading.entry.running for reading in new} - {None, ledger.odometer.running}
+    if flags and first[:2] == head[:2]:
+        first = (*first[:2], 0)  # a flag speaks for the samples of its own instant too
     if first < head:
         _replay(transaction, asset, first, new)
         return
-    settles = ledger.waiting and any(reading.entry.is_anchor for reading in new)
+    by_clock = asset.registration.counting.source == "clock"
+    settles = ledger.waiting and not by_clock and any(reading.entry.is_anchor for reading in new)
     waiting = readings.after(transaction, asset.id, head) if settles else []
     _derive(transaction, asset, ledger.odometer, waiting, new)
 
@@ -41,6 +48,16 @@ def rebuild(transaction: Transaction, asset: Asset, since: Order) -> None:
     """Work every age out again from `since` on, after a change to what was stored."""
     asset.epoch, asset.checkpoint = new_stamp(), None
     _replay(transaction, asset, since, [])
+
+
+def tick(asset: Asset, now: float) -> float | None:
+    """Bring a machine that never stops up to `now`. Return when that is next worth doing."""
+    counting = asset.registration.counting
+    if counting.source != "clock":
+        return None
+    asset.ledger.ticked_at = max(now, asset.ledger.ticked_at)
+    asset.age = clock_age(asset.registration, asset.ledger.installed_at, asset.ledger.ticked_at)
+    return now + min(max(TICK_USAGE * HOUR / (counting.per_hour or 1.0), 1.0), HOUR)
 
 
 def _replay(
@@ -61,14 +78,14 @@ def _derive(
     before = [(each.entry.usage, each.entry.quirk, each.entry.snapshot) for each in old]
     entries = sorted((each.entry for each in (*old, *new)), key=lambda entry: entry.order)
     endings = endings_of(transaction, asset) if start.life < asset.life else []
-    result = derive(asset.registration, endings, start, entries)
+    result = derive(asset.registration, endings, start, entries, asset.ledger.ticked_at)
 
     revised, touched = [], []
     for reading, was in zip(old, before, strict=True):
         entry = reading.entry
         if (entry.usage, entry.quirk, entry.snapshot) != was:
             revised.append(reading)
-            if entry.signals and entry.life == asset.life and entry.usage != was[0]:
+            if entry.signals and entry.life == asset.life and (entry.usage, entry.quirk) != was[:2]:
                 # Just before its place: a track that ends on this very sample is void too.
                 touched.append((min(entry.usage, was[0]), math.nextafter(entry.time, 0.0)))
     readings.save_derived(transaction, revised)
@@ -84,7 +101,7 @@ def _derive(
         newest = max((entry.usage, entry.time) for entry in running)
         ledger.last_sample = max(newest, ledger.last_sample or newest)
     asset.age, ledger.odometer = result.age, result.odometer
-    ledger.waiting = bool(entries) and not entries[-1].is_anchor
+    ledger.waiting = bool(entries) and entries[-1].serial != result.odometer.serial
 
 
 def _void_tracks(asset: Asset, earliest: Place) -> None:

@@ -4,6 +4,7 @@ import logging
 import time
 
 from app.errors import ConflictError
+from app.fleet import ledger
 from app.fleet.external import outlook_with, recent_predictions
 from app.fleet.forecasts import Forecast, View, forecast
 from app.fleet.knowledge import Knowledge, knowledge_of
@@ -48,6 +49,7 @@ def refresh(plant: Plant, seconds: float) -> bool:
 def _refresh(plant: Plant, asset_ids: list[str]) -> None:
     known: dict[str, Knowledge] = {}
     fresh = []
+    next_ticks = _tick(plant, asset_ids)
     with plant.database.read() as transaction:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
@@ -58,9 +60,22 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
             fresh.append((asset, _summary(asset, knowledge, track, recent), checkpoint))
     with plant.database.write() as transaction:
         for asset, summary, checkpoint in fresh:
-            summaries.save(transaction, asset, summary, None)
+            summaries.save(transaction, asset, summary, next_ticks.get(asset.id))
             if checkpoint is not None:
                 checkpoints.save(transaction, asset, checkpoint)
+
+
+def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
+    """Age the machines that never stop, and say when each is to be aged again."""
+    with plant.database.read() as transaction:
+        by_clock = assets.on_the_clock(transaction, asset_ids)
+    if not by_clock:
+        return {}
+    with plant.database.write() as transaction:
+        found = assets.get_many(transaction, by_clock, lock=True)
+        next_ticks = {asset.id: ledger.tick(asset, plant.clock()) for asset in found}
+        assets.save_states(transaction, found)
+    return next_ticks
 
 
 def _summary(

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from app.settings import Settings
@@ -27,6 +27,10 @@ class Plant:
             database.close()
             raise
         return cls(settings, database)
+
+    def rehearsal(self) -> Self:
+        """The same plant, in which nothing is stored."""
+        return replace(self, database=self.database.rehearsal())
 
     def close(self) -> None:
         self.database.close()

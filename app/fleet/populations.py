@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from app.errors import ConflictError
+from app.fleet.assets import description_of, redescribe
 from app.fleet.plant import Plant
+from app.ingest.meter import usage_per_hour
 from app.prognostics.decisions import Policy
 from app.store import assets, populations, systems
 from app.store.database import Page, Window
@@ -33,9 +35,14 @@ def change(
     plant: Plant, population_id: str, edit: Callable[[Population], Population]
 ) -> Population:
     with plant.database.write() as transaction:
-        population = edit(populations.get(transaction, population_id, lock=True))
+        old = populations.get(transaction, population_id, lock=True)
+        population = edit(old)
         populations.save(transaction, population)
         assets.outdate(transaction, population_id)
+        # What a meter can count in an hour depends on the unit.
+        if usage_per_hour(population.unit) != usage_per_hour(old.unit):
+            for asset in assets.page(transaction, population_id, Window()).items:
+                redescribe(transaction, asset, description_of(asset), population.unit)
     return population
 
 

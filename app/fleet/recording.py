@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from hashlib import blake2b
 
 import orjson
@@ -10,7 +10,7 @@ import orjson
 from app.errors import ConflictError, NotFoundError
 from app.fleet import ledger
 from app.fleet.plant import Plant
-from app.ingest.rows import Reading, Rejection
+from app.ingest.rows import Reading
 from app.ingest.timeline import Entry, life_at
 from app.store import assets, readings
 from app.store.assets import Asset
@@ -22,14 +22,6 @@ from app.store.readings import StoredReading
 class Receipt:
     accepted: int = 0
     duplicates: int = 0
-    rejected: list[Rejection] = field(default_factory=list)
-
-
-def record(plant: Plant, batch: Sequence[Reading], idempotency_key: str | None = None) -> Receipt:
-    """Store the readings of known assets, and reject the others."""
-    with plant.database.write() as transaction:
-        found = assets.lock_many(transaction, {reading.asset for reading in batch})
-        return _store(transaction, found, batch, plant.clock(), idempotency_key)
 
 
 def record_for(
@@ -37,7 +29,7 @@ def record_for(
 ) -> tuple[Receipt, Asset]:
     with plant.database.write() as transaction:
         asset = assets.lock(transaction, asset_id)
-        return _store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key), asset
+        return store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key), asset
 
 
 def page(plant: Plant, asset_id: str, life: int | None, window: Window) -> Page[StoredReading]:
@@ -65,7 +57,7 @@ def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> 
             life = (
                 old.life if time is None else life_at(ledger.endings_of(transaction, asset), time)
             )
-            identity = _identity(right, life, f"{old.usage!r}") or wrong.identity
+            identity = _identity(right, str(life), f"{old.usage!r}") or wrong.identity
             if not readings.known(transaction, asset_id, [identity]):
                 entry = _entry(right, serial, old.time, life)
                 readings.add(transaction, [StoredReading(asset_id, identity, plant.clock(), entry)])
@@ -76,26 +68,25 @@ def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> 
     return asset
 
 
-def _store(
+def store(
     transaction: Transaction,
     found: dict[str, Asset],
     batch: Sequence[Reading],
     now: float,
     key: str | None,
 ) -> Receipt:
+    """Every reading's asset must be in `found`, and locked."""
     receipt = Receipt()
     groups: defaultdict[str, list[Reading]] = defaultdict(list)
     for reading in batch:
-        if reading.asset in found:
-            groups[reading.asset].append(reading)
-        else:
-            receipt.rejected.append(Rejection(reading.row, assets.unknown(reading.asset).message))
+        groups[reading.asset].append(reading)
     stored, changed = [], []
     for asset_id, group in groups.items():
         asset = found[asset_id]
         new = _unseen(transaction, asset, group, now, key)
         receipt.duplicates += len(group) - len(new)
         if new:
+            ledger.tick(asset, now)
             ledger.extend(transaction, asset, new)
             stored += new
             changed.append(asset)
@@ -143,9 +134,13 @@ def _unseen(
 def _identified(
     asset: Asset, group: Sequence[Reading], key: str | None
 ) -> Iterator[tuple[str, Reading]]:
-    context = repr(asset.age)
+    context, meter = repr(asset.age), asset.ledger.odometer.meter
+    # After a reset, a meter shows its old values again.
+    era = f"{asset.life}.{meter.resets if meter else 0}"
     for place, reading in enumerate(group):
-        identity = _identity(reading, asset.life, context)
+        identity = _identity(
+            reading, era if reading.meter is not None else str(asset.life), context
+        )
         if identity is None and key is not None:
             identity = f"k{_digest(key)}.{place}"
         elif identity is None:
@@ -155,16 +150,16 @@ def _identified(
         yield identity, reading
 
 
-def _identity(reading: Reading, life: int, context: str) -> str | None:
-    """Equal for a reading that is sent again. None for a bare increment, which always counts.
+def _identity(reading: Reading, life: str, context: str) -> str | None:
+    """Equal for a reading that is sent again. None for an undated increment or flag: each counts.
 
     An undated sample with no usage is the same one while the usage before it, `context`, is the
     same. Identities begin with the time or age, so that new ones land together in the index.
     """
-    content = (reading.age, reading.meter, reading.added, reading.signals)
+    content = (reading.age, reading.meter, reading.added, reading.signals, reading.running)
     if reading.time is not None:
         return f"t{reading.time:.6f}.{_digest(content)}"
-    if reading.added is not None:
+    if reading.added is not None or reading.running is not None:
         return None
     usage = reading.meter if reading.age is None else reading.age
     if usage is None:
@@ -180,7 +175,15 @@ def _entry(reading: Reading, serial: int, arrival: float, life: int) -> Entry:
     time = arrival if reading.time is None else reading.time
     timed = reading.time is not None
     return Entry(
-        serial, time, timed, reading.age, reading.meter, reading.added, reading.signals, life
+        serial,
+        time,
+        timed,
+        reading.age,
+        reading.meter,
+        reading.added,
+        reading.signals,
+        life,
+        running=reading.running,
     )
 
 

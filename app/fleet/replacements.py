@@ -50,6 +50,7 @@ def record(
                 code="replacement_out_of_order",
             )
         components.add_served(transaction, asset.population, Lifetime(0.0, failed), service)
+        ledger.tick(asset, plant.clock())
         readings.hand_on(transaction, asset_id, asset.life, ending.time)
         _enter_life(transaction, asset, asset.life + 1, ending.time)
         fitting.learn(transaction, asset.population, plant.clock())

@@ -11,7 +11,7 @@ LONGEST_NAME = 200
 EARLIEST_TIME = datetime(1980, 1, 1, tzinfo=UTC).timestamp()
 CLOCK_TOLERANCE = 86_400.0
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?", re.ASCII)
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _FLAGS = {"true": True, "false": False, "1": True, "0": False}
 
@@ -25,7 +25,9 @@ def shown(value: object) -> str:
 def number(field: str, value: object) -> float:
     if type(value) is float:
         result = value
-    elif type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
+    elif (type(value) is int and abs(value) < 1e300) or (
+        isinstance(value, str) and _NUMBER.fullmatch(value.strip())
+    ):
         result = float(value)
     else:
         raise InvalidInputError(f"{field} is {shown(value)}; send a number such as 12.5")
@@ -75,21 +77,37 @@ def name(field: str, value: object) -> str:
     return text
 
 
+def made_printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
 def moment(field: str, value: object, now: float) -> float:
-    """RFC 3339, or an epoch number in s, ms, µs or ns, as epoch seconds.
+    return possible_time(epoch_seconds(field, value), now)
+
+
+def epoch_seconds(field: str, value: object) -> float:
+    """From RFC 3339, or an epoch number in s, ms, µs or ns.
 
     The units cannot be confused: read in the wrong one, a possible time is an impossible one.
     """
     if isinstance(value, str) and not _NUMBER.fullmatch(value.strip()):
-        seconds = _written_time(field, value)
-    else:
-        seconds = number(field, value)
-        if seconds > 1e11:
-            seconds /= 1e9 if seconds > 1e17 else 1e6 if seconds > 1e14 else 1e3
-    if not EARLIEST_TIME <= seconds <= now + CLOCK_TOLERANCE:
+        return _written_time(field, value)
+    seconds = number(field, value)
+    if seconds > 1e11:
+        seconds /= 1e9 if seconds > 1e17 else 1e6 if seconds > 1e14 else 1e3
+    return seconds
+
+
+def is_possible(seconds: float, now: float) -> bool:
+    return EARLIEST_TIME <= seconds <= now + CLOCK_TOLERANCE
+
+
+def possible_time(seconds: float, now: float) -> float:
+    """The time to the microsecond, unless it shows a wrong clock."""
+    if not is_possible(seconds, now):
         raise InvalidInputError(
-            f"{field} is {shown(value)}, which is before 1980 or more than a day ahead; check the "
-            "sender's clock, or leave the time out",
+            f"the time, {seconds:.0f} s from 1970, is before 1980 or more than a day ahead; check "
+            "the sender's clock and the unit of its timestamps, or leave the time out",
             code="impossible_time",
         )
     return round(seconds * 1e6) / 1e6

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 from app.errors import InvalidInputError
 from app.ingest import cells
-from app.ingest.rows import Row, all_or_none, sift
+from app.ingest.files.layouts import Layout
+from app.ingest.rows import Row, all_or_none, optional, refuse_unknown, required, sift
 from app.ingest.table import Table
 
 SMALLEST_FAILURE_AGE = 1e-30
 _AGES = ("age", "predicted_age", "actual_age")
-_FIELDS = (*_AGES, "component")
+LAYOUT = Layout(
+    {"age": "", "predicted_age": "predicted", "actual_age": "actual", "component": "unit part"},
+    needed=("predicted_age",),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,13 +32,8 @@ def past_predictions(table: Table) -> list[PastPrediction]:
 
 
 def _past_prediction(row: Row) -> PastPrediction:
-    for field in row:
-        if field not in _FIELDS:
-            raise InvalidInputError(f"{cells.shown(field)} is no field; use {', '.join(_FIELDS)}")
-    for field in _AGES:
-        if row.get(field) is None:
-            raise InvalidInputError(f"{field} is missing; every row needs it")
-    age, predicted, actual = (cells.amount(field, row[field]) for field in _AGES)
+    refuse_unknown(row, LAYOUT.names)
+    age, predicted, actual = (cells.amount(field, required(row, field)) for field in _AGES)
     if min(predicted, actual) < SMALLEST_FAILURE_AGE:
         raise InvalidInputError(
             "predicted_age and actual_age are ages at failure; send them above 0"
@@ -44,7 +43,4 @@ def _past_prediction(row: Row) -> PastPrediction:
             f"age {age:g} is after actual_age {actual:g}; age is when the prediction was made, "
             "and actual_age is when the part failed"
         )
-    name = row.get("component")
-    return PastPrediction(
-        age, predicted, actual, None if name is None else cells.name("component", name)
-    )
+    return PastPrediction(age, predicted, actual, optional(row, "component", cells.name))

@@ -6,14 +6,15 @@ from typing import TypeVar
 
 from app.errors import InvalidInputError
 from app.ingest import cells
+from app.ingest.limits import MOST_SIGNALS
 from app.ingest.table import Table
 
 Row = Mapping[str, object]
 Parsed = TypeVar("Parsed")
 
 LIFETIME_FIELDS = ("age", "failed", "component", "count", "entry_age", "last_ok_age")
-HISTORY_FIELDS = ("component", "age")
-READING_FIELDS = ("asset", "time", "age", "meter", "added")
+HISTORY_FIELDS = ("component", "age", "signals")
+READING_FIELDS = ("asset", "time", "age", "meter", "added", "running", "signals", "bad_quality")
 SHOWN_REJECTIONS = 5
 
 
@@ -63,26 +64,39 @@ class Reading:
     added: float | None = None
     signals: Mapping[str, float] | None = None
     row: int = 1
+    running: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Rejection:
+    """`reading` is there if the row is well formed, and worth keeping until the cause is mended."""
+
     row: int
     reason: str
+    code: str = "invalid_input"
+    reading: Reading | None = None
+
+
+class _UnusableError(InvalidInputError):
+    def __init__(self, reading: Reading, message: str, code: str) -> None:
+        super().__init__(message, code=code)
+        self.reading = reading
 
 
 def sift(table: Table, parse: Callable[[Row, int], Parsed]) -> tuple[list[Parsed], list[Rejection]]:
     """The rows that can be read, and why each of the others cannot."""
     good, bad = [], []
     for place, row in enumerate(table.rows, 1):
-        if not isinstance(row, dict):
-            cure = "give it one cell for each column" if table.flat else "send a JSON object"
-            bad.append(Rejection(place, f"the row is {cells.shown(row)}; {cure}"))
-            continue
         try:
+            if isinstance(row, InvalidInputError):
+                raise row
+            if not isinstance(row, dict):
+                raise InvalidInputError(f"the row is {cells.shown(row)}; send a JSON object")
             good.append(parse(row, place))
+        except _UnusableError as error:
+            bad.append(Rejection(place, error.message, error.code, error.reading))
         except InvalidInputError as error:
-            bad.append(Rejection(place, error.message))
+            bad.append(Rejection(place, error.message, error.code))
     return good, bad
 
 
@@ -101,7 +115,7 @@ def lifetimes(table: Table) -> list[Lifetime]:
 
 
 def history_samples(table: Table) -> list[HistorySample]:
-    return all_or_none(sift(table, lambda row, _: _history_sample(row, table.flat)))
+    return all_or_none(sift(table, lambda row, _: _history_sample(row)))
 
 
 def readings(
@@ -110,69 +124,79 @@ def readings(
     """Readings of any asset, or of the given one alone."""
 
     def parse(row: Row, place: int) -> Reading:
-        reading = _reading(row, table.flat, now, asset)
+        reading = _reading(row, asset)
+        reading.row = place
         if need_signals and not reading.signals:
             raise InvalidInputError('signals is missing; send {"signals": {"vibration": 0.8}}')
-        reading.row = place
+        if row.get("bad_quality"):
+            raise _UnusableError(reading, "its quality is marked as bad", "bad_quality")
+        if reading.time is not None:
+            try:
+                reading.time = cells.possible_time(reading.time, now)
+            except InvalidInputError as error:
+                raise _UnusableError(reading, error.message, error.code) from None
         return reading
 
     return sift(table, parse)
 
 
 def _lifetime(row: Row) -> Lifetime:
-    _refuse_unknown(row, LIFETIME_FIELDS)
-    failed = cells.flag("failed", _required(row, "failed"))
+    refuse_unknown(row, LIFETIME_FIELDS)
+    failed = cells.flag("failed", required(row, "failed"))
     return Lifetime(
-        age=cells.amount("age", _required(row, "age")),
+        age=cells.amount("age", required(row, "age")),
         failed=failed,
-        component=_optional(row, "component", cells.name),
-        count=_optional(row, "count", cells.count) or 1,
-        entry_age=_optional(row, "entry_age", cells.amount) or 0.0,
-        last_ok_age=_optional(row, "last_ok_age", cells.amount),
+        component=optional(row, "component", cells.name),
+        count=optional(row, "count", cells.count) or 1,
+        entry_age=optional(row, "entry_age", cells.amount) or 0.0,
+        last_ok_age=optional(row, "last_ok_age", cells.amount),
     )
 
 
-def _history_sample(row: Row, flat: bool) -> HistorySample:
-    signals = _signals(row, HISTORY_FIELDS, flat)
+def _history_sample(row: Row) -> HistorySample:
+    signals = _signals(row, HISTORY_FIELDS)
     if not signals:
         raise InvalidInputError("there is no signal value; send signals, or in CSV a column each")
     return HistorySample(
-        cells.name("component", _required(row, "component")),
-        cells.amount("age", _required(row, "age")),
+        cells.name("component", required(row, "component")),
+        cells.amount("age", required(row, "age")),
         signals,
     )
 
 
-def _reading(row: Row, flat: bool, now: float, asset: str | None) -> Reading:
-    signals = _signals(row, READING_FIELDS, flat)
+def _reading(row: Row, asset: str | None) -> Reading:
+    signals = _signals(row, READING_FIELDS)
     if asset is None:
-        asset = cells.name("asset", _required(row, "asset"))
-    elif _optional(row, "asset", cells.name) not in (None, asset):
+        asset = cells.name("asset", required(row, "asset"))
+    elif optional(row, "asset", cells.name) not in (None, asset):
         raise InvalidInputError(f"asset is not {asset!r}; send rows of several assets to /readings")
     time = row.get("time")
-    age = _optional(row, "age", cells.amount)
-    meter = _optional(row, "meter", cells.number)
-    added = _optional(row, "added", cells.amount)
+    age = optional(row, "age", cells.amount)
+    meter = optional(row, "meter", cells.number)
+    added = optional(row, "added", cells.amount)
     usages = (age is not None) + (meter is not None) + (added is not None)
     if usages > 1:
         raise InvalidInputError("send only one of age, meter and added")
-    if not usages and not signals:
-        raise InvalidInputError("there is nothing to record; send age, meter, added or signals")
-    when = None if time is None else cells.moment("time", time, now)
-    return Reading(asset, when, age, meter, added, signals or None)
+    running = optional(row, "running", cells.flag)
+    if not usages and not signals and running is None:
+        raise InvalidInputError(
+            "there is nothing to record; send age, meter, added, running or signals"
+        )
+    when = None if time is None else cells.epoch_seconds("time", time)
+    return Reading(asset, when, age, meter, added, signals or None, running=running)
 
 
-def _signals(row: Row, fields: Collection[str], flat: bool) -> dict[str, float]:
-    given: object
-    if flat:
-        given = {column: cell for column, cell in row.items() if column not in fields}
-    else:
-        _refuse_unknown(row, (*fields, "signals"))
-        given = row.get("signals")
+def _signals(row: Row, fields: Collection[str]) -> dict[str, float]:
+    refuse_unknown(row, fields)
+    given = row.get("signals")
     if given is None:
         return {}
     if not isinstance(given, dict):
         raise InvalidInputError('signals must be an object such as {"vibration": 0.8}')
+    if len(given) > MOST_SIGNALS:
+        raise InvalidInputError(
+            f"it has {len(given)} signals; send the {MOST_SIGNALS} that matter most"
+        )
     return {
         cells.name("a signal's name", signal): cells.number(signal, value)
         for signal, value in given.items()
@@ -180,19 +204,19 @@ def _signals(row: Row, fields: Collection[str], flat: bool) -> dict[str, float]:
     }
 
 
-def _refuse_unknown(row: Row, fields: Collection[str]) -> None:
+def refuse_unknown(row: Row, fields: Collection[str]) -> None:
     for field in row:
         if field not in fields:
             raise InvalidInputError(f"{cells.shown(field)} is no field; use {', '.join(fields)}")
 
 
-def _required(row: Row, field: str) -> object:
+def required(row: Row, field: str) -> object:
     value = row.get(field)
     if value is None:
         raise InvalidInputError(f"{field} is missing; every row needs it")
     return value
 
 
-def _optional(row: Row, field: str, read: Callable[[str, object], Parsed]) -> Parsed | None:
+def optional(row: Row, field: str, read: Callable[[str, object], Parsed]) -> Parsed | None:
     value = row.get(field)
     return None if value is None else read(field, value)

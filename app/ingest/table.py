@@ -1,41 +1,81 @@
-"""A request body to numbered rows: one JSON object, a JSON array, or CSV."""
+"""A request body to numbered rows: one JSON object, a JSON array, CSV or xlsx."""
 
 import codecs
-import csv
-import io
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import orjson
 
-from app.errors import InvalidInputError
+from app.errors import InvalidInputError, TooLargeError
+from app.ingest.files import records
+from app.ingest.files.layouts import LIFETIMES, Layout
+from app.ingest.files.options import Options, ReadAs, ambiguous
+from app.ingest.files.sheet import Sheet, read_sheet
+from app.ingest.gateways.values import TagValue, bad_quality, tag_value
+from app.ingest.limits import MOST_ROWS
+
+_JSON_STARTS = (b"{", b"[")
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """Rows of named cells, in order. Row 1 is the first row of data.
+    """Rows as clean JSON has them. Row 1 is the first row of data.
 
-    In a `flat` table, which CSV gives, each signal is a column of its own. A row that is not a
-    mapping is kept as it came, so that it can be refused alone.
+    A row that cannot be read is kept as it came, or as its error, so that it can be refused alone.
+    A historian's export names tags and no assets, and gives `tag_values` in place of rows.
     """
 
     rows: list[object]
-    flat: bool
+    read_as: ReadAs
+    tag_values: list[TagValue] = field(default_factory=list)
+    single: bool = False
 
 
-def read_table(body: bytes) -> Table:
-    content = body.removeprefix(codecs.BOM_UTF8).strip()
-    if not content:
-        raise InvalidInputError("The body is empty. Send a JSON object, a JSON array or CSV.")
-    if content[:1] in b"{[":
-        document = read_json(content)
-        return Table(document if isinstance(document, list) else [document], flat=False)
-    return Table(_csv_rows(content), flat=True)
+@dataclass(frozen=True, slots=True)
+class Upload:
+    """What was sent, and what the user said of it."""
+
+    body: bytes
+    options: Options = field(default_factory=Options)
+
+    @property
+    def is_json(self) -> bool:
+        return self.body[:4_096].removeprefix(codecs.BOM_UTF8).lstrip().startswith(_JSON_STARTS)
+
+    def table(
+        self, layout: Layout, unit: str = "", now: float = 0.0, *, tags: bool = False
+    ) -> Table:
+        """`unit` and `now` turn dates into ages. With `tags`, a file need not name assets."""
+        if not self.body or self.body.isspace():
+            raise InvalidInputError("The body is empty. Send JSON, CSV or an xlsx file.")
+        if self.is_json:
+            document = read_json(self.body)
+            rows = document if isinstance(document, list) else [document]
+            if len(rows) > MOST_ROWS:
+                raise TooLargeError(f"There are over {MOST_ROWS:,} rows. Send them in parts.")
+            return Table(rows, ReadAs("json"), single=not isinstance(document, list))
+        sheet = read_sheet(self.body, layout, self.options)
+        fields, rest = records.fields_of(sheet, layout, self.options)
+        if tags and "time" in fields and ("asset" not in fields or "value" in fields):
+            return Table([], sheet.read_as, list(_tag_values(sheet, fields, rest)))
+        records.check_unit(sheet, unit)
+        fields = records.with_ages(sheet, fields, unit, self.options, now)
+        if layout is LIFETIMES and "failed" not in fields:
+            if self.options.failed is None:
+                raise ambiguous(
+                    "No column says which parts failed", "?failed=true if they all did,"
+                )
+            fields["failed"] = [self.options.failed] * len(sheet.rows)
+        rows = records.rows_of(sheet, fields, rest, layout.rest)
+        for row in rows:
+            if isinstance(row, dict) and row.pop("quality", True) is False:
+                row["bad_quality"] = True
+        return Table(rows, sheet.read_as)
 
 
 def read_json(content: bytes) -> object:
     try:
-        return orjson.loads(content)
+        return orjson.loads(content.removeprefix(codecs.BOM_UTF8))
     except orjson.JSONDecodeError as error:
         raise InvalidInputError(
             f"The body is not valid JSON: {error}. Check its quotes, commas and brackets; NaN and "
@@ -44,27 +84,29 @@ def read_json(content: bytes) -> object:
         ) from None
 
 
-def _csv_rows(content: bytes) -> list[object]:
-    try:
-        reader = csv.reader(io.StringIO(content.decode(), newline=""), strict=True)
-        lines = [[cell.strip() for cell in line] for line in reader]
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise InvalidInputError(
-            f"The body is neither JSON nor CSV in UTF-8: {error}. Save the file as CSV UTF-8."
-        ) from None
-    lines = [line for line in lines if any(line)]
-    if len(lines) < 2:
-        raise InvalidInputError(
-            "The CSV needs a header and at least one row. `curl -d @file` strips the line ends: "
-            "use `curl --data-binary @file`."
-        )
-    header = lines[0]
-    if len(set(header)) < len(header) or not all(header):
-        raise InvalidInputError("Give each column of the CSV a name of its own in the first line.")
-    return [_row(header, line) for line in lines[1:]]
-
-
-def _row(header: list[str], line: list[str]) -> Mapping[str, str] | list[str]:
-    if len(line) != len(header):
-        return line
-    return {column: cell for column, cell in zip(header, line, strict=True) if cell}
+def _tag_values(sheet: Sheet, fields: records.Columns, rest: records.Columns) -> Iterator[TagValue]:
+    """A tall export has a row for each value. A wide one has a column for each tag."""
+    tall = "tag" in fields and "value" in fields
+    columns = {
+        sheet.header[sheet.columns[x]]: fields[x]
+        for x in ("meter", "running", "age", "value")
+        if x in fields
+    }
+    if not tall:
+        sheet.read_as.columns |= dict.fromkeys([*columns, *rest], "tag")
+    for index, time in enumerate(fields["time"]):
+        cells = {name: values[index] for name, values in (columns | rest).items()}
+        if tall:
+            cells = {str(fields["tag"][index]): fields["value"][index]}
+        for tag, cell in cells.items():
+            # WinCC marks its own starts and stops with rows named $RT_...$.
+            if cell is None or tag.startswith("$RT_"):
+                continue
+            value = tag_value(tag, cell, "(empty)" if time is None else time, index + 1)
+            if tall and "asset" in fields:
+                value.asset, value.field = str(fields["asset"][index]), tag
+            if index in sheet.broken:
+                value.fault = ("unreadable", sheet.broken[index])
+            elif "quality" in fields and not fields["quality"][index]:
+                value.fault = bad_quality(sheet.rows[index][sheet.columns["quality"]])
+            yield value

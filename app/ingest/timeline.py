@@ -5,15 +5,17 @@ its age is provisional until the next anchor comes.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from app.ingest.meter import Meter, step
+from app.ingest.meter import HOUR, Counting, Meter, step
 
 DAY = 86_400.0
 SNAPSHOT_EVERY = 64
 RATE_MEMORY_DAYS = 30.0
 SHORTEST_RATE_DAYS = 1 / 24
+STANDING = "standing"
+"""The quirk of a sample that was taken while the running flag was off."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +23,7 @@ class Registration:
     time: float
     age: float
     meter: float | None
+    counting: Counting = field(default_factory=Counting)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +37,11 @@ class Ending:
 
 @dataclass(slots=True)
 class Odometer:
-    """All that must be remembered at an anchor to go on from it."""
+    """All that must be remembered at an anchor to go on from it.
+
+    `told`: an age, meter or increment has come, so the running flag no longer gives the usage.
+    `ran`: the usage that the flag vouches for since the meter last moved.
+    """
 
     age: float
     life: int = 0
@@ -49,6 +56,9 @@ class Odometer:
     recent_days: float = 0.0
     quirk: str | None = None
     quirk_time: float = 0.0
+    running: bool | None = None
+    told: bool = False
+    ran: float = 0.0
 
     @property
     def usage_per_day(self) -> float | None:
@@ -60,7 +70,7 @@ class Odometer:
 
 @dataclass(slots=True)
 class Entry:
-    """A stored reading. From `life` on, its fields are derived and can be rebuilt.
+    """A stored reading. Its life, usage, quirk and snapshot are derived, and can be rebuilt.
 
     `time` is the time of arrival unless the reading is `timed`. `life` counts the asset's
     components from 0, and `usage` is that component's age.
@@ -77,10 +87,15 @@ class Entry:
     usage: float = 0.0
     quirk: str | None = None
     snapshot: Odometer | None = None
+    running: bool | None = None
+
+    @property
+    def tells_usage(self) -> bool:
+        return self.age is not None or self.meter is not None or self.added is not None
 
     @property
     def is_anchor(self) -> bool:
-        return self.age is not None or self.meter is not None or self.added is not None
+        return self.running is not None or self.tells_usage
 
     @property
     def order(self) -> tuple[int, float, int]:
@@ -108,15 +123,21 @@ def derive(
     registration: Registration,
     endings: Sequence[Ending],
     start: Odometer,
-    entries: Iterable[Entry],
+    entries: Sequence[Entry],
+    now: float,
 ) -> Derivation:
     """Set `usage`, `quirk` and `snapshot` on the entries after `start`, given in their order."""
     result = Derivation(replace(start))
     odometer = result.odometer
+    if registration.counting.source == "clock":
+        return _by_the_clock(registration, endings, result, entries, now)
     waiting: list[Entry] = []
+    flags = {entry.time: entry.running for entry in entries if entry.running is not None}
     for entry in entries:
-        entry.quirk = entry.snapshot = None
-        if not entry.is_anchor:
+        standing = entry.signals and flags.get(entry.time, odometer.running) is False
+        entry.quirk, entry.snapshot = STANDING if standing else None, None
+        # While only the flag tells the usage, any reading shows that the machine ran till then.
+        if not entry.is_anchor and (odometer.told or odometer.running is None):
             waiting.append(entry)
             continue
         gained = _gain(registration, odometer, entry)
@@ -140,12 +161,45 @@ def derive(
     return result
 
 
+def clock_age(registration: Registration, installed_at: float | None, time: float) -> float:
+    """The age at `time` of a component that never stops."""
+    since, age = (
+        (registration.time, registration.age) if installed_at is None else (installed_at, 0)
+    )
+    return max(age + (time - since) / HOUR * (registration.counting.per_hour or 0.0), 0.0)
+
+
+def _by_the_clock(
+    registration: Registration,
+    endings: Sequence[Ending],
+    result: Derivation,
+    entries: Sequence[Entry],
+    now: float,
+) -> Derivation:
+    installed = [None, *(ending.time for ending in endings)]
+    for entry in entries:
+        entry.usage = clock_age(registration, installed[entry.life], entry.time)
+        entry.quirk = entry.snapshot = None
+    for life, ending in enumerate(endings):
+        age = clock_age(registration, installed[life], ending.time)
+        result.final_ages[life] = age if ending.age is None else ending.age
+    result.age = clock_age(registration, installed[-1], now)
+    return result
+
+
 def _gain(registration: Registration, odometer: Odometer, entry: Entry) -> float:
     """The usage that an anchor adds."""
+    ran = 0.0
+    if odometer.running and odometer.time is not None:
+        ran = max(entry.time - odometer.time, 0.0) / HOUR * (registration.counting.per_hour or 0.0)
+        odometer.ran += ran
     if entry.age is not None:
         return max(entry.age - (odometer.age if entry.life == odometer.life else 0.0), 0.0)
+    if entry.added is not None:
+        return entry.added
     if entry.meter is None:
-        return entry.added or 0.0
+        return 0.0 if odometer.told else ran
+    time = entry.time if entry.timed else None
     if odometer.meter is None:
         known = registration.meter
         if known is not None and odometer.life == 0:
@@ -156,12 +210,17 @@ def _gain(registration: Registration, odometer: Odometer, entry: Entry) -> float
                 known = entry.meter
         elif known is None:
             odometer.meter_age = odometer.age
-        odometer.meter = Meter(entry.meter if known is None else known)
-    moved = step(odometer.meter, entry.meter)
+        first = known is None or known == entry.meter
+        odometer.meter = Meter(entry.meter, time) if first else Meter(known or 0.0)
+    moved = step(registration.counting, odometer.meter, entry.meter, time, odometer.ran)
+    if moved.meter.value != odometer.meter.value:
+        odometer.ran = 0.0
+        odometer.quirk = None if odometer.quirk == "meter_frozen" else odometer.quirk
     odometer.meter = moved.meter
-    if moved.quirk:
-        entry.quirk = odometer.quirk = moved.quirk
-        odometer.quirk_time = entry.time
+    rests = moved.quirk == "meter_frozen" and odometer.running is not None and not moved.gained
+    if moved.quirk and not rests:
+        odometer.quirk, odometer.quirk_time = moved.quirk, entry.time
+        entry.quirk = entry.quirk or moved.quirk
     # Usage that was told in another way since the meter's last reading is not booked twice.
     return max(odometer.meter_age + moved.gained - odometer.age, 0.0)
 
@@ -236,14 +295,16 @@ def _settle(
 
 def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
     if entry.age is not None and entry.timed and odometer.timed and usage < odometer.anchor_age:
-        entry.quirk = odometer.quirk = "age_fell"
-        odometer.quirk_time = entry.time
+        odometer.quirk, odometer.quirk_time = "age_fell", entry.time
+        entry.quirk = entry.quirk or odometer.quirk
     entry.usage = max(usage, 0.0)
     odometer.age = max(odometer.age, usage)
     odometer.anchor_age = usage
     if entry.meter is not None:
         odometer.meter_age = odometer.age
     odometer.time, odometer.serial, odometer.timed = entry.time, entry.serial, entry.timed
+    odometer.told = odometer.told or entry.tells_usage
+    odometer.running = odometer.running if entry.running is None else entry.running
     odometer.anchors += 1
     if odometer.anchors % SNAPSHOT_EVERY == 0:
         entry.snapshot = replace(odometer)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import orjson
 from sqlalchemy import delete, exc, func, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
-from app.ingest.meter import Meter
+from app.ingest.meter import Counting, Meter
 from app.ingest.timeline import Odometer, Registration
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
@@ -28,6 +29,7 @@ class Ledger:
     installed_at: float | None = None
     last_time: float | None = None
     last_sample: Place | None = None
+    ticked_at: float = 0.0
 
 
 @dataclass(slots=True)
@@ -55,6 +57,8 @@ class Asset:
     def as_of(self) -> float:
         """The time at which the age was last known."""
         ledger, registration = self.ledger, self.registration
+        if registration.counting.source == "clock":
+            return max(ledger.ticked_at, registration.time)
         # Backfill that has not caught up with the registered age does not date it.
         if self.life == 0 and ledger.odometer.anchor_age < self.age == registration.age:
             return registration.time
@@ -109,6 +113,11 @@ def get_many(transaction: Transaction, ids: Iterable[str], *, lock: bool = False
             transaction, f"{_SELECT} WHERE id IN ({direct.marks(len(chunk))}){ending}", chunk
         )
     ]
+
+
+def on_the_clock(transaction: Transaction, ids: Sequence[str]) -> list[str]:
+    query = select(assets.c.id).where(assets.c.id.in_(ids), assets.c.counting.contains('"clock"'))
+    return list(transaction.scalars(query))
 
 
 def revision(database: Database, asset_id: str) -> int | None:
@@ -185,12 +194,18 @@ def _description(asset: Asset) -> dict[str, object]:
         "registered_at": asset.registration.time,
         "registered_age": asset.registration.age,
         "registered_meter": asset.registration.meter,
+        "counting": dump(asset.registration.counting),
     }
 
 
 def _state(asset: Asset) -> tuple[object, ...]:
     checkpoint = asset.checkpoint or (None, None)
     return asset.life, asset.age, dump(asset.ledger), asset.revision, asset.epoch, *checkpoint, 0.0
+
+
+@lru_cache(maxsize=256)
+def _counting(text: str) -> Counting:
+    return Counting(**orjson.loads(text))
 
 
 def _asset(row: Sequence[Any]) -> Asset:
@@ -201,5 +216,6 @@ def _asset(row: Sequence[Any]) -> Asset:
     name, population, labels, usage_per_day = row[:4]
     life, age, _, revision, epoch, checkpoint_age, checkpoint_time = row[7:14]
     checkpoint = None if checkpoint_age is None else (checkpoint_age, checkpoint_time)
-    described = (name, population, orjson.loads(labels), usage_per_day, Registration(*row[4:7]))
+    registration = Registration(row[4], row[5], row[6], _counting(row[15]))
+    described = (name, population, orjson.loads(labels), usage_per_day, registration)
     return Asset(*described, life, age, ledger, revision, epoch, checkpoint)

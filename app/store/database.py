@@ -1,5 +1,6 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import copy
 import secrets
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -68,6 +69,7 @@ class Database:
             pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
         )
+        self._keeps = True
         driver = self.engine.dialect.loaded_dbapi
         self._outages: tuple[type[Exception], ...] = (
             *(exc.OperationalError, exc.InterfaceError, exc.TimeoutError),
@@ -93,7 +95,14 @@ class Database:
         """All or nothing, and on disk when the block ends."""
         with self._writer, self._connect("BEGIN IMMEDIATE" if self.is_sqlite else "") as connection:
             yield connection
-            connection.commit()
+            if self._keeps:
+                connection.commit()
+
+    def rehearsal(self) -> "Database":
+        """The same database, with every write rolled back."""
+        twin = copy.copy(self)
+        twin._keeps = False
+        return twin
 
     def glance(self, sql: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
         """One small query outside any transaction. On SQLite it never waits for a writer."""

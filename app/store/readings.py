@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import delete, func, select, tuple_, update
 
-from app.ingest.timeline import Entry, Odometer
+from app.ingest.timeline import STANDING, Entry, Odometer
 from app.store import direct
 from app.store.assets import load_odometer
 from app.store.database import Page, Transaction, Window, chunks, dump, paged
@@ -48,6 +48,7 @@ _AFTER = f"""
 _SAMPLES = f"""
     SELECT usage, time, serial, signals FROM readings
     WHERE asset_id = ? AND life = ? AND (usage, time, serial) > (?, ?, ?) AND signals IS NOT NULL
+    AND (quirk IS NULL OR quirk <> '{STANDING}')
     ORDER BY usage, time, serial LIMIT {SAMPLES_AT_ONCE}"""
 
 
@@ -170,15 +171,17 @@ def _columns(reading: StoredReading) -> tuple[object, ...]:
         *(entry.time, entry.timed, entry.age, entry.meter, entry.added),
         orjson.dumps(entry.signals).decode() if entry.signals else None,
         *_derived(entry),
+        entry.running,
     )
 
 
 def _reading(row: Sequence[Any]) -> StoredReading:
     asset, identity, serial, received_at, time, timed, age, meter, added = row[:9]
-    signals, life, usage, quirk, snapshot = row[9:]
+    signals, life, usage, quirk, snapshot, running = row[9:]
     entry = Entry(
         *(serial, time, bool(timed), age, meter, added),
         *(signals and orjson.loads(signals), life, usage, quirk),
         snapshot and load_odometer(orjson.loads(snapshot)),
+        None if running is None else bool(running),
     )
     return StoredReading(asset, identity, received_at, entry)

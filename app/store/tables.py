@@ -77,6 +77,7 @@ assets = Table(
     Column("checkpoint_age", Double),
     Column("checkpoint_time", Double),
     Column("summary_due", Double),
+    Column("counting", Text, nullable=False, server_default="{}"),
     Index("ix_assets_population", "population_id", "id"),
     Index("ix_assets_summary_due", "summary_due"),
 )
@@ -131,6 +132,7 @@ readings = Table(
     Column("usage", Double, nullable=False),
     Column("quirk", Text),
     Column("snapshot", Text),
+    Column("running", Boolean),
     Index("ix_readings_time", "asset_id", "life", "time", "serial"),
     Index("ix_readings_usage", "asset_id", "life", "usage", "time", "serial"),
 )
@@ -214,4 +216,39 @@ asset_predictions = Table(
     Column("time", Double, nullable=False),
     Column("valid_for", Double),
     Index("ix_asset_predictions_population", "population_id", "asset_id", "life"),
+)
+
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", BigInteger, nullable=False),
+)
+
+tag_rules = Table(
+    "tag_rules",
+    metadata,
+    Column("tag", Id, primary_key=True),
+    Column("target", Text, nullable=False),
+    Column("asset", Text),
+    Column("signal", Text),
+    Column("scale", Double, nullable=False),
+    Column("offset", Double, nullable=False),
+    Column("ignore_quality", Boolean, nullable=False),
+)
+
+set_aside = Table(
+    "set_aside",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("digest", Text, nullable=False),
+    Column("code", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("tag", Text),
+    Column("asset", Text),
+    Column("received_at", Double, nullable=False),
+    Column("content", Text, nullable=False),
+    Index("ix_set_aside_digest", "digest", unique=True),
+    Index("ix_set_aside_cause", "code", "asset"),
+    sqlite_autoincrement=True,
 )

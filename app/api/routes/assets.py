@@ -2,6 +2,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from pydantic import ValidationError
 
 from app.api.parameters import (
     AssetId,
@@ -11,6 +12,7 @@ from app.api.parameters import (
     PopulationFilter,
     ThePlant,
 )
+from app.api.problems import as_request_error
 from app.api.schemas.assets import (
     AssetIn,
     AssetOut,
@@ -19,20 +21,54 @@ from app.api.schemas.assets import (
     ReplacementOut,
     ReplacementPatch,
 )
-from app.fleet import assets, replacements
+from app.api.schemas.common import Name
+from app.api.schemas.populations import ImportedOut
+from app.api.uploads import Rows, takes_rows
+from app.fleet import asset_lists, assets, populations, replacements
 from app.fleet.assets import Description
-from app.ingest import cells
+from app.ingest import cells, rows
+from app.ingest.files.layouts import ASSETS
 from app.store.database import Page
 
 router = APIRouter(prefix="/assets", tags=["Assets"])
 
-_CLEARABLE = ("meter", "usage_per_day")
+_CLEARABLE = ("meter", "usage_per_day", "meter_modulus")
 
 
-@router.post("", status_code=201)
-def register_asset(plant: ThePlant, body: AssetIn) -> AssetOut:
-    """Register a position in the plant, with the component that is in it."""
-    return AssetOut.of(assets.register(plant, Description(**body.model_dump())))
+@router.post(
+    "",
+    status_code=201,
+    openapi_extra=takes_rows(
+        AssetIn,
+        {"id": "pump-7", "population": "bearing", "usage_per_day": 16},
+        "id,population,age,line\npump-7,bearing,120,2\n",
+    ),
+)
+def register_assets(
+    sent: Rows,
+    population: Annotated[Name | None, Query(description="For rows that name none.")] = None,
+) -> AssetOut | ImportedOut:
+    """Register a position in the plant, with the component that is in it; or a list of them.
+
+    A list is taken all or none. In a file, any other column is a label.
+    """
+    plant = sent.plant
+    unit = populations.read(plant, population).unit if population else "its population's unit"
+    table = sent.upload.table(ASSETS, unit, plant.clock())
+    default = {"population": population} if population else {}
+
+    def describe(row: rows.Row, place: int) -> Description:
+        try:
+            return Description(**AssetIn.model_validate({**default, **row}).model_dump())
+        except ValidationError as error:
+            raise as_request_error(
+                error, ("body",) if table.single else ("body", f"row {place}")
+            ) from None
+
+    descriptions = rows.all_or_none(rows.sift(table, describe))
+    if table.single:
+        return AssetOut.of(asset_lists.register(plant, descriptions[0]))
+    return ImportedOut.of(asset_lists.register_all(plant, descriptions), sent.report(table))
 
 
 @router.get("")
@@ -51,7 +87,7 @@ def read_asset(plant: ThePlant, id: AssetId) -> AssetOut:
 
 @router.patch("/{id}")
 def change_asset(plant: ThePlant, id: AssetId, body: AssetPatch) -> AssetOut:
-    """Change the fields that are sent. Null clears `meter` or `usage_per_day`."""
+    """Change the fields that are sent. Null clears `meter`, `meter_modulus` or `usage_per_day`."""
     sent = body.model_dump(exclude_unset=True)
     changes = {name: x for name, x in sent.items() if x is not None or name in _CLEARABLE}
     return AssetOut.of(assets.change(plant, id, lambda old: replace(old, **changes)))

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.parameters import AssetId, Paging, PopulationId, Rows, ThePlant, takes_rows
+from app.api.parameters import AssetId, Paging, PopulationId, ThePlant
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
 from app.api.schemas.predictions import (
@@ -15,10 +15,11 @@ from app.api.schemas.predictions import (
     PredictionOut,
     RiskThresholdOut,
 )
+from app.api.uploads import Rows, takes_rows
 from app.fleet import error_models, models, predictions
 from app.fleet.error_models import ErrorFitRequest
 from app.ingest import cells
-from app.ingest.predictions import past_predictions
+from app.ingest.predictions import LAYOUT, past_predictions
 
 router = APIRouter(tags=["Outside predictions"])
 
@@ -31,9 +32,11 @@ router = APIRouter(tags=["Outside predictions"])
         "component,age,predicted_age,actual_age\nb-101,400,510,640\n",
     ),
 )
-def add_past_predictions(plant: ThePlant, id: PopulationId, table: Rows) -> ImportedOut:
+def add_past_predictions(id: PopulationId, sent: Rows) -> ImportedOut:
     """Add predictions whose outcome is known, all or none. Sending them twice changes nothing."""
-    return ImportedOut.model_validate(predictions.add_past(plant, id, past_predictions(table)))
+    table = sent.upload.table(LAYOUT)
+    imported = predictions.add_past(sent.plant, id, past_predictions(table))
+    return ImportedOut.of(imported, sent.report(table))
 
 
 @router.get("/populations/{id}/predictions")

@@ -7,9 +7,7 @@ from app.api.parameters import (
     IdempotencyKey,
     Ordinal,
     Paging,
-    Rows,
     ThePlant,
-    takes_rows,
 )
 from app.api.schemas.assets import (
     AssetOut,
@@ -21,11 +19,11 @@ from app.api.schemas.assets import (
     SampleIn,
     UsageIn,
 )
+from app.api.uploads import Rows, Sent, takes_rows
 from app.errors import InvalidInputError
-from app.fleet import recording
-from app.fleet.plant import Plant
+from app.fleet import intake, recording
 from app.ingest import rows
-from app.ingest.table import Table
+from app.ingest.files.layouts import READINGS
 
 router = APIRouter(tags=["Readings"])
 
@@ -38,14 +36,13 @@ router = APIRouter(tags=["Readings"])
         "asset,time,meter,vibration\npump-7,2026-03-01T08:00:00Z,18244,0.0083\n",
     ),
 )
-def record_readings(
-    plant: ThePlant, table: Rows, idempotency_key: IdempotencyKey = None
-) -> ReceiptOut:
-    """Record usage and signals of any assets. Good rows are kept, whatever the others are."""
-    good, bad = rows.readings(table, plant.clock())
-    receipt = recording.record(plant, good, idempotency_key)
-    receipt.rejected = sorted([*bad, *receipt.rejected], key=lambda rejection: rejection.row)
-    return ReceiptOut.model_validate(receipt)
+def record_readings(sent: Rows, idempotency_key: IdempotencyKey = None) -> ReceiptOut:
+    """Record usage and signals of any assets. Good rows are kept, whatever the others are.
+
+    A historian's export, wide or tall, names no assets: its tags go through the tag map.
+    """
+    table = sent.upload.table(READINGS, tags=True)
+    return ReceiptOut.of(intake.take_table(sent.plant, table, idempotency_key), sent.report(table))
 
 
 @router.post(
@@ -53,10 +50,10 @@ def record_readings(
     openapi_extra=takes_rows(UsageIn, {"age": 120}, "time,meter\n2026-03-01T08:00:00Z,18244\n"),
 )
 def record_usage(
-    plant: ThePlant, id: AssetId, table: Rows, idempotency_key: IdempotencyKey = None
+    id: AssetId, sent: Rows, idempotency_key: IdempotencyKey = None
 ) -> AssetReceiptOut:
     """Record an age, a meter value or an increment. All rows are kept, or none."""
-    return _record(plant, id, table, idempotency_key, need_signals=False)
+    return _record(sent, id, idempotency_key, need_signals=False)
 
 
 @router.post(
@@ -66,14 +63,14 @@ def record_usage(
     ),
 )
 def record_samples(
-    plant: ThePlant, id: AssetId, table: Rows, idempotency_key: IdempotencyKey = None
+    id: AssetId, sent: Rows, idempotency_key: IdempotencyKey = None
 ) -> AssetReceiptOut:
     """Record signal values. All rows are kept, or none.
 
     A sample's `age` also advances the asset. One with only a `time` takes its age from the usage
     around it.
     """
-    return _record(plant, id, table, idempotency_key, need_signals=True)
+    return _record(sent, id, idempotency_key, need_signals=True)
 
 
 @router.get("/assets/{id}/readings")
@@ -98,8 +95,9 @@ def read_reading(plant: ThePlant, id: AssetId, reading: Ordinal) -> ReadingOut:
     "/assets/{id}/readings/{reading}",
     openapi_extra=takes_rows(CorrectionIn, {"age": 120}, "age\n120\n"),
 )
-def correct_reading(plant: ThePlant, id: AssetId, reading: Ordinal, table: Rows) -> AssetOut:
+def correct_reading(id: AssetId, reading: Ordinal, sent: Rows) -> AssetOut:
     """Put the right reading in place of a wrong one. Without a `time` it keeps the old one's."""
+    plant, table = sent.plant, sent.upload.table(READINGS)
     right = rows.all_or_none(rows.readings(table, plant.clock(), id))
     if len(right) != 1:
         raise InvalidInputError(f"The body has {len(right)} rows. Send the one right reading.")
@@ -112,13 +110,10 @@ def delete_reading(plant: ThePlant, id: AssetId, reading: Ordinal) -> None:
     recording.correct(plant, id, reading, None)
 
 
-def _record(
-    plant: Plant, asset_id: str, table: Table, key: str | None, *, need_signals: bool
-) -> AssetReceiptOut:
+def _record(sent: Sent, asset_id: str, key: str | None, *, need_signals: bool) -> AssetReceiptOut:
+    plant, table = sent.plant, sent.upload.table(READINGS)
     batch = rows.all_or_none(
         rows.readings(table, plant.clock(), asset_id, need_signals=need_signals)
     )
     receipt, asset = recording.record_for(plant, asset_id, batch, key)
-    return AssetReceiptOut(
-        asset=asset.id, accepted=receipt.accepted, duplicates=receipt.duplicates, age=asset.age
-    )
+    return AssetReceiptOut.of(receipt, {"asset": asset.id, "age": asset.age, **sent.report(table)})

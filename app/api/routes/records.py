@@ -3,7 +3,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
-from app.api.parameters import Paging, PathId, PopulationId, Rows, ThePlant, takes_rows
+from app.api.parameters import Paging, PathId, PopulationId, ThePlant
 from app.api.schemas.populations import (
     HistoryOutlineOut,
     HistorySampleIn,
@@ -13,8 +13,10 @@ from app.api.schemas.populations import (
     LifetimeOut,
     LifetimePatch,
 )
-from app.fleet import histories, lifetimes
+from app.api.uploads import Rows, takes_rows
+from app.fleet import histories, lifetimes, populations
 from app.ingest import rows
+from app.ingest.files.layouts import HISTORIES, LIFETIMES
 
 router = APIRouter(prefix="/populations/{id}", tags=["Records"])
 
@@ -34,13 +36,15 @@ _CLEARABLE = ("component", "last_ok_age")
     ),
 )
 def add_lifetimes(
-    plant: ThePlant,
     id: PopulationId,
-    table: Rows,
+    sent: Rows,
     again: Annotated[bool, Query(description="Count unnamed rows that were sent before.")] = False,
 ) -> ImportedOut:
     """Add failures and suspensions, all or none. A named row replaces the record of that name."""
-    return ImportedOut.model_validate(lifetimes.add(plant, id, rows.lifetimes(table), again=again))
+    plant = sent.plant
+    table = sent.upload.table(LIFETIMES, populations.read(plant, id).unit, plant.clock())
+    imported = lifetimes.add(plant, id, rows.lifetimes(table), again=again)
+    return ImportedOut.of(imported, sent.report(table))
 
 
 @router.get("/lifetimes")
@@ -85,13 +89,15 @@ def delete_lifetime(plant: ThePlant, id: PopulationId, record: RecordId) -> None
         "component,age,vibration\nb-101,250,0.0031\n",
     ),
 )
-def add_histories(plant: ThePlant, id: PopulationId, table: Rows) -> ImportedOut:
+def add_histories(id: PopulationId, sent: Rows) -> ImportedOut:
     """Add past components' signals, all or none. A value sent anew corrects the stored one.
 
     A history's outcome is the lifetime with the same `component`. Without one, it is a
     suspension at its last sample.
     """
-    return ImportedOut.model_validate(histories.add(plant, id, rows.history_samples(table)))
+    table = sent.upload.table(HISTORIES, populations.read(sent.plant, id).unit)
+    imported = histories.add(sent.plant, id, rows.history_samples(table))
+    return ImportedOut.of(imported, sent.report(table))
 
 
 @router.get("/histories")

@@ -1,6 +1,6 @@
 """Assets, their readings and their replacements."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -9,8 +9,10 @@ from app.api.schemas.common import (
     Answer,
     Body,
     Flag,
+    HowRead,
     Moment,
     Name,
+    NoteOut,
     Number,
     Positive,
     Text,
@@ -20,6 +22,7 @@ from app.api.schemas.common import (
 from app.store.assets import Asset
 from app.store.readings import StoredReading
 
+UsageSource = Literal["readings", "clock"]
 Labels = Annotated[dict[Name, Text], Field(max_length=50)]
 READING_EXAMPLE: dict[str, object] = {
     "id": 6,
@@ -42,15 +45,24 @@ class AssetIn(Body):
     meter: Number | None = Field(None, description="What the machine's counter shows now.")
     usage_per_day: Positive | None = Field(None, description="Absent: observed from readings.")
     labels: Labels = Field(default_factory=dict)
+    usage_source: UsageSource = Field("readings", description="clock: the machine never stops.")
+    meter_scale: Positive = Field(
+        1, description="The usage that one count of the meter stands for."
+    )
+    meter_modulus: Positive | None = Field(None, description="Where it wraps, if not 2^16 or 2^32.")
 
 
 class AssetPatch(Body):
     model_config = example({"usage_per_day": 24})
     population: Name | None = Field(None, description="Its earlier components move with it.")
+    running: Flag | None = Field(None, description="Whether the machine runs from now on.")
     age: Amount | None = Field(None, description="Corrects the age at registration.")
     meter: Number | None = Field(None, description="Corrects the meter at registration.")
     usage_per_day: Positive | None = None
     labels: Labels | None = Field(None, description="Replaces all the labels.")
+    usage_source: UsageSource | None = None
+    meter_scale: Positive | None = None
+    meter_modulus: Positive | None = None
 
 
 class AssetOut(Answer):
@@ -78,6 +90,9 @@ class AssetOut(Answer):
     registered_at: Moment
     registered_age: float
     registered_meter: float | None = None
+    usage_source: UsageSource = "readings"
+    meter_scale: float = 1
+    meter_modulus: float | None = None
 
     @classmethod
     def of(cls, asset: Asset) -> Self:
@@ -93,6 +108,9 @@ class AssetOut(Answer):
             registered_at=asset.registration.time,
             registered_age=asset.registration.age,
             registered_meter=asset.registration.meter,
+            usage_source=asset.registration.counting.source,
+            meter_scale=asset.registration.counting.scale,
+            meter_modulus=asset.registration.counting.modulus,
         )
 
 
@@ -103,6 +121,7 @@ class UsageIn(Body):
     age: Amount | None = Field(None, description="Usage since this component was installed.")
     meter: Number | None = Field(None, description="The counter that runs on across replacements.")
     added: Amount | None = Field(None, description="An increment. Send a time, or a key, with it.")
+    running: Flag | None = Field(None, description="Whether the machine runs from now on.")
 
 
 class SampleIn(UsageIn):
@@ -127,6 +146,7 @@ class ReadingOut(Answer):
     age: float = Field(description="The component's age: as sent, or worked out.")
     meter: float | None = None
     added: float | None = None
+    running: bool | None = None
     signals: dict[str, float]
     quirk: str | None = Field(None, description="What was odd about the usage, if anything.")
 
@@ -142,6 +162,7 @@ class ReadingOut(Answer):
             age=entry.usage,
             meter=entry.meter,
             added=entry.added,
+            running=entry.running,
             signals=dict(entry.signals or {}),
             quirk=entry.quirk,
         )
@@ -152,16 +173,18 @@ class RejectionOut(Answer):
     reason: str
 
 
-class ReceiptOut(Answer):
+class ReceiptOut(HowRead):
     model_config = example(
         {"accepted": 2, "duplicates": 0, "rejected": [{"row": 3, "reason": "age is -1; ..."}]}
     )
     accepted: int
     duplicates: int
-    rejected: list[RejectionOut]
+    rejected: list[RejectionOut] = Field(description="Every row that was not used.")
+    set_aside: int = Field(0, description="Those of them that are kept, at /set-aside.")
+    notes: list[NoteOut] = Field(default_factory=list)
 
 
-class AssetReceiptOut(Answer):
+class AssetReceiptOut(HowRead):
     model_config = example({"asset": "pump-7", "accepted": 1, "duplicates": 0, "age": 120})
     asset: str
     accepted: int

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from app.errors import InvalidInputError
 from app.ingest import cells
+from app.store.database import fields_of
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 
 def _checked_name(text: str) -> str:
@@ -106,3 +110,27 @@ class Problem(Answer):
 class Health(Answer):
     model_config = example({"status": "ok"})
     status: str
+
+
+class ReadAsOut(Answer):
+    format: str
+    encoding: str | None
+    separator: str | None
+    sheet: str | None
+    header_row: int | None
+    decimal: str | None
+    date_order: str | None
+    columns: dict[str, str] = Field(description="What each heading was taken for.")
+    notes: list[NoteOut]
+
+
+class HowRead(Answer):
+    """An answer to rows, which says how they were read."""
+
+    dry_run: bool = False
+    read_as: ReadAsOut | None = None
+    preview: list[object] = Field(default_factory=list, description="A file's first rows, as read.")
+
+    @classmethod
+    def of(cls, outcome: "DataclassInstance", report: Mapping[str, object]) -> Self:
+        return cls.model_validate({**fields_of(outcome), **report})

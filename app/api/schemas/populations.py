@@ -9,6 +9,7 @@ from app.api.schemas.common import (
     Answer,
     Body,
     Flag,
+    HowRead,
     Moment,
     Name,
     NoteOut,
@@ -162,7 +163,7 @@ class HistoryOutlineOut(Answer):
     last_age: float
 
 
-class ImportedOut(Answer):
+class ImportedOut(HowRead):
     model_config = example({"accepted": 12, "updated": 0, "duplicates": 0, "notes": []})
     accepted: int
     updated: int = Field(description="Rows that corrected a stored one.")

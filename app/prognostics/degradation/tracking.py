@@ -66,10 +66,14 @@ def follow(
     passed: deque[tuple[float, tuple[float, ...], State]] = deque(maxlen=REMEMBERED_MOMENTS)
     for age, signals in samples:
         usable: dict[str, float] = {}
+        others: dict[str, float] = {}
         for name in names:
             value = signals.get(name)
             if value is None:
-                continue
+                # Files and gateways seldom agree on letter case.
+                others = others or {k.casefold(): x for k, x in signals.items() if k not in names}
+                if (value := others.get(name.casefold())) is None:
+                    continue
             reason = model.objection(name, value)
             if reason is None and value == 0 and age == newest and values.get(name):
                 reason = "it is 0 while the machine stands"

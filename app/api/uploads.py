@@ -1,0 +1,111 @@
+"""Routes that take rows: the body or its file, the options that settle it, and dry runs."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Request
+from pydantic import BaseModel, Field, JsonValue, ValidationError
+from starlette.datastructures import UploadFile
+
+from app.api.bodies import receive_body, unpacked
+from app.api.middleware import TAKES_ROWS
+from app.api.problems import as_request_error
+from app.api.schemas.common import Text
+from app.errors import InvalidInputError
+from app.fleet.plant import Plant
+from app.ingest.files.options import Options
+from app.ingest.limits import MOST_BODY_BYTES
+from app.ingest.table import Table, Upload
+
+PREVIEW_ROWS = 5
+
+
+class FileQuery(BaseModel):
+    dry_run: bool = Field(False, description="Say how it would be read, and store nothing.")
+    encoding: Text | None = Field(None, description="Such as windows-1250.")
+    separator: Text | None = Field(None, description="comma, semicolon, tab, pipe or space.")
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    timezone: Text | None = Field(None, description="Of times that name none: Europe/Berlin.")
+    sheet: Text | None = None
+    columns: Text = Field("", description="Which heading holds a field: age:Laufzeit,failed:Grund.")
+    quality: Literal["opc_da", "opc_ua"] | None = None
+    failed: bool | None = Field(None, description="For lifetimes with no column that says.")
+    usage_per_day: float | None = Field(None, gt=0, le=1e100, description="For ages from dates.")
+
+
+@dataclass(frozen=True, slots=True)
+class Sent:
+    """In a dry run, `plant` stores nothing."""
+
+    plant: Plant
+    upload: Upload
+    dry_run: bool
+
+    def report(self, table: Table) -> dict[str, object]:
+        """The fields of `HowRead`."""
+        shown = table.tag_values or table.rows
+        preview = shown[:PREVIEW_ROWS] if self.dry_run or table.read_as.format != "json" else []
+        return {
+            "dry_run": self.dry_run,
+            "read_as": table.read_as,
+            "preview": [str(row) if isinstance(row, Exception) else row for row in preview],
+        }
+
+
+async def raw_body(request: Request) -> bytes:
+    request.scope[TAKES_ROWS] = True
+    body = await receive_body(request.headers, request.receive, MOST_BODY_BYTES)
+    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+        body = await _only_file(request, body)
+    return await unpacked(body, request.headers.get("content-encoding", ""))
+
+
+async def _sent(request: Request) -> Sent:
+    plant, options, dry_run = request.app.state.plant, Options(), False
+    # Checked by hand, so that a gateway's plain post does not pay for eleven absent parameters.
+    if request.scope["query_string"]:
+        try:
+            query = FileQuery.model_validate(dict(request.query_params))
+        except ValidationError as error:
+            raise as_request_error(error) from None
+        pairs = [pair.partition(":") for pair in query.columns.split(",") if pair]
+        columns = {field.strip(): heading for field, _, heading in pairs}
+        options = Options(**query.model_dump(exclude={"dry_run", "columns"}), columns=columns)
+        dry_run = query.dry_run
+    return Sent(
+        plant.rehearsal() if dry_run else plant, Upload(await raw_body(request), options), dry_run
+    )
+
+
+async def _only_file(request: Request, body: bytes) -> bytes:
+    async def replay() -> dict[str, Any]:
+        return {"type": "http.request", "body": body}
+
+    async with Request(request.scope, replay).form(max_files=5, max_fields=20) as form:
+        files = [part for part in form.values() if isinstance(part, UploadFile)]
+        if len(files) != 1 or len(form.multi_items()) != 1:
+            raise InvalidInputError(
+                "Send one file, as `curl -F file=@name.csv`, with options in the URL."
+            )
+        return await files[0].read()
+
+
+Rows = Annotated[Sent, Depends(_sent)]
+
+
+def takes_rows(row: type[BaseModel], example: JsonValue, csv: str) -> dict[str, Any]:
+    """The OpenAPI of a route that takes one object, an array, or a file."""
+    schema = row.model_json_schema()
+    either = {"anyOf": [schema, {"type": "array", "items": schema}]}
+    file = {"type": "object", "properties": {"file": {"type": "string", "format": "binary"}}}
+    content = {
+        "application/json": {"schema": either, "example": example},
+        "text/csv": {"schema": {"type": "string"}, "example": csv},
+        "multipart/form-data": {"schema": file},
+    }
+    parameters = [
+        {"name": name, "in": "query", "required": False, "schema": each}
+        for name, each in FileQuery.model_json_schema()["properties"].items()
+    ]
+    return {"requestBody": {"required": True, "content": content}, "parameters": parameters}

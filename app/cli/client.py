@@ -1,0 +1,205 @@
+"""The commands that work against a running server."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from app.cli.remote import LOCAL, AsJson, Exit, Remote, Url, fail, print_json, segment
+
+FailOn = Annotated[
+    Literal["warning", "alarm"] | None, typer.Option(help="Exit with 5 at this status or worse.")
+]
+_PAGE = 10_000
+_SHOWN_REJECTIONS = 10
+_FLEET_COLUMNS = {
+    "asset": "Asset",
+    "status": "Status",
+    "health_index": "Health index",
+    "rul": "RUL",
+    "unit": "Unit",
+    "order_date": "Order",
+    "replace_date": "Replace",
+}
+
+
+def import_file(
+    kind: Literal["lifetimes", "histories", "readings", "assets", "tags"],
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV, xlsx or JSON.")],
+    population: Annotated[str | None, typer.Option("--population", "-p")] = None,
+    option: Annotated[
+        list[str] | None, typer.Option("--option", "-o", help="Such as timezone=Europe/Berlin.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it would be read.")] = False,
+    url: Url = LOCAL,
+    as_json: AsJson = False,
+) -> None:
+    """Send a file to the server. Exits with 4 if some rows were not used."""
+    query = dict(pair.partition("=")[::2] for pair in option or []) | {"dry_run": str(dry_run)}
+    path = f"/{kind}"
+    if kind in ("lifetimes", "histories"):
+        if population is None:
+            raise typer.BadParameter(f"{kind} belong to a population", param_hint="--population")
+        path = f"/populations/{segment(population)}{path}"
+    elif population is not None:
+        query["population"] = population
+    with _progress() as progress:
+        task = progress.add_task("Sending", total=file.stat().st_size)
+
+        def pieces() -> Iterator[bytes]:
+            with file.open("rb") as source:
+                while piece := source.read(2**16):
+                    yield piece
+                    progress.advance(task, len(piece))
+            progress.add_task("Storing", total=None)
+
+        answer = Remote(url).call("POST", path, query, pieces())
+    if as_json:
+        print_json(answer)
+    else:
+        _show_receipt(answer)
+    if answer.get("rejected"):
+        raise typer.Exit(Exit.ROWS_REJECTED)
+
+
+def fit(
+    population: str,
+    family: Annotated[str | None, typer.Option(help="weibull, cmbl, cflc or auto.")] = None,
+    kind: Annotated[
+        str | None, typer.Option(help="Fit a degradation model: auto, power...")
+    ] = None,
+    threshold: Annotated[float | None, typer.Option(help="The signal's level at failure.")] = None,
+    signal: Annotated[list[str] | None, typer.Option(help="Use only this signal.")] = None,
+    url: Url = LOCAL,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a population's life model or, with --kind, its degradation model."""
+    by_signal = bool(kind or signal or threshold is not None)
+    if by_signal and family:
+        raise typer.BadParameter("fit one model at a time", param_hint="--family")
+    request: Mapping[str, object] = {"family": family or "weibull"}
+    if by_signal:
+        request = {"kind": kind or "auto", "threshold": threshold, "signals": signal or None}
+    remote = Remote(url)
+    root = f"/populations/{segment(population)}/{'degradation' if by_signal else 'life'}-model"
+    body, prefer = json.dumps(request).encode(), {"Prefer": "respond-async"}
+    job = remote.call("POST", f"{root}/fit", None, body, prefer)
+    with _progress() as progress:
+        task = progress.add_task("Waiting", total=1)
+        while job["state"] in ("queued", "running"):
+            time.sleep(0.2)
+            job = remote.call("GET", f"/jobs/{job['id']}")
+            progress.update(task, completed=job["progress"], description=job["step"])
+    if job["error"]:
+        fail(job["error"]["message"], Exit.REFUSED)
+    model = remote.call("GET", f"{root}/versions/{job['result']['version']}")
+    if as_json:
+        return print_json(model)
+    title = f"{population}: {model.get('family') or model['kind']}, version {model['version']}"
+    bounds = model.get("bounds", {})
+    rows = [(k, x, *bounds.get(k, {}).values()) for k, x in (model["parameters"] or {}).items()]
+    card = model.get("backtest") or {}
+    rows += [(f"backtest {k}", card[k]) for k in ("coverage", "loss", "loss_by_age_alone") if card]
+    return _show(title, ("", "Value", "Lower", "Upper"), rows, model["notes"])
+
+
+def rul(
+    asset: str,
+    confidence: float = 0.9,
+    fail_on: FailOn = None,
+    url: Url = LOCAL,
+    as_json: AsJson = False,
+) -> None:
+    """Show an asset's forecast."""
+    answer = Remote(url).call("GET", f"/assets/{segment(asset)}/rul", {"confidence": confidence})
+    if as_json:
+        print_json(answer)
+    else:
+        left = answer["residual_life"]
+        rows = [
+            ("Health index", *answer["health_index"].values()),
+            ("Until maintenance (RUL)", *answer["rul"].values()),
+            ("Until failure", left["median"], left["lower"], left["upper"]),
+        ]
+        for label, action in (("Order in", answer["order"]), ("Replace in", answer["replacement"])):
+            rows += [(label, action["due_in"], None, None, action["date"])] if action else []
+        title = f"{asset}: {answer['status']} at {answer['age']:g} {answer['unit']}, basis {answer['basis']}"
+        _show(title, ("", "Value", "Lower", "Upper", "Date"), rows, answer["notes"])
+    _exit_on([answer], fail_on)
+
+
+def fleet(
+    population: Annotated[str | None, typer.Option("--population", "-p")] = None,
+    status: Literal["alarm", "warning", "nominal", "unknown"] | None = None,
+    fail_on: FailOn = None,
+    url: Url = LOCAL,
+    as_json: AsJson = False,
+) -> None:
+    """List the fleet, most urgent first."""
+    rows: list[dict[str, Any]] = []
+    for offset in count(0, _PAGE):
+        query = {"population": population, "status": status, "limit": _PAGE, "offset": offset}
+        rows += Remote(url).call(
+            "GET", "/fleet", {k: (x and str(x)) or None for k, x in query.items()}
+        )
+        if len(rows) < offset + _PAGE:
+            break
+    if as_json:
+        print_json(rows)
+    else:
+        cells = [[row[column] for column in _FLEET_COLUMNS] for row in rows]
+        _show(f"{len(rows)} assets", list(_FLEET_COLUMNS.values()), cells, [])
+    _exit_on(rows, fail_on)
+
+
+def _exit_on(rows: Sequence[Mapping[str, Any]], fail_on: str | None) -> None:
+    if fail_on and any(row["status"] in (fail_on, "alarm") for row in rows):
+        raise typer.Exit(Exit.STATUS_REACHED)
+
+
+def _progress() -> Progress:
+    console = Console(stderr=True)
+    return Progress(console=console, transient=True, disable=not console.is_terminal)
+
+
+def _show_receipt(answer: Mapping[str, Any]) -> None:
+    read_as = answer.get("read_as") or {}
+    counts = ("accepted", "updated", "duplicates", "set_aside")
+    rows = [(name, answer[name]) for name in counts if name in answer]
+    rows += [(name, x) for name, x in read_as.items() if x and name not in ("columns", "notes")]
+    rows += [(f"column {heading}", field) for heading, field in read_as.get("columns", {}).items()]
+    rejected = answer.get("rejected", [])
+    notes = [*answer.get("notes", []), *read_as.get("notes", [])]
+    notes += [{"message": f"Row {x['row']}: {x['reason']}"} for x in rejected[:_SHOWN_REJECTIONS]]
+    if len(rejected) > _SHOWN_REJECTIONS:
+        notes.append({"message": f"{len(rejected)} in all were not used; --json lists them."})
+    _show("Dry run: nothing stored" if answer.get("dry_run") else "Imported", ("", ""), rows, notes)
+
+
+def _show(
+    title: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    notes: Sequence[Mapping[str, str]],
+) -> None:
+    table = Table(*header, box=None, show_header=any(header), pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row))
+    Console().print(
+        Text(title, "bold"), table, *(Text(f"- {x['message']}") for x in notes), sep="\n"
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) < 1e4 else f"{value:,.0f}"
+    is_date = isinstance(value, str) and value.endswith("Z") and value[10:11] == "T"
+    return "-" if value is None else str(value)[: 10 if is_date else None]

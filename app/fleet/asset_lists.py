@@ -1,0 +1,45 @@
+"""Registering many assets at once."""
+
+from collections.abc import Sequence
+
+from app.errors import ConflictError
+from app.fleet import assets, intake
+from app.fleet.assets import Description
+from app.fleet.lifetimes import Imported
+from app.fleet.plant import Plant
+from app.prognostics.values import Note
+from app.store import assets as stored_assets
+from app.store import populations
+from app.store.assets import Asset
+from app.store.set_aside import Filter
+
+
+def register(plant: Plant, description: Description) -> Asset:
+    """Readings that came before the asset was known are replayed."""
+    asset = assets.register(plant, description)
+    replayed = intake.replay(plant, Filter("unknown_asset", asset=asset.id)).accepted
+    return assets.read(plant, asset.id) if replayed else asset
+
+
+def register_all(plant: Plant, descriptions: Sequence[Description]) -> Imported:
+    """All or none. An asset that is there already, just as described, is a duplicate."""
+    accepted = 0
+    with plant.database.write() as transaction:
+        names = sorted({description.population for description in descriptions})
+        owners = {name: populations.get(transaction, name, lock=True) for name in names}
+        found = stored_assets.get_many(transaction, {each.id for each in descriptions})
+        known = {asset.id: assets.description_of(asset) for asset in found}
+        for row, description in enumerate(descriptions, 1):
+            if description.id not in known:
+                assets.add(transaction, owners[description.population], description, plant.clock())
+                accepted += 1
+            if known.setdefault(description.id, description) != description:
+                raise ConflictError(
+                    f"Row {row}: asset {description.id!r} exists already, with other values. PATCH "
+                    "it, or leave the row out. Nothing was stored.",
+                    code="already_exists",
+                )
+    notes: tuple[Note, ...] = ()
+    if accepted and (replayed := intake.replay(plant, Filter("unknown_asset")).accepted):
+        notes = (Note("replayed", f"{replayed} reading(s) that were set aside are now stored."),)
+    return Imported(accepted, 0, len(descriptions) - accepted, notes)

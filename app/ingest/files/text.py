@@ -1,0 +1,100 @@
+"""A text file's bytes to grids of cells: one for each separator that it might have."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from app.errors import InvalidInputError
+from app.ingest.files.options import Options, ReadAs, ambiguous
+from app.prognostics.values import Note
+
+SEPARATORS = (",", ";", "\t", "|")
+_NAMED_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# What Western text in Windows-1252 does not hold, and other code pages read as it do.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{3}|[\ufffdƒ†‡ˆ‰‹›˜ŸŽšŠ¤¦¨¬¯¸]|[A-Za-z][‚„“”•¹³¥£¿¡][A-Za-z]"
+)
+_DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*(\r\n|\r|\n)', re.IGNORECASE)
+
+
+def decode(body: bytes, options: Options, read_as: ReadAs) -> str:
+    encoding = options.encoding or _marked(body)
+    if encoding is None:
+        try:
+            read_as.encoding = "utf-8"
+            return body.decode()
+        except UnicodeDecodeError:
+            return _legacy(body, read_as)
+    read_as.encoding = encoding
+    try:
+        return body.decode(encoding).lstrip("\ufeff")
+    except (LookupError, ValueError) as error:
+        raise InvalidInputError(
+            f"The file cannot be read as {encoding} ({error}). Save it as CSV UTF-8, or name its "
+            "encoding with ?encoding=windows-1250 or the like."
+        ) from None
+
+
+def separators_of(text: str, options: Options) -> tuple[str, tuple[str, ...]]:
+    """The text after any `sep=` line, and the separators to try."""
+    declared = _DECLARED.match(text)
+    text = text[declared.end() :] if declared else text
+    given = _NAMED_SEPARATORS.get(options.separator or "", options.separator)
+    given = given or (declared[1] if declared else None)
+    if given is not None and (len(given) != 1 or given in '"\r\n\0'):
+        raise InvalidInputError(f"separator must be one of {', '.join(_NAMED_SEPARATORS)}.")
+    return text.rstrip("\x1a\0"), (given,) if given else SEPARATORS
+
+
+def lines_of(text: str, separator: str) -> Iterator[list[object]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    try:
+        for line in reader:
+            # A quote that never closes swallows the rows after it.
+            if len(line) and line[-1].count("\n") > 1 and line[-1].count(separator) > 1:
+                raise csv.Error("a quoted cell runs on over several rows")
+            yield [cell.strip() for cell in line]
+    except csv.Error as error:
+        raise InvalidInputError(
+            f"The CSV breaks off before line {reader.line_num + 1}: {error}. Check its quotes."
+        ) from None
+
+
+def _marked(body: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if body.startswith(mark):
+            return encoding
+    start = body[:200]
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if start[::2].count(0) > len(start) / 4 else None
+
+
+def _legacy(body: bytes, read_as: ReadAs) -> str:
+    text = body.decode("windows-1252", errors="replace")
+    if _NOT_WESTERN.search(text):
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(body[:100_000]).best()
+        likely = guess.encoding if guess else "windows-1250"
+        raise ambiguous(
+            "The file is in an old code page that it does not name",
+            f"?encoding={likely}, or the right one,",
+        )
+    read_as.encoding = "windows-1252"
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    message = (
+        f"The file is not UTF-8, and was read as Windows-1252, which gives {word and word[0]!r}. "
+        "If that is wrong, send it with ?encoding=windows-1250 or the like."
+    )
+    read_as.notes.append(Note("encoding_assumed", message))
+    return text

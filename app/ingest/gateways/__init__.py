@@ -1,0 +1,1 @@
+"""What gateways send, one file a format, to the same tag values."""

@@ -1,0 +1,40 @@
+"""Telegraf's metrics, and its JSON form of them."""
+
+from collections.abc import Iterator, Mapping
+
+from app.ingest.gateways.values import TagValue, as_text, opc_ua_fault, tag_value, unreadable
+
+
+def metric_values(
+    name: object, tags: Mapping[str, object], fields: Mapping[str, object], time: object, row: int
+) -> Iterator[TagValue]:
+    """A field's tag is the measurement, the values of its tags but `host`, and the field's name."""
+    stem = ".".join([str(name), *(str(tags[key]) for key in sorted(tags) if key != "host")])
+    # Telegraf's Modbus input names the device in the tag `name`.
+    asset = tags.get("asset", tags.get("name"))
+    fault = opc_ua_fault(fields.get("Quality"))
+    for field, cell in fields.items():
+        if field not in ("Quality", "DataType"):
+            value = tag_value(f"{stem}.{field}", cell, time, row)
+            value.fault = fault or value.fault
+            if asset is not None:
+                value.asset, value.field = as_text(str(asset)), as_text(field)
+            yield value
+
+
+def recognises(message: Mapping[str, object]) -> bool:
+    return "metrics" in message or "fields" in message
+
+
+def values_of(message: Mapping[str, object], row: int) -> Iterator[TagValue]:
+    batch = message.get("metrics")
+    for place, metric in enumerate(batch if isinstance(batch, list) else [message], row):
+        match metric:
+            case {"fields": dict(fields), **rest} if isinstance(tags := rest.get("tags", {}), dict):
+                yield from metric_values(
+                    rest.get("name", ""), tags, fields, rest.get("timestamp"), place
+                )
+            case _:
+                yield unreadable(
+                    metric, "a Telegraf metric needs fields and tags as objects", place
+                )

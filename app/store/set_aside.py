@@ -1,0 +1,148 @@
+"""Readings that could not be used, kept with the reason until it is mended."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+
+import orjson
+from sqlalchemy import ColumnElement, delete, func, insert, select
+
+from app.ingest.gateways.values import TagValue
+from app.ingest.rows import Reading
+from app.store import counters
+from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, fields_of, paged
+from app.store.tables import set_aside
+
+_column = set_aside.c
+_BEYOND_MENDING = ("bad_quality", "not_a_number", "unreadable")
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """`asset` is the one that it was meant for, if that is known."""
+
+    item: TagValue | Reading
+    code: str
+    reason: str
+    asset: str | None
+    received_at: float
+    id: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Filter:
+    code: str | None = None
+    tag: str | None = None
+    asset: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    code: str
+    tag: str | None
+    asset: str | None
+    count: int
+    last_received_at: float
+    reason: str
+
+
+def add(transaction: Transaction, new: Sequence[Held], capacity: int) -> int:
+    """Store each once. When full, what cannot be mended gives way first. Return how many are lost."""
+    if not new:
+        return 0
+    count = counters.add(transaction, "set_aside", 0)
+    rows = {row["digest"]: row for row in map(_columns, new)}
+    for chunk in chunks(list(rows)):
+        for digest in transaction.scalars(select(_column.digest).where(_column.digest.in_(chunk))):
+            del rows[digest]
+    evicted = 0
+    if (excess := count + len(rows) - capacity) > 0:
+        oldest = select(_column.id).where(_column.code.in_(_BEYOND_MENDING)).order_by(_column.id)
+        evicted = _delete(transaction, _column.id.in_(oldest.limit(excess).correlate(None)))
+    ranked = sorted(rows.values(), key=lambda row: row["code"] in _BEYOND_MENDING)
+    kept = ranked[: max(capacity - count + evicted, 0)]
+    if kept:
+        transaction.execute(insert(set_aside), kept)
+        counters.add(transaction, "set_aside", len(kept))
+    if lost := evicted + len(rows) - len(kept):
+        counters.add(transaction, "set_aside_dropped", lost)
+    return lost
+
+
+def page(transaction: Transaction, wanted: Filter, window: Window) -> Page[Held]:
+    query = select(set_aside).where(*_conditions(wanted)).order_by(_column.id)
+    rows, total = paged(transaction, query, window)
+    return Page([_held(row) for row in rows], total)
+
+
+def between(
+    transaction: Transaction, wanted: Filter, after: int, last: int, limit: int
+) -> list[Held]:
+    query = select(set_aside).where(*_conditions(wanted), _column.id > after, _column.id <= last)
+    return [_held(row) for row in transaction.execute(query.order_by(_column.id).limit(limit))]
+
+
+def last_id(transaction: Transaction, wanted: Filter) -> int:
+    return transaction.scalar(select(func.max(_column.id)).where(*_conditions(wanted))) or 0
+
+
+def causes(transaction: Transaction, limit: int) -> list[Cause]:
+    keys = (_column.code, _column.tag, _column.asset)
+    query = select(*keys, func.count(), func.max(_column.received_at), func.max(_column.reason))
+    rows = transaction.execute(
+        query.group_by(*keys).order_by(func.count().desc(), *keys).limit(limit)
+    )
+    return [Cause(*row) for row in rows]
+
+
+def remove(transaction: Transaction, ids: Sequence[int]) -> None:
+    for chunk in chunks(ids):
+        _delete(transaction, _column.id.in_(chunk))
+
+
+def clear(transaction: Transaction, wanted: Filter) -> None:
+    _delete(transaction, *_conditions(wanted))
+    if wanted == Filter():
+        counters.add(
+            transaction, "set_aside_dropped", -counters.read(transaction, "set_aside_dropped")
+        )
+
+
+def _delete(transaction: Transaction, *conditions: ColumnElement[bool]) -> int:
+    counters.add(transaction, "set_aside", 0)
+    removed = transaction.execute(delete(set_aside).where(*conditions)).rowcount
+    counters.add(transaction, "set_aside", -removed)
+    return removed
+
+
+def _conditions(wanted: Filter) -> list[ColumnElement[bool]]:
+    return [
+        _column[name] == value for name, value in fields_of(wanted).items() if value is not None
+    ]
+
+
+def _columns(held: Held) -> dict[str, object]:
+    item = held.item
+    content = dump(fields_of(item) | {"row": 1})
+    # An undated value is told from the next one like it by when it came.
+    undated = isinstance(item, TagValue) and item.time is None and held.code != "unreadable"
+    identity = f"{content}{held.received_at if undated else ''}"
+    return {
+        "digest": blake2b(identity.encode(), digest_size=12).hexdigest(),
+        "code": held.code,
+        "reason": held.reason,
+        "tag": item.tag if isinstance(item, TagValue) else None,
+        "asset": held.asset,
+        "received_at": held.received_at,
+        "content": content,
+    }
+
+
+def _held(row: AnyRow) -> Held:
+    content = orjson.loads(row.content)
+    item: TagValue | Reading
+    if row.tag is None:
+        item = Reading(**content)
+    else:
+        item = TagValue(**content | {"fault": content["fault"] and tuple(content["fault"])})
+    return Held(item, row.code, row.reason, row.asset, row.received_at, row.id)
