@@ -45,6 +45,7 @@ SAVED = {
     "german": "sep=;\nComponent;Age;Failed\nLüfter;1.234,5;WAHR\nb;900;FALSCH\n",
     "titled": "Failures, line 2\n\n,UNIT,Time (h),Status,Remark\n,Lüfter,1 234.5,F,noisy\n\n,b,900,S,\n",
     "censored": 'serial,hours,censored\nLüfter,"1,234.5",0\nb,900,1\n',
+    "units and total": "part,age,failed\n,[h],\nLu\u0308fter,１２３４.５,1\nb,900,0\nTotal,2134.5,\n",
     "event": "unit|life|event\nLüfter|1.2345E3|yes\nb|900|no\n",
     "xlsx": workbook(
         notes=[["by shift B"]], data=[["Log"], [], ["Part", "Hours", "Failed"], *RECORDS]
@@ -86,6 +87,8 @@ def test_what_is_ambiguous_is_refused_with_the_option_that_settles_it(api, body,
         ("age,failed,entry_ag\n5,1,2\n", "entry_age"),
         ("age,failed\n1,5,1\n", "more cells"),
         ("age,failed\n5,F\n6,F\n", "failed or false"),
+        ("age,failed\ndays,\n5,1\n", "not in hours"),
+        (CLEAN.encode() + b"\xff,1,1\n", "line 4"),
         ("age,status\n5,2\n", "Row 1"),
         ('age,failed,note\n5,1,"open\n6,1,\n7,1,\n', "quotes"),
         (b"\xd0\xcf\x11\xe0 old", "xlsx"),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from app.ingest.files.options import Options, ReadAs, ambiguous
 
@@ -51,7 +52,7 @@ def decimal_mark(cells: Iterable[object], options: Options, read_as: ReadAs) -> 
 def to_number(cell: object, mark: str) -> object:
     """A float, None for an empty cell, or else what it says, marked so that it is not misread."""
     if not isinstance(cell, str):
-        return cell
+        return float(cell) if type(cell) is int and abs(cell) < 1e300 else cell
     if cell.lower() in MISSING:
         return None
     text = _tidy(cell)
@@ -65,4 +66,6 @@ def to_number(cell: object, mark: str) -> object:
 def _tidy(cell: str) -> str:
     if cell.startswith('="'):  # how some exports keep Excel from reformatting a cell
         cell = cell[2:-1]
-    return cell.translate(_SPACING).strip()
+    return (
+        cell if cell.isascii() and "'" not in cell else normalize("NFKC", cell).translate(_SPACING)
+    )

@@ -1,5 +1,6 @@
 """A sheet's cells to the rows that clean JSON would give."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, time
 from itertools import chain
@@ -160,7 +161,7 @@ def _joined(day: object, clock: object) -> object:
 def _text(cell: object) -> str | None:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = str(cell)
+    text = re.sub(r"[\t\r\n]+", " ", str(cell))
     # Our own exports guard a formula with an apostrophe.
     return (text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text) or None
 

@@ -1,16 +1,20 @@
 """Finding the table in a file: its format, its header and its columns."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from app.errors import InvalidInputError, TooLargeError
 from app.ingest.files import text, workbook
-from app.ingest.files.layouts import Layout, columns_of, matches
+from app.ingest.files.layouts import Layout, columns_of, matches, plain
+from app.ingest.files.numbers import is_missing
 from app.ingest.files.options import Options, ReadAs, ambiguous
 from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from app.prognostics.values import Note
 
 _HEADER_WITHIN = 60
+_UNIT = re.compile(r"\D{1,12}[23]?[)\]]?")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -101,7 +105,7 @@ def _sheet(
     rows: list[list[object]] = []
     broken, most = {}, min(MOST_ROWS, MOST_CELLS // width)
     for line in remaining:
-        is_comment = len(line) == 1 and width > 1 and str(line[0]).startswith("#")
+        is_comment = len(line) == 1 and width > 1 and str(line[0]).startswith(("#", "```"))
         if line == first or is_comment or all(cell == "" for cell in line):
             continue
         if len(rows) == most:
@@ -112,6 +116,34 @@ def _sheet(
                 "separator, a decimal comma included"
             )
         rows.append(line if len(line) == width else [*line, *[""] * width][:width])
+    columns = columns_of(layout, header, options.columns)
+    if len(rows) > 1 and _is_total(rows[-1]):
+        read_as.notes.append(Note("total_row", "The last row is a total, and was left out."))
+        broken.pop(len(rows) - 1, None)
+        rows.pop()
+    if len(rows) > 1 and _is_units(rows[0], rows[1]):
+        units = rows.pop(0)
+        broken = {place - 1: why for place, why in broken.items() if place}
+        read_as.notes.append(Note("units_row", "The row under the header was taken for units."))
+        if "age" in columns:
+            header[columns["age"]] += f" ({str(units[columns['age']]).strip('()[]')})"
     if not rows:
         raise InvalidInputError("The file has a header, but no rows under it.")
-    return Sheet(header, columns_of(layout, header, options.columns), rows, broken, read_as)
+    return Sheet(header, columns, rows, broken, read_as)
+
+
+def _is_total(row: list[object]) -> bool:
+    first = next((cell for cell in row if cell != ""), "")
+    return plain(first) in ("total", "totals", "grandtotal", "sum", "summe")
+
+
+def _is_units(row: list[object], following: list[object]) -> bool:
+    """Whether a row has only short words, in brackets or above numbers."""
+    return all(
+        isinstance(cell, str)
+        and _UNIT.fullmatch(cell)
+        and not is_missing(cell)
+        and (cell[0] in "([" or str(below).lstrip("+-")[:1].isdigit())
+        for cell, below in zip(row, following, strict=True)
+        if cell not in ("", "-")
+    )

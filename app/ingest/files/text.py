@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from app.errors import InvalidInputError
@@ -52,6 +53,7 @@ def separators_of(text: str, options: Options) -> tuple[str, tuple[str, ...]]:
     given = given or (declared[1] if declared else None)
     if given is not None and (len(given) != 1 or given in '"\r\n\0'):
         raise InvalidInputError(f"separator must be one of {', '.join(_NAMED_SEPARATORS)}.")
+    text = unicodedata.normalize("NFC", text)
     return text.rstrip("\x1a\0"), (given,) if given else SEPARATORS
 
 
@@ -62,7 +64,7 @@ def lines_of(text: str, separator: str) -> Iterator[list[object]]:
             # A quote that never closes swallows the rows after it.
             if len(line) and line[-1].count("\n") > 1 and line[-1].count(separator) > 1:
                 raise csv.Error("a quoted cell runs on over several rows")
-            yield [cell.strip() for cell in line]
+            yield [cell.strip().rstrip("\0") for cell in line]
     except csv.Error as error:
         raise InvalidInputError(
             f"The CSV breaks off before line {reader.line_num + 1}: {error}. Check its quotes."
@@ -80,6 +82,14 @@ def _marked(body: bytes) -> str | None:
 
 
 def _legacy(body: bytes, read_as: ReadAs) -> str:
+    if len(re.findall(r"[^\x00-\x7f]", mixed := body.decode(errors="replace"))) >= 2 * mixed.count(
+        "\ufffd"
+    ):
+        line = mixed.count("\n", 0, mixed.index("\ufffd")) + 1
+        raise ambiguous(
+            f"The file is UTF-8 but for a byte in line {line}; mend that, or if it is not UTF-8, say so",
+            "?encoding=",
+        )
     text = body.decode("windows-1252", errors="replace")
     if _NOT_WESTERN.search(text):
         from charset_normalizer import from_bytes

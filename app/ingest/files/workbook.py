@@ -1,6 +1,7 @@
 """An xlsx file's bytes to a grid of cells for each sheet."""
 
 import io
+import unicodedata
 import warnings
 import zipfile
 from itertools import islice
@@ -59,4 +60,6 @@ def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
 
 
 def _plain(cell: object) -> object:
-    return "" if cell is None else cell.strip() if isinstance(cell, str) else cell
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell).strip()
+    return "" if cell is None else cell

@@ -57,7 +57,7 @@ class ErrorModel:
         return np.asarray(polyval(np.clip(fraction, *self.span), self.mean))
 
     def sd_at(self, fraction: Floats) -> Floats:
-        return self.widening * np.asarray(polyval(np.clip(fraction, *self.span), self.sd))
+        return np.asarray(self.widening * polyval(np.clip(fraction, *self.span), self.sd))
 
     def correct(self, ages: Floats, predicted: Floats) -> tuple[Floats, Floats]:
         """The failure age T that solves (P - T)/T = mean(age/T), and its sd, sd(age/T)·T."""
