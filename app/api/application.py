@@ -32,6 +32,7 @@ from app.api.routes import (
     versions,
 )
 from app.api.schemas.common import Problem
+from app.api.traffic import Measure, Traffic
 from app.fleet.plant import Plant
 from app.fleet.supervisor import background_work
 
@@ -86,6 +87,8 @@ def create_app(plant: Plant) -> FastAPI:
     )
     app.state.plant = plant
     app.add_middleware(Normalise)
+    app.state.traffic = Traffic()
+    app.add_middleware(Measure, app.state.traffic)
     problems.install(app)
     for router in ROUTERS:
         app.include_router(router)
