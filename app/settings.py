@@ -15,6 +15,7 @@ class Settings(BaseSettings):
     database_url: str = Field(default="sqlite:///wearline.db", repr=False)
     worker: Literal["process", "thread"] = "process"
     set_aside_limit: int = Field(default=100_000, ge=1)
+    send_webhooks: bool = True
     mqtt_url: str | None = Field(default=None, repr=False)
     mqtt_topics: str = "wearline/#"
     mqtt_group: str | None = None

@@ -6,7 +6,7 @@ from functools import partial
 
 from pydantic import TypeAdapter
 
-from app.fleet import evidence, models
+from app.fleet import events, evidence, models
 from app.fleet.jobs import Commit, Task, submit
 from app.fleet.plant import Plant
 from app.prognostics.degradation import DegradationFitRequest, fit_degradation_model
@@ -19,6 +19,7 @@ from app.prognostics.values import Packed, Progress
 from app.store import assets, jobs, populations
 from app.store import models as stored_models
 from app.store.database import Transaction, dump, fields_of
+from app.store.events import Facts, NewEvent
 from app.store.jobs import Failure, Job
 from app.store.models import NewModel, Role
 
@@ -107,6 +108,13 @@ def _failed(role: Role, transaction: Transaction, job: Job, failure: Failure) ->
         failures = {**population.refit_failures, role: failure.message}
         populations.save(transaction, replace(population, refit_failures=failures))
         assets.outdate(transaction, population.id)
+        message = (
+            f"The {role} model of {population.id} could not be refitted, so the last one still "
+            f"serves. {failure.message}"
+        )
+        facts: Facts = {"role": role, "job": job.id, "code": failure.code}
+        event = NewEvent("refit_failed", job.updated_at, None, population.id, message, facts)
+        events.announce(transaction, [event])
 
 
 TASKS = {models.fit_kind(role): Task(partial(_run, role), partial(_failed, role)) for role in _FITS}

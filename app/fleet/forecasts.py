@@ -14,6 +14,7 @@ from app.fleet.knowledge import Knowledge, Proof, knowledge_of
 from app.fleet.models import refit_notes
 from app.fleet.outlook import Outlook, current_track
 from app.fleet.plant import Plant
+from app.fleet.silence import silence_of
 from app.ingest.meter import QUIRKS
 from app.ingest.timeline import DAY
 from app.prognostics.decisions import Basis, Policy, Status
@@ -87,11 +88,12 @@ class Forecast:
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """An asset with all that is needed to forecast for it."""
+    """An asset with all that is needed to forecast for it. `silence` tells of a quiet sensor."""
 
     asset: Asset
     knowledge: Knowledge
     outlook: Outlook
+    silence: Note | None = None
 
 
 def view_of(plant: Plant, asset_id: str) -> View:
@@ -100,7 +102,8 @@ def view_of(plant: Plant, asset_id: str) -> View:
         knowledge = knowledge_of(transaction, asset.population)
         track = current_track(transaction, knowledge, asset)
         recent = recent_predictions(transaction, knowledge, asset)
-    return View(asset, knowledge, outlook_with(knowledge, track, asset.age, recent))
+        silence = silence_of(transaction, asset, plant.clock())
+    return View(asset, knowledge, outlook_with(knowledge, track, asset.age, recent), silence.note)
 
 
 def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | None]:
@@ -142,6 +145,8 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
     )
     notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
     notes += (*view.knowledge.policy_notes, *refit_notes(population, view.knowledge.keys))
+    if view.silence and all(note.code != view.silence.code for note in notes):
+        notes += (view.silence,)
     if situation.basis == "life" and population.policy.effective_rule == "risk_threshold":
         notes += (_THRESHOLD_BY_AGE,)
     proof = view.knowledge.proof if situation.basis == "degradation" else None

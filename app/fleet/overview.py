@@ -2,20 +2,24 @@
 
 import logging
 import time
+from dataclasses import replace
 
 from app.errors import ConflictError
-from app.fleet import ledger
+from app.fleet import changes, events, ledger
 from app.fleet.external import outlook_with, recent_predictions
 from app.fleet.forecasts import Forecast, View, forecast
 from app.fleet.knowledge import Knowledge, knowledge_of
 from app.fleet.outlook import track_and_checkpoint
 from app.fleet.plant import Plant
+from app.fleet.silence import silence_of
 from app.prognostics.degradation.tracking import Track
+from app.prognostics.values import Note
 from app.store import assets, checkpoints, populations, summaries
 from app.store.assets import Asset
-from app.store.database import Page, Window
+from app.store.database import Page, Transaction, Window
+from app.store.events import NewEvent
 from app.store.predictions import Prediction
-from app.store.summaries import Filter, Listed, Summary
+from app.store.summaries import Filter, Listed, Stored, Summary
 
 BATCH = 200
 PATIENCE_SECONDS = 3.0
@@ -50,6 +54,7 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
     known: dict[str, Knowledge] = {}
     fresh = []
     next_ticks = _tick(plant, asset_ids)
+    now = plant.clock()
     with plant.database.read() as transaction:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
@@ -57,12 +62,38 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
             knowledge = known[asset.population]
             track, checkpoint = track_and_checkpoint(transaction, knowledge, asset)
             recent = recent_predictions(transaction, knowledge, asset)
-            fresh.append((asset, _summary(asset, knowledge, track, recent), checkpoint))
+            silence = silence_of(transaction, asset, now)
+            summary = _summary(asset, knowledge, track, recent, silence.note)
+            moments = [next_ticks.get(asset.id), silence.look_again_at]
+            moments += changes.dates_ahead(summary, now)
+            valid_until = min((x for x in moments if x is not None), default=None)
+            fresh.append((asset, summary, valid_until, checkpoint))
     with plant.database.write() as transaction:
-        for asset, summary, checkpoint in fresh:
-            summaries.save(transaction, asset, summary, next_ticks.get(asset.id))
-            if checkpoint is not None:
-                checkpoints.save(transaction, asset, checkpoint)
+        stored, news = summaries.lock(transaction, asset_ids), []
+        for asset, summary, valid_until, checkpoint in fresh:
+            if asset.id in stored:
+                news += _store(transaction, asset, stored[asset.id], summary, valid_until, now)
+                if checkpoint is not None:
+                    checkpoints.save(transaction, asset, checkpoint)
+        events.announce(transaction, news)
+
+
+def _store(
+    transaction: Transaction,
+    asset: Asset,
+    old: Stored,
+    new: Summary,
+    valid_until: float | None,
+    now: float,
+) -> list[NewEvent]:
+    """Store a summary unless another replica has stored a later one, and say what is news."""
+    if (old.revision, old.announced.time) > (asset.revision, now):
+        return []
+    news, announced = changes.compare(old, new, asset.life, now)
+    summaries.save(transaction, asset, new, announced, valid_until)
+    if new.stale_signal and not old.summary.stale_signal:
+        summaries.void_forecast(transaction, asset)
+    return news
 
 
 def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
@@ -79,11 +110,15 @@ def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
 
 
 def _summary(
-    asset: Asset, knowledge: Knowledge, track: Track | None, recent: list[Prediction]
+    asset: Asset,
+    knowledge: Knowledge,
+    track: Track | None,
+    recent: list[Prediction],
+    silence: Note | None,
 ) -> Summary:
     try:
         outlook = outlook_with(knowledge, track, asset.age, recent)
-        return _summarise(forecast(View(asset, knowledge, outlook)))
+        return _summarise(forecast(View(asset, knowledge, outlook, silence)))
     except ConflictError as error:
         reason = error.code
     except Exception:
@@ -91,7 +126,8 @@ def _summary(
         logger.exception("no forecast for asset %r", asset.id)
         reason = "forecast_failed"
     unit = knowledge.population.unit
-    return Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
+    bare = Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
+    return replace(bare, stale_signal=silence is not None)
 
 
 def _summarise(full: Forecast) -> Summary:

@@ -1,4 +1,4 @@
-"""The background work: jobs, and keeping the fleet list current.
+"""The background work: jobs, keeping the fleet list current, and sending webhooks.
 
 `python -m app.fleet.worker` is what the server starts. A byte on its standard input wakes it,
 and it ends when that input does, so it never outlives the server.
@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 
 from app.errors import UnavailableError
-from app.fleet import fitting, jobs, overview, replays, simulations
+from app.fleet import events, fitting, jobs, outbox, overview, replays, simulations
 from app.fleet.plant import Plant
 from app.settings import Settings
 from app.store import jobs as stored_jobs
@@ -37,6 +37,7 @@ class Worker:
                 lambda: jobs.run_next(plant, TASKS, automatic_too=False), IDLE_SECONDS, woken=True
             ),
             self._lane(lambda: not overview.refresh(plant, seconds=1.0), IDLE_SECONDS),
+            self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
             self._lane(self._tidy, 3_600.0),
         ]
 
@@ -74,6 +75,7 @@ class Worker:
     def _tidy(self) -> bool:
         with self._plant.database.write() as transaction:
             stored_jobs.remove_ended(transaction, self._plant.clock() - KEEP_JOBS_SECONDS)
+        events.purge(self._plant)
         return False
 
 

@@ -1,5 +1,6 @@
 """Each asset's latest forecast in brief, so that SQL can sort and filter a fleet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
@@ -41,6 +42,25 @@ class Summary:
 
 
 @dataclass(frozen=True, slots=True)
+class Announced:
+    """What events had told of an asset at `time`: its last status, and what is due in `life`."""
+
+    life: int = 0
+    status: str | None = None
+    due: Sequence[str] = ()
+    time: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """A summary as it stands, with the revision of the asset that it was made from."""
+
+    summary: Summary
+    revision: int
+    announced: Announced
+
+
+@dataclass(frozen=True, slots=True)
 class Listed:
     """`current` is false while the summary waits to be worked out again."""
 
@@ -61,9 +81,7 @@ _SETTLE = (
     .where(assets.c.id == bindparam("asset"), assets.c.revision == bindparam("seen"))
     .values(summary_due=bindparam("due"))
 )
-_SAVE = update(summaries).where(
-    _column.asset_id == bindparam("asset"), _column.revision <= bindparam("seen")
-)
+_SAVE = update(summaries).where(_column.asset_id == bindparam("asset"))
 
 
 def due(transaction: Transaction, now: float, limit: int, after: str = "") -> list[str]:
@@ -78,13 +96,36 @@ def add(transaction: Transaction, asset: Asset, summary: Summary) -> None:
     transaction.execute(insert(summaries), {"asset_id": asset.id, **_columns(asset, summary)})
 
 
+def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored]:
+    """The summaries of those assets that exist, which are held until the transaction ends."""
+    held = select(assets.c.id).where(assets.c.id.in_(asset_ids)).order_by(assets.c.id)
+    found = list(transaction.scalars(held.with_for_update()))
+    # A statement of its own, to see what the lock's last holder wrote.
+    query = select(_column.asset_id, _column.content, _column.revision, _column.announced)
+    rows = transaction.execute(query.where(_column.asset_id.in_(found)))
+    return {
+        name: Stored(Summary(**orjson.loads(content)), revision, Announced(**orjson.loads(told)))
+        for name, content, revision, told in rows
+    }
+
+
 def save(
-    transaction: Transaction, asset: Asset, summary: Summary, valid_until: float | None
+    transaction: Transaction,
+    asset: Asset,
+    summary: Summary,
+    announced: Announced,
+    valid_until: float | None,
 ) -> None:
-    """Store it unless a newer one is there. It stays due if the asset has changed meanwhile."""
-    which = {"asset": asset.id, "seen": asset.revision}
-    transaction.execute(_SETTLE, {**which, "due": valid_until})
-    transaction.execute(_SAVE, {**which, **_columns(asset, summary)})
+    """It must be locked. It stays due if the asset has changed meanwhile."""
+    transaction.execute(_SETTLE, {"asset": asset.id, "seen": asset.revision, "due": valid_until})
+    values = {**_columns(asset, summary), "announced": dump(announced)}
+    transaction.execute(_SAVE, {"asset": asset.id, **values})
+
+
+def void_forecast(transaction: Transaction, asset: Asset) -> None:
+    """Give the asset a new revision, when the passing of time alone has changed its forecast."""
+    unchanged = (assets.c.id == asset.id) & (assets.c.revision == asset.revision)
+    transaction.execute(update(assets).where(unchanged).values(revision=asset.revision + 1))
 
 
 def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -> Page[Listed]:

@@ -154,6 +154,7 @@ summaries = Table(
     Column("margin", Double, nullable=False),
     Column("revision", BigInteger, nullable=False),
     Column("content", Text, nullable=False),
+    Column("announced", Text, nullable=False, server_default="{}"),
     Index("ix_summaries_urgency", "rank", "due_at", "margin", "asset_id"),
     Index("ix_summaries_population", "population_id", "rank", "due_at", "margin", "asset_id"),
 )
@@ -250,5 +251,52 @@ set_aside = Table(
     Column("content", Text, nullable=False),
     Index("ix_set_aside_digest", "digest", unique=True),
     Index("ix_set_aside_cause", "code", "asset"),
+    sqlite_autoincrement=True,
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("type", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("asset", Id),
+    Column("population", Id, nullable=False),
+    Column("message", Text, nullable=False),
+    Column("data", Text, nullable=False),
+    Index("ix_events_asset", "asset", "id"),
+    Index("ix_events_population", "population", "id"),
+    Index("ix_events_time", "time"),
+    sqlite_autoincrement=True,
+)
+
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("url", Text, nullable=False),
+    Column("secret", Text, nullable=False),
+    Column("types", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+)
+
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("serial", Serial, primary_key=True),
+    Column("id", Id, nullable=False),
+    _owner("webhook_id", "webhooks"),
+    Column("event", BigInteger),
+    Column("type", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("next_attempt_at", Double),
+    Column("status", Integer),
+    Column("error", Text),
+    Column("created_at", Double, nullable=False),
+    Index("ix_deliveries_id", "id", unique=True),
+    Index("ix_deliveries_due", "next_attempt_at", "serial"),
+    Index("ix_deliveries_webhook", "webhook_id", "serial"),
     sqlite_autoincrement=True,
 )

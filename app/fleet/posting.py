@@ -1,0 +1,86 @@
+"""One HTTP POST to a webhook's receiver.
+
+This uses http.client because it can be handed a socket to the address that was checked, and
+because it follows no redirect, reads no proxy setting and logs no URL.
+"""
+
+import socket
+import ssl
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
+from functools import cache
+from http.client import HTTPConnection, HTTPException
+
+from app.errors import InvalidInputError
+from app.fleet import destinations
+from app.fleet.destinations import Destination
+from app.store.deliveries import Outcome
+
+CONNECT_SECONDS = 3.0
+ANSWER_SECONDS = 10.0
+MOST_ADDRESSES = 3
+
+
+def post(url: str, headers: Mapping[str, str], body: bytes) -> Outcome:
+    """Errors are in fixed words, since an exception's own text can hold the URL."""
+    try:
+        destination = destinations.parse(url)
+        found = socket.getaddrinfo(destination.host, destination.port, type=socket.SOCK_STREAM)
+        addresses = [str(each[4][0]) for each in found]
+        destinations.refuse_link_local(addresses)
+        with _connect(addresses[:MOST_ADDRESSES], destination.port) as channel:
+            status = _exchange(channel, destination, headers, body)
+    except InvalidInputError as error:
+        return Outcome(None, error.message)
+    except socket.gaierror:
+        return Outcome(None, "The host's name was not found. Check the url.")
+    except ssl.SSLCertVerificationError:
+        return Outcome(None, "The receiver's certificate is not trusted. See SSL_CERT_FILE.")
+    except (OSError, HTTPException, ValueError):
+        return Outcome(None, "No HTTP answer came in time. Check the url and the receiver.")
+    if 200 <= status < 300:
+        return Outcome(status, None)
+    if 300 <= status < 400:
+        return Outcome(status, "Redirects are not followed. Set the url to the final address.")
+    return Outcome(status, f"The receiver answered {status}. Look in its log.")
+
+
+def _connect(addresses: Sequence[str], port: int) -> socket.socket:
+    for address in addresses[:-1]:
+        with suppress(OSError):
+            return socket.create_connection((address, port), CONNECT_SECONDS)
+    return socket.create_connection((addresses[-1], port), CONNECT_SECONDS)
+
+
+def _exchange(
+    channel: socket.socket, destination: Destination, headers: Mapping[str, str], body: bytes
+) -> int:
+    """The answer's status. Its body is never read."""
+    with ExitStack() as stack:
+        # A socket's timeout is for each read, so it would not stop an answer that trickles.
+        watchdog = threading.Timer(ANSWER_SECONDS, _cut, [stack.enter_context(channel.dup())])
+        watchdog.daemon = True
+        watchdog.start()
+        stack.callback(watchdog.cancel)
+        channel.settimeout(ANSWER_SECONDS)
+        connection = stack.enter_context(
+            closing(HTTPConnection(destination.host, destination.port))
+        )
+        if destination.secure:
+            connection.default_port = 443
+            channel = _tls().wrap_socket(channel, server_hostname=destination.host)
+        connection.sock = channel
+        connection.request("POST", destination.target, body, headers)
+        with connection.getresponse() as response:
+            return response.status
+
+
+def _cut(channel: socket.socket) -> None:
+    with suppress(OSError):
+        channel.shutdown(socket.SHUT_RDWR)
+
+
+@cache
+def _tls() -> ssl.SSLContext:
+    return ssl.create_default_context()

@@ -1,0 +1,60 @@
+"""The event log. An event outlives the asset and the population that it names."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import orjson
+from sqlalchemy import delete, insert, select
+
+from app.store.database import AnyRow, Page, Transaction, Window, dump, fields_of, paged
+from app.store.tables import events
+
+EventType: TypeAlias = Literal[
+    "status_changed", "order_due", "replacement_due", "signal_stale", "refit_failed"
+]
+Facts: TypeAlias = dict[str, str | int | float | None]
+_column = events.c
+
+
+@dataclass(frozen=True, slots=True)
+class NewEvent:
+    type: EventType
+    time: float
+    asset: str | None
+    population: str
+    message: str
+    data: Facts
+
+
+@dataclass(frozen=True, slots=True)
+class Event(NewEvent):
+    id: int
+
+
+@dataclass(frozen=True, slots=True)
+class EventFilter:
+    asset: str | None = None
+    population: str | None = None
+    type: EventType | None = None
+
+
+def add(transaction: Transaction, new: NewEvent) -> Event:
+    values = fields_of(new) | {"data": dump(new.data)}
+    return _event(transaction.execute(insert(events).returning(events), values).one())
+
+
+def page(transaction: Transaction, wanted: EventFilter, window: Window) -> Page[Event]:
+    """Newest first."""
+    conditions = [_column[name] == x for name, x in fields_of(wanted).items() if x is not None]
+    query = select(events).where(*conditions).order_by(_column.id.desc())
+    rows, total = paged(transaction, query, window)
+    return Page([_event(row) for row in rows], total)
+
+
+def remove_old(transaction: Transaction, before: float) -> None:
+    transaction.execute(delete(events).where(_column.time < before))
+
+
+def _event(row: AnyRow) -> Event:
+    data = orjson.loads(row.data)
+    return Event(row.type, row.time, row.asset, row.population, row.message, data, row.id)
