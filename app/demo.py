@@ -6,18 +6,22 @@ from app.fleet import (
     assets,
     fitting,
     histories,
+    intake,
     jobs,
     lifetimes,
     populations,
     recording,
     replacements,
+    systems,
 )
 from app.fleet.assets import Description
 from app.fleet.plant import Plant
+from app.ingest.gateways.payloads import Payload
+from app.ingest.gateways.values import TagValue
 from app.ingest.rows import HistorySample, Lifetime, Reading
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import DegradationFitRequest
-from app.prognostics.life import LifeFitRequest
+from app.prognostics.systems import Block
 from app.prognostics.values import Floats
 
 SEED = 7
@@ -35,13 +39,19 @@ def build(plant: Plant) -> None:
     _by_age(plant, random, "controller", shape=0.8, scale=60_000, ages=(9_000,))
     populations.create(plant, "seal", "hours", Policy())
     _register(plant, "seal-1", "seal", age=300)
+    line = Block(
+        3, (Block(1, ("pump-1", "pump-7")), "gearbox-2", Block(2, ("pump-2", "pump-3", "pump-4")))
+    )
+    systems.create(plant, "cooling-line", line)
+    intake.take_payload(plant, Payload([TagValue("Kiln.Fan31.VibDE", 2.37, plant.clock(), 1)]))
     while jobs.run_next(plant, fitting.TASKS):
         pass
 
 
 def welcome(address: str) -> str:
     return f"""\
-A simulated plant is at {address}; the API is described at /docs. Ctrl-C ends it.
+A simulated plant is at {address} (open it in a browser).
+The API is described at /docs. Ctrl-C ends it.
 Try these in another terminal:
 
   curl '{address}/fleet?format=csv'
@@ -86,7 +96,7 @@ def _bearings(plant: Plant, random: np.random.Generator) -> None:
     _send(plant, "pump-10", *_vibration(random), hours_ago=8)
     replacements.record(plant, "pump-10", failed=True)
 
-    fitting.request_life_fit(plant, "bearing", LifeFitRequest())
+    fitting.request_life_fit(plant, "bearing", fitting.LifeChoice())
     request = DegradationFitRequest("exponential", threshold=VIBRATION_LIMIT)
     fitting.request_degradation_fit(plant, "bearing", request)
 
@@ -106,7 +116,7 @@ def _by_age(
     lifetimes.add(plant, population, records)
     for number, age in enumerate(ages, 1):
         _register(plant, f"{population}-{number}", population, age)
-    fitting.request_life_fit(plant, population, LifeFitRequest())
+    fitting.request_life_fit(plant, population, fitting.LifeChoice())
 
 
 def _vibration(random: np.random.Generator) -> tuple[Floats, Floats]:

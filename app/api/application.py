@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app import __version__
+from app import __version__, web
 from app.api import problems
 from app.api.middleware import Normalise
 from app.api.routes import (
@@ -92,6 +92,7 @@ def create_app(plant: Plant) -> FastAPI:
     problems.install(app)
     for router in ROUTERS:
         app.include_router(router)
+    web.install(app)
     return app
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import client
+from app.cli import backup, client
 from app.cli.simulate import simulate
 from app.errors import WearlineError
 
@@ -73,6 +73,9 @@ cli.command("import")(client.import_file)
 cli.command()(client.fit)
 cli.command()(client.rul)
 cli.command()(client.fleet)
+
+
+cli.add_typer(backup.commands)
 
 
 def main() -> None:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.fleet.forecasts import View, forecast
-from app.prognostics.decisions import Basis
+from app.prognostics.decisions import Basis, cost_rate_curve
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats, Note
 
 LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+CURVE_POINTS = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +19,20 @@ class Point:
     after: float
     cdf: float
     density: float
+
+
+@dataclass(frozen=True, slots=True)
+class FanPoint:
+    age: float
+    lower: float
+    median: float
+    upper: float
+
+
+@dataclass(frozen=True, slots=True)
+class CostPoint:
+    at_age: float
+    cost_rate: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +50,8 @@ class Distribution:
     posterior: Mapping[str, float]
     models: Mapping[str, int]
     notes: tuple[Note, ...]
+    fan: list[FanPoint]
+    cost_curve: list[CostPoint]
 
 
 def distribution(view: View, count: int) -> Distribution:
@@ -55,7 +72,32 @@ def distribution(view: View, count: int) -> Distribution:
         view.outlook.posterior,
         brief.models,
         brief.notes,
+        _fan(view, min(brief.residual_life.upper, float(after[-1]))),
+        _cost_curve(view),
     )
+
+
+def _fan(view: View, reach: float) -> list[FanPoint]:
+    model, moment = view.knowledge.degradation, view.outlook.moment
+    if model is None or moment is None or reach <= 0:
+        return []
+    ages = np.linspace(moment.age, view.asset.age + reach, CURVE_POINTS, dtype=np.float64)
+    fan = model.fan(moment.state(), ages, 0.9)
+    return [] if fan is None else [FanPoint(*row) for row in np.column_stack([ages, *fan]).tolist()]
+
+
+def _cost_curve(view: View) -> list[CostPoint]:
+    """From age alone it is a new part's curve, as in the cost_rate rule."""
+    situation, costs = view.outlook.situation, view.knowledge.population.policy.replacement_costs
+    life, age = situation.residual, situation.age
+    if situation.basis == "life" and situation.new_part is not None:
+        life, age = situation.new_part, 0.0
+    end = life.quantile(0.9 * _reach(life))
+    if costs is None or not 0 < end < 1e150:
+        return []
+    times = np.linspace(0.0 if age else end / 12, end, CURVE_POINTS, dtype=np.float64)
+    rates = cost_rate_curve(life, times, *costs, age)
+    return [CostPoint(*row) for row in np.column_stack([age + times, rates]).tolist()]
 
 
 def _grid(residual: ResidualLife, count: int, age: float) -> Floats:

@@ -1,7 +1,7 @@
 """How an asset's forecast moved as its readings came in."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
@@ -35,6 +35,8 @@ class PastForecast:
     rul: Estimate
     residual_life: Spread
     replace_in: float | None
+    signals: Mapping[str, float]
+    signal_level: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,4 +107,6 @@ def _forecast(
         advice.rul,
         spread_of(situation.residual, confidence),
         advice.replacement.due_in,
+        outlook.track.values if outlook.track and outlook.track.age == situation.age else {},
+        outlook.posterior.get("signal_level"),
     )

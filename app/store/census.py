@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 
 from app.store.database import Transaction
 from app.store.jobs import JobState
-from app.store.summaries import _RANKS
+from app.store.summaries import RANKS
 from app.store.tables import assets, jobs, summaries
 
 
@@ -14,7 +14,7 @@ def assets_by_status(transaction: Transaction) -> dict[str, int]:
     """Every status, also those that no asset has."""
     query = select(summaries.c.rank, func.count()).group_by(summaries.c.rank)
     found = {row[0]: row[1] for row in transaction.execute(query)}
-    return {status: found.get(rank, 0) for status, rank in _RANKS.items()}
+    return {status: found.get(rank, 0) for status, rank in RANKS.items()}
 
 
 def jobs_by_state(transaction: Transaction) -> dict[str, int]:

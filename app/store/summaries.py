@@ -10,7 +10,7 @@ from app.store.assets import Asset
 from app.store.database import Page, Transaction, Window, dump
 from app.store.tables import assets, summaries
 
-_RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
+RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
 _LAST = 1e300
 _column = summaries.c
 
@@ -134,7 +134,7 @@ def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -
     if wanted.population is not None:
         conditions.append(_column.population_id == wanted.population)
     if wanted.status is not None:
-        conditions.append(_column.rank == _RANKS[wanted.status])
+        conditions.append(_column.rank == RANKS[wanted.status])
     if wanted.search:
         text = assets.c.id + " " + assets.c.labels
         matches = select(assets.c.id).where(text.icontains(wanted.search, autoescape=True))
@@ -158,7 +158,7 @@ def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -
 def _columns(asset: Asset, summary: Summary) -> dict[str, object]:
     return {
         "population_id": summary.population,
-        "rank": _RANKS[summary.status],
+        "rank": RANKS[summary.status],
         "due_at": _due_at(summary),
         "margin": -(summary.health_index or 0.0),
         "revision": asset.revision,

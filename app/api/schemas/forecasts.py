@@ -86,6 +86,18 @@ class DistributionPoint(Answer):
     density: Finite
 
 
+class FanPointOut(Answer):
+    age: float
+    lower: Finite
+    median: Finite
+    upper: Finite
+
+
+class CostPointOut(Answer):
+    at_age: float
+    cost_rate: Finite
+
+
 class ResidualLifeOut(Answer):
     model_config = example(
         _WHO
@@ -111,6 +123,8 @@ class ResidualLifeOut(Answer):
     mean: Finite
     never_fails: float
     posterior: dict[str, Finite]
+    fan: list[FanPointOut] = Field(default_factory=list, description="The signal to come, at 90%.")
+    cost_curve: list[CostPointOut] = Field(default_factory=list)
     models: dict[str, int]
     notes: list[NoteOut]
 
@@ -124,6 +138,8 @@ class PastForecastOut(Answer):
     rul: EstimateOut
     residual_life: SpreadOut
     replace_in: Finite
+    signals: dict[str, float] = Field(default_factory=dict, description="The values at that age.")
+    signal_level: Finite = Field(None, description="A path model's filtered level or fused index.")
 
 
 class HistoryOut(Answer):

@@ -1,0 +1,154 @@
+"""The dashboard in a real browser."""
+
+import csv
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import quote
+
+import numpy as np
+from playwright.sync_api import expect, sync_playwright
+
+from tests import simulated
+from tests.service import Server
+from tests.shared_data import missing
+
+MARKUP, FORMULA = "<script>alert(1)</script>", "=1+1"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def browsing(server, refusals=(), **options):
+    """A page that may log no error, open no dialog and call no other host."""
+    program = os.environ.get("WEARLINE_TEST_BROWSER") or shutil.which("chromium")
+    if not program:
+        missing("no browser: install Chromium, or set WEARLINE_TEST_BROWSER")
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        page = browser.new_page(base_url=server.address, **options)
+        page.set_default_timeout(60_000)
+        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())
+        own = (server.address, "blob:", "data:")
+        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+        yield page
+        browser.close()
+    # The browser itself logs a request that the service refuses.
+    assert [x for x in faults if not any(f"status of {code}" in x for code in refusals)] == []
+
+
+def test_a_newcomer_gets_from_a_spreadsheet_to_a_forecast(sqlite_url, tmp_path):
+    file = tmp_path / "failures.csv"
+    file.write_text("Line 2\nHours;Status\n780,5;F\n920;F\n1060;F\n1180;F\n1360;F\n900;S\n")
+    with Server(sqlite_url) as server, browsing(server) as page:
+        page.goto("/")
+        page.get_by_label("Kind of part").fill("bearing")
+        page.get_by_label("Planned change costs").fill("3000")
+        page.get_by_label("A failure costs").fill("16000")
+        page.get_by_role("button", name="Next").click()
+        page.get_by_label("Failure records").set_input_files(file)
+        expect(page.get_by_text("semicolons, decimal comma")).to_be_visible()
+        assert server.get("/populations/bearing/lifetimes") == []
+        page.get_by_role("button", name="Import these rows").click()
+        page.get_by_label("Machine", exact=True).fill("pump-7")
+        page.get_by_label("Its part's age").fill("300")
+        page.get_by_role("button", name="Show its forecast").click()
+        page.wait_for_url("**/assets/pump-7")
+        due_in = server.get("/assets/pump-7/rul")["replacement"]["due_in"]
+        expect(page.locator(".advice")).to_contain_text(f"Replace it within {due_in:.0f} hours")
+
+        page.get_by_label("The old part").select_option("true")
+        page.get_by_role("button", name="Record replacement").click()
+        expect(page.get_by_role("cell", name="Failed", exact=True)).to_be_visible()
+        assert server.age("pump-7") == 0
+
+
+def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
+    pages = {
+        "fleet": ("Stale sensor", 0),
+        "assets/pump-7": ("Threshold", 5),
+        "assets/pump-9": ("Replace it now", 3),
+        "assets/pump-10": ("Failed", 2),
+        "assets/controller-1": ("run it to failure", 2),
+        "assets/seal-1": ("no forecast until", 0),
+        "work": ("pump-9", 0),
+        "populations": ("gearbox", 0),
+        "populations/bearing": ("in stock", 3),
+        "populations/seal": ("None yet", 0),
+        "systems": ("Weakest", 0),
+        "events": ("pump-9", 0),
+        "tags": ("Kiln.Fan31.VibDE", 0),
+        "start": ("Name the kind of part", 0),
+    }
+    phone = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
+    with Server(sqlite_url, "demo") as server, browsing(server, **phone) as page:
+        for address, (words, charts) in pages.items():
+            page.goto(f"/#/{address}")
+            expect(page.locator("main")).to_contain_text(words)
+            expect(page.locator(".js-plotly-plot")).to_have_count(charts)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
+
+        page.goto("/#/tags")
+        page.get_by_role("button", name="Map").click()
+        page.get_by_label("Asset", exact=True).fill("pump-1")
+        page.get_by_label("Signal's name").fill("heat")
+        page.get_by_role("button", name="Add rule").click()
+        expect(page.locator("main")).to_contain_text("Every reading has found its asset")
+
+        page.goto("/#/populations/bearing")
+        page.get_by_role("button", name="Replay policies").click()
+        expect(page.locator("main")).to_contain_text("Perfect foresight")
+        page.goto("/docs")
+        expect(page.get_by_text("Read Forecast")).to_be_visible()
+
+
+def test_a_guess_shows_its_curves_or_its_fault_and_becomes_the_prior(sqlite_url):
+    guess = {"Wearout mean": 200, "Wearout sd": 20, "Burn in fraction": 0, "Burn in duration": 0}
+    with Server(sqlite_url) as server, browsing(server, refusals=[422]) as page:
+        server.population()
+        page.goto("/#/populations/p")
+        editor = page.locator("section", has_text="Try a guess")
+        editor.get_by_label("Family").select_option("cmbl")
+        for label, value in (guess | {"Random fraction": 1.5}).items():
+            editor.get_by_label(label).fill(str(value))
+        editor.get_by_role("button", name="Show curves").click()
+        expect(editor.get_by_role("alert")).to_contain_text("random_fraction")
+        editor.get_by_label("Random fraction").fill("0.2")
+        editor.get_by_role("button", name="Show curves").click()
+        expect(editor.locator(".js-plotly-plot")).to_have_count(2)
+        editor.get_by_role("button", name="Save as the prior").click()
+        expect(page.locator("main")).to_contain_text("CMBL, version 1")
+
+
+def test_names_stay_text_in_pages_and_exports(sqlite_url):
+    name = MARKUP
+    with Server(sqlite_url) as server, browsing(server) as page:
+        server.post("/populations", {"id": name, "unit": "<b>h</b>"})
+        histories = simulated.wearing(np.random.default_rng(1), 6)
+        for history in histories:
+            history.signals[name] = history.signals.pop("wear")
+        root = quote(name, safe="")
+        simulated.load(server, histories, root)
+        server.post(f"/populations/{root}/degradation-model/fit", {"kind": "exponential"})
+        for asset in (name, FORMULA):
+            server.asset(asset, name, labels={name: FORMULA, "x": '<img src=x onerror="alert(2)">'})
+        server.post(f"/assets/{root}/samples", simulated.rows_of(histories[0]))
+        server.post("/systems", {"id": name, "structure": {"series": [name, FORMULA]}})
+        for address in ("systems", "events", "populations", "work", "fleet"):
+            page.goto(f"/#/{address}")
+            expect(page.locator("h1")).to_contain_text(address, ignore_case=True)
+            expect(page.locator("main")).to_contain_text(name)
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Export CSV").click()
+        rows = csv.DictReader(download.value.path().read_text().splitlines())
+        assert [row["asset"] for row in rows] == [name, "'" + FORMULA]
+        page.get_by_label("Search").fill("=1+1 no such")
+        expect(page.locator("main")).to_contain_text("No asset matches")
+        page.get_by_label("Search").fill("")
+        page.get_by_role("link", name=name).click()
+        expect(page.locator(".ytitle").first).to_have_text(name)
+        expect(page.locator(".xtitle").first).to_have_text("Age, <b>h</b>")
+        assert page.locator("main img, main script").count() == 0
