@@ -10,10 +10,10 @@ const age = (row) => row.age;
 
 export async function populations() {
   const columns = [
-    ["Population", (row) => link("populations", row.id)], ["Unit", (row) => row.unit], ["Rule", (row) => words(row.policy.effective_rule)],
-    ...POLICY.slice(0, 3).map((name) => [words(name), (row) => number(row.policy[name]), "number"]),
+    ["Population", (row) => link("populations", row.id)], ["Unit", (row) => row.unit, "labelled"], ["Rule", (row) => words(row.policy.effective_rule), "labelled"],
+    ...POLICY.slice(0, 3).map((name) => [words(name), (row) => number(row.policy[name]), "number labelled"]),
   ];
-  return [h("h1", "Populations"), h("section.card", table(columns, await get("/populations"), { empty: "None yet. Import failure records to make one." }))];
+  return [h("h1", "Populations"), h("section.card", table(columns, await get("/populations"), { cards: true, empty: "None yet. Import failure records to make one." }))];
 }
 
 function lifeCharts({ points }, observed, x) {
