@@ -4,7 +4,7 @@ PORT ?= 8000
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test lint constraints
+.PHONY: demo install test lint bench constraints
 
 demo: install
 	$(BIN)/wearline demo --port $(PORT)
@@ -19,6 +19,12 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The peers pin libraries of their own, so they get an environment of their own.
+bench: | $(BIN)/python
+	$(BIN)/python -m venv $(VENV)/bench
+	$(VENV)/bench/bin/pip install --quiet --disable-pip-version-check -e ".[peers]"
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(VENV)/bench/bin/python -m benchmarks
 
 constraints: | $(BIN)/python
 	$(PIP) uv

@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,21 +21,29 @@ class Client:
     def __init__(self, port: int) -> None:
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=600)
 
-    def send(self, method: str, path: str, body: bytes | None = None) -> bytes:
+    def send(
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> bytes:
         try:
-            self._connection.request(method, path, body)
+            self._connection.request(method, path, body, headers or {})
             response = self._connection.getresponse()
         except (http.client.RemoteDisconnected, BrokenPipeError, ConnectionResetError):
             self._connection.close()  # the server closes a connection that has been idle
-            self._connection.request(method, path, body)
+            self._connection.request(method, path, body, headers or {})
             response = self._connection.getresponse()
         content = response.read()
         if response.status >= 300:
             raise SystemExit(f"{method} {path}: {response.status} {content[:300]!r}")
         return content
 
-    def call(self, method: str, path: str, body: object = None) -> Any:
-        answer = self.send(method, path, None if body is None else orjson.dumps(body))
+    def call(
+        self, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None
+    ) -> Any:
+        answer = self.send(method, path, None if body is None else orjson.dumps(body), headers)
         return orjson.loads(answer) if answer else None
 
 
@@ -55,7 +63,7 @@ def served() -> Iterator[Served]:
         environment["WEARLINE_DATABASE_URL"] = f"sqlite:///{database}"
         command = [sys.executable, "-m", "app", "serve", "--port", "0"]
         with subprocess.Popen(
-            command, env=environment, stdout=subprocess.PIPE, text=True
+            command, env=environment, stderr=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
         ) as server:
             try:
                 greeting = server.stdout.readline() if server.stdout else ""

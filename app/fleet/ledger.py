@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from app.ingest.meter import HOUR
 from app.ingest.timeline import Ending, Odometer, clock_age, derive
@@ -11,6 +12,7 @@ from app.store.database import Transaction, new_stamp
 from app.store.readings import Order, StoredReading
 
 TICK_USAGE = 0.25
+_ORDER = attrgetter("life", "time", "serial")
 
 
 def start_of(life: int) -> Order:
@@ -76,7 +78,7 @@ def _derive(
     new: Sequence[StoredReading],
 ) -> None:
     before = [(each.entry.usage, each.entry.quirk, each.entry.snapshot) for each in old]
-    entries = sorted((each.entry for each in (*old, *new)), key=lambda entry: entry.order)
+    entries = sorted((each.entry for each in (*old, *new)), key=_ORDER)
     endings = endings_of(transaction, asset) if start.life < asset.life else []
     result = derive(asset.registration, endings, start, entries, asset.ledger.ticked_at)
 
@@ -88,7 +90,8 @@ def _derive(
             if entry.signals and entry.life == asset.life and (entry.usage, entry.quirk) != was[:2]:
                 # Just before its place: a track that ends on this very sample is void too.
                 touched.append((min(entry.usage, was[0]), math.nextafter(entry.time, 0.0)))
-    readings.save_derived(transaction, revised)
+    if revised:
+        readings.save_derived(transaction, revised)
     components.set_final_ages(transaction, asset.id, result.final_ages, asset.registration.age)
 
     ledger = asset.ledger

@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from app.errors import InvalidInputError
 
@@ -61,15 +62,14 @@ def is_printable(text: str) -> bool:
     return _UNPRINTABLE.search(text) is None
 
 
+@lru_cache(maxsize=4_096)
+def _is_name(text: str) -> bool:
+    return text not in ("", ".", "..") and text == text.strip() and is_printable(text)
+
+
 def name(field: str, value: object) -> str:
     text = str(value) if type(value) is int else value
-    if (
-        not isinstance(text, str)
-        or not 0 < len(text) <= LONGEST_NAME
-        or text in (".", "..")
-        or text != text.strip()
-        or not is_printable(text)
-    ):
+    if not (isinstance(text, str) and len(text) <= LONGEST_NAME and _is_name(text)):
         raise InvalidInputError(
             f"{field} is {shown(value)}; send text of 1 to {LONGEST_NAME} characters, with no "
             "control characters and no space at either end"

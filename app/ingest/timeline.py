@@ -6,7 +6,8 @@ its age is provisional until the next anchor comes.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 
 from app.ingest.meter import HOUR, Counting, Meter, step
 
@@ -68,6 +69,14 @@ class Odometer:
         return self.recent_usage / self.recent_days
 
 
+_odometer_fields = attrgetter(*(each.name for each in fields(Odometer)))
+
+
+def _copy(odometer: Odometer) -> Odometer:
+    """Quicker than `dataclasses.replace`, which matters for a batch over many assets."""
+    return Odometer(*_odometer_fields(odometer))
+
+
 @dataclass(slots=True)
 class Entry:
     """A stored reading. Its life, usage, quirk and snapshot are derived, and can be rebuilt.
@@ -127,7 +136,7 @@ def derive(
     now: float,
 ) -> Derivation:
     """Set `usage`, `quirk` and `snapshot` on the entries after `start`, given in their order."""
-    result = Derivation(replace(start))
+    result = Derivation(_copy(start))
     odometer = result.odometer
     if registration.counting.source == "clock":
         return _by_the_clock(registration, endings, result, entries, now)
@@ -152,7 +161,7 @@ def derive(
             waiting.clear()
         _anchor(odometer, entry, usage)
 
-    ahead = replace(odometer)
+    ahead = _copy(odometer) if len(endings) > odometer.life else odometer
     for ending in endings[ahead.life :]:
         _end_life(ahead, ending, 0.0, 0.0, waiting, result.final_ages)
     result.age = max(ahead.age, 0.0 if ahead.life else registration.age)
@@ -297,8 +306,9 @@ def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
     if entry.age is not None and entry.timed and odometer.timed and usage < odometer.anchor_age:
         odometer.quirk, odometer.quirk_time = "age_fell", entry.time
         entry.quirk = entry.quirk or odometer.quirk
-    entry.usage = max(usage, 0.0)
-    odometer.age = max(odometer.age, usage)
+    entry.usage = usage if usage > 0 else 0.0
+    if usage > odometer.age:
+        odometer.age = usage
     odometer.anchor_age = usage
     if entry.meter is not None:
         odometer.meter_age = odometer.age
@@ -307,7 +317,7 @@ def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
     odometer.running = odometer.running if entry.running is None else entry.running
     odometer.anchors += 1
     if odometer.anchors % SNAPSHOT_EVERY == 0:
-        entry.snapshot = replace(odometer)
+        entry.snapshot = _copy(odometer)
 
 
 def _fraction(start: float, time: float, end: float) -> float:

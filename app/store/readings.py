@@ -53,6 +53,8 @@ _SAMPLES = f"""
 
 
 def known(transaction: Transaction, asset: str, identities: Sequence[str]) -> set[str]:
+    if not identities:
+        return set()
     sql = "SELECT identity FROM readings WHERE asset_id = ? AND identity IN ({})"
     return {
         identity

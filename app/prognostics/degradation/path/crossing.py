@@ -169,9 +169,17 @@ class FirstPassage(CrossingLaw):
 
 def first_passage(approach: Approach) -> CrossingLaw:
     """A path that hardly wanders does not cross and come back, so the marginal form is its law."""
-    wander = approach.diffusion * approach.typical_usage()
+    usage = approach.typical_usage()
+    wander = approach.diffusion * usage
     if approach.diffusion < 1e-100 or wander < 0.005 * approach.level_variance:
         return Marginal(approach)
+    # A rising path first crosses as if its threshold were σ²/2m nearer. Where that is under a
+    # thousandth of its spread, integrating over the level would buy nothing.
+    drift, variance = approach.drift, approach.level_variance
+    if variance and drift > 4.0 * math.sqrt(approach.drift_variance):
+        variance += wander + usage * (2.0 * approach.covariance + approach.drift_variance * usage)
+        if approach.diffusion < 2e-3 * drift * math.sqrt(max(variance, 0.0)):
+            return Marginal(approach)
     return FirstPassage(approach)
 
 
