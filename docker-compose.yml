@@ -4,6 +4,7 @@ services:
     restart: unless-stopped
     environment:
       WEARLINE_DATABASE_URL: postgresql://wearline:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@database/wearline
+      WEARLINE_ADMIN_KEY: ${WEARLINE_ADMIN_KEY:?set WEARLINE_ADMIN_KEY to the output of openssl rand -hex 24}
     ports:
       - "127.0.0.1:8000:8000"
     depends_on:

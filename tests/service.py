@@ -104,7 +104,12 @@ def eventually(check, seconds=30):
 @contextmanager
 def in_process(database_url, **settings):
     plant = Plant.open(Settings(database_url=database_url, worker="thread", **settings))
-    with closing(plant), TestClient(create_app(plant), base_url="http://127.0.0.1") as client:
+    with (
+        closing(plant),
+        TestClient(
+            create_app(plant), base_url="http://127.0.0.1", client=("127.0.0.1", 50000)
+        ) as client,
+    ):
         yield Api(client, plant)
 
 

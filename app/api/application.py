@@ -6,10 +6,13 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.middleware.cors import CORSMiddleware
 
 from app import __version__, web
-from app.api import problems
+from app.api import problems, scopes
+from app.api.access import Guard
 from app.api.middleware import Normalise
+from app.api.request_log import RequestLog
 from app.api.routes import (
     alerts,
     assets,
@@ -33,6 +36,7 @@ from app.api.routes import (
 )
 from app.api.schemas.common import Problem
 from app.api.traffic import Measure, Traffic
+from app.fleet.keys import Keyring
 from app.fleet.plant import Plant
 from app.fleet.supervisor import background_work
 
@@ -42,6 +46,7 @@ How long each machine has left, how sure that is, and when to order the spare an
 A **population** is a kind of part. An **asset** is a position in the plant, which holds one
 **component** at a time. Ages, lead times and horizons are in the population's `unit`.
 Lists are paged by `limit` and `offset`, with `X-Total-Count` and `Link` headers.
+Once an API key has been made, requests need one with the `read`, `ingest` or `admin` scope.
 """
 ROUTERS = (
     health.router,
@@ -69,10 +74,11 @@ ROUTERS = (
 
 def create_app(plant: Plant) -> FastAPI:
     """The application for an open plant. It runs the background work while it serves."""
+    keyring = Keyring(plant)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with background_work(plant):
+        with keyring.kept_fresh(), background_work(plant):
             yield
 
     app = FastAPIOffline(
@@ -86,13 +92,27 @@ def create_app(plant: Plant) -> FastAPI:
         responses=_errors(),
     )
     app.state.plant = plant
+    # The last one added is the first to see a request.
+    app.add_middleware(Guard, keyring, plant.settings)
     app.add_middleware(Normalise)
+    if plant.settings.origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=plant.settings.origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["*"],
+        )
     app.state.traffic = Traffic()
     app.add_middleware(Measure, app.state.traffic)
     problems.install(app)
     for router in ROUTERS:
         app.include_router(router)
     web.install(app)
+    describe = app.openapi
+    app.openapi = lambda: scopes.declare(describe())  # type: ignore[method-assign]
+    # Around even the handler of faults, so that a 500 carries its request id.
+    app.middleware_stack = RequestLog(app.build_middleware_stack())
     return app
 
 

@@ -1,13 +1,33 @@
 """Serving the application."""
 
+import logging
 import socket
+from collections.abc import Callable
 
 import uvicorn
 
+from app.api.access import is_loopback
 from app.api.application import create_app
 from app.api.mqtt import subscription
-from app.errors import UnavailableError
+from app.errors import InvalidInputError, UnavailableError
 from app.fleet.plant import Plant
+from app.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def check_exposure(host: str, settings: Settings, has_keys: Callable[[], bool]) -> None:
+    """Refuse to listen beyond this machine with no key, unless told to."""
+    if is_loopback(host) or settings.admin_key or has_keys():
+        return
+    if not settings.allow_anyone_without_a_key:
+        raise InvalidInputError(
+            f"There is no API key, so anyone who reaches {host} could read and change everything. "
+            "Set WEARLINE_ADMIN_KEY to a key from `openssl rand -hex 24`, or, for `serve`, run "
+            "`wearline keys create NAME --scope admin` first. To listen openly all the same, "
+            "add --allow-anyone-without-a-key."
+        )
+    logger.warning("there is no API key: anyone who reaches %s can change everything", host)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -35,7 +55,7 @@ def serve(plant: Plant, listener: socket.socket) -> None:
         http="h11",
         ws="none",
         access_log=False,
-        log_level="warning",
+        log_config=None,
     )
     with subscription(plant, listener.getsockname()[1]):
         uvicorn.Server(config).run([listener])

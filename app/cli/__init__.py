@@ -5,19 +5,29 @@ import sys
 import tempfile
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app import __version__
-from app.cli import backup, client
+from app.cli import backup, client, keys
 from app.cli.simulate import simulate
 from app.errors import WearlineError
+
+if TYPE_CHECKING:
+    from app.settings import Settings
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any free one.")]
+Anyone = Annotated[
+    bool,
+    typer.Option(
+        "--allow-anyone-without-a-key",
+        help="While no key exists, let all who reach the port read and change everything.",
+    ),
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -36,36 +46,61 @@ def wearline(
 
 
 @cli.command()
-def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+def serve(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -> None:
     """Migrate the database and serve. WEARLINE_DATABASE_URL chooses it; ./wearline.db if unset."""
     from app.api import server
+    from app.fleet.keys import Keyring
     from app.fleet.plant import Plant
-    from app.settings import load_settings
 
-    with server.listen(host, port) as listener, closing(Plant.open(load_settings())) as plant:
+    def has_keys() -> bool:
+        with closing(Plant.open(settings)) as plant:
+            return Keyring(plant).locked
+
+    settings = _start(anyone)
+    server.check_exposure(host, settings, has_keys)
+    with server.listen(host, port) as listener, closing(Plant.open(settings)) as plant:
         typer.echo(f"Wearline is at {server.address_of(listener)}; the API is described at /docs")
         server.serve(plant, listener)
 
 
 @cli.command()
-def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+def demo(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -> None:
     """Serve a simulated plant, from a database of its own that is deleted afterwards."""
     from app import demo as simulated
     from app.api import server
     from app.fleet.plant import Plant
     from app.settings import Settings
 
+    given = _start(anyone)
+    server.check_exposure(host, given, has_keys=lambda: False)
     with (
         server.listen(host, port) as listener,
         tempfile.TemporaryDirectory(prefix="wearline-demo-") as folder,
     ):
-        settings = Settings.model_construct(database_url=f"sqlite:///{Path(folder) / 'demo.db'}")
+        settings = Settings.model_construct(
+            database_url=f"sqlite:///{Path(folder) / 'demo.db'}",
+            admin_key=given.admin_key,
+            allow_anyone_without_a_key=given.allow_anyone_without_a_key,
+            cors_origins=given.cors_origins,
+            log_level=given.log_level,
+        )
         with closing(Plant.open(settings)) as plant:
             simulated.build(plant)
             typer.echo(simulated.welcome(server.address_of(listener)))
             server.serve(plant, listener)
 
 
+def _start(anyone: bool) -> "Settings":
+    """Read a server's settings, and start its log."""
+    from app import logs
+    from app.settings import load_settings
+
+    settings = load_settings()
+    logs.configure(settings)
+    return settings.model_copy(update={"allow_anyone_without_a_key": True}) if anyone else settings
+
+
+cli.add_typer(keys.commands, name="keys")
 cli.command()(simulate)
 
 

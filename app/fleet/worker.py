@@ -11,6 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 
+from app import logs
 from app.errors import UnavailableError
 from app.fleet import events, fitting, jobs, outbox, overview, replays, simulations
 from app.fleet.plant import Plant
@@ -93,8 +94,8 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer
     if hasattr(os, "nice"):
         os.nice(10)
-    logging.basicConfig(level=logging.WARNING)
     settings = Settings()
+    logs.configure(settings)
     plant = Plant(settings, Database(settings.database_url))
     worker = Worker(plant)
     worker.start()
