@@ -1,16 +1,33 @@
 """Reading a request's body: within its limit, and unpacked."""
 
 import zlib
+from collections.abc import Callable, Coroutine
 
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
 from app.errors import InvalidInputError, TooLargeError
+from app.ingest.json_shape import check_shape
 from app.ingest.limits import MOST_UNPACKED_BYTES
 
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
+
+
+class JsonRoute(APIRoute):
+    """A route whose JSON body is checked for its nesting before FastAPI parses it."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[object, object, Response]]:
+        handle = super().get_route_handler()
+
+        async def checked(request: Request) -> Response:
+            check_shape(await request.body())
+            return await handle(request)
+
+        return handle if self.body_field is None else checked
 
 
 async def receive_body(headers: Headers, receive: Receive, limit: int) -> bytes:

@@ -179,8 +179,8 @@ def _show_receipt(answer: Mapping[str, Any]) -> None:
     rejected = answer.get("rejected", [])
     notes = [*answer.get("notes", []), *read_as.get("notes", [])]
     notes += [{"message": f"Row {x['row']}: {x['reason']}"} for x in rejected[:_SHOWN_REJECTIONS]]
-    if len(rejected) > _SHOWN_REJECTIONS:
-        notes.append({"message": f"{len(rejected)} in all were not used; --json lists them."})
+    if (count := answer.get("rejected_count", 0)) > _SHOWN_REJECTIONS:
+        notes.append({"message": f"{count} in all were not used; --json lists more."})
     _show("Dry run: nothing stored" if answer.get("dry_run") else "Imported", ("", ""), rows, notes)
 
 

@@ -6,6 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
+from app.errors import TooLargeError
+from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
 from app.prognostics.degradation import History
 from app.prognostics.life import LifeRecords
@@ -14,6 +16,8 @@ from app.store import assets, components, histories, readings
 from app.store.database import Transaction, Window
 
 SamplesByAge = dict[float, Mapping[str, float]]
+
+MOST_VALUES = 50_000_000
 
 
 def life_records(transaction: Transaction, population: str) -> LifeRecords:
@@ -39,10 +43,11 @@ def signal_histories(transaction: Transaction, population: str) -> list[History]
     """Imported histories, then finished lives, then running ones as suspensions."""
     parts = components.page(transaction, population, Window()).items
     outcomes = {part.lifetime.component: part.lifetime for part in parts}
-    found = []
+    found, grids = [], _Grids()
     for name, group in groupby(histories.samples(transaction, population), lambda x: x.component):
         by_age: SamplesByAge = {sample.age: sample.signals for sample in group}
-        found.append(_history(name, by_age, outcomes.get(name) or Lifetime(max(by_age), False)))
+        outcome = outcomes.get(name) or Lifetime(max(by_age), False)
+        found.append(grids.history(name, by_age, outcome))
     lives = [(x.service.asset, x.service.life, x.lifetime) for x in parts if x.service is not None]
     lives += [
         (asset, life, Lifetime(age, False))
@@ -50,26 +55,42 @@ def signal_histories(transaction: Transaction, population: str) -> list[History]
     ]
     for asset, life, outcome in lives:
         if by_age := served_samples(transaction, asset, life):
-            found.append(_history(f"{asset} life {life + 1}", by_age, outcome))
+            found.append(grids.history(f"{asset} life {life + 1}", by_age, outcome))
     return _spelt_alike(found)
 
 
 def served_samples(transaction: Transaction, asset: str, life: int) -> SamplesByAge:
     """One sample for each age. As in a forecast, the latest value wins unless it is an idle 0."""
-    by_age: SamplesByAge = {}
+    by_age: dict[float, dict[str, float]] = {}
     for chunk in readings.samples(transaction, asset, life):
         for sample in chunk:
-            held = by_age.get(sample.age, {})
+            held = by_age.setdefault(sample.age, {})
             fresh = {name: x for name, x in sample.signals.items() if x or name not in held}
-            by_age[sample.age] = {**held, **fresh}
-    return by_age
+            held.update(fresh)
+    return dict(by_age)
 
 
-def _history(name: str, by_age: SamplesByAge, outcome: Lifetime) -> History:
-    rows = list(by_age.values())
-    names = dict.fromkeys(signal for row in rows for signal in row)
-    signals = {signal: np.array([row.get(signal, np.nan) for row in rows]) for signal in names}
-    return History(name, np.array(list(by_age)), signals, outcome.age, outcome.failed)
+class _Grids:
+    """Makes histories within a limit on them all: each holds every signal at every age."""
+
+    def __init__(self) -> None:
+        self._names: set[str] = set()
+        self._values = 0
+
+    def history(self, name: str, by_age: SamplesByAge, outcome: Lifetime) -> History:
+        rows = list(by_age.values())
+        names = dict.fromkeys(signal for row in rows for signal in row)
+        self._names.update(names)
+        self._values += len(rows) * len(names)
+        if len(self._names) > MOST_SIGNAL_NAMES or self._values > MOST_VALUES:
+            raise TooLargeError(
+                f"The histories hold over {MOST_SIGNAL_NAMES:,} signal names, or over "
+                f"{MOST_VALUES:,} values (ages times signals), by the time {name!r} is read. Give "
+                "a signal the same name on every asset, and delete what is not needed.",
+                code="too_many_signals",
+            )
+        signals = {signal: np.array([row.get(signal, np.nan) for row in rows]) for signal in names}
+        return History(name, np.array(list(by_age)), signals, outcome.age, outcome.failed)
 
 
 def _spelt_alike(found: list[History]) -> list[History]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from app.errors import NotFoundError
+from app.errors import NotFoundError, TooLargeError
 from app.fleet.lifetimes import Imported
 from app.fleet.plant import Plant
+from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import HistorySample
 from app.store import histories, populations
 from app.store.database import Page, Window
@@ -26,6 +27,12 @@ def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Importe
             key = row.component, row.age
             before = merged[key].signals if key in merged else stored.get(key, {})
             signals = {**before, **row.signals}
+            if len(signals) > MOST_SIGNAL_NAMES:
+                raise TooLargeError(
+                    f"{row.component!r} has over {MOST_SIGNAL_NAMES:,} signals at age {row.age:g}. "
+                    "Send those that matter most. Nothing was stored.",
+                    code="too_many_signals",
+                )
             if signals != before:
                 merged[key] = HistorySample(*key, signals)
                 corrects = any(signals[name] != value for name, value in before.items())

@@ -12,6 +12,7 @@ from app.ingest import cells, rows, tags
 from app.ingest.files.options import ReadAs
 from app.ingest.gateways.payloads import Payload
 from app.ingest.gateways.values import TagValue, unreadable
+from app.ingest.limits import MOST_LISTED_REJECTIONS
 from app.ingest.rows import Reading, Rejection
 from app.ingest.table import Table
 from app.ingest.tags import TagMap
@@ -29,12 +30,13 @@ _maps: Cache[int, TagMap] = Cache(2)
 
 @dataclass(slots=True)
 class Receipt:
-    """`rejected` lists every row that was not used. `set_aside` counts those that are kept."""
+    """`rejected` lists the first rows that were not used. `set_aside` counts those kept."""
 
     accepted: int = 0
     duplicates: int = 0
     set_aside: int = 0
     rejected: list[Rejection] = field(default_factory=list)
+    rejected_count: int = 0
     notes: list[Note] = field(default_factory=list)
 
 
@@ -49,6 +51,8 @@ def take_table(plant: Plant, table: Table, idempotency_key: str | None = None) -
         )
     receipt.rejected += [each for each in bad if each.reading is None]
     receipt.rejected.sort(key=lambda rejection: rejection.row)
+    receipt.rejected_count = len(receipt.rejected)
+    del receipt.rejected[MOST_LISTED_REJECTIONS:]
     return receipt
 
 

@@ -19,6 +19,7 @@ Commit: TypeAlias = Callable[[Transaction], str]
 """Stores what a task worked out, and returns the job's result as JSON."""
 
 MOST_ATTEMPTS = 3
+MOST_QUEUED = 200
 REPORT_SECONDS = 0.5
 
 logger = logging.getLogger(__name__)
@@ -40,6 +41,12 @@ def submit(plant: Plant, kind: str, population: str | None, request: str) -> Job
     with plant.database.write() as transaction:
         if population is not None:
             populations.get(transaction, population, lock=True)
+        if jobs.count_queued(transaction) >= MOST_QUEUED:
+            raise UnavailableError(
+                f"{MOST_QUEUED} jobs are waiting already. Try again when some have ended, or "
+                "cancel some: GET /jobs lists them, and DELETE /jobs/{id} cancels one.",
+                code="queue_full",
+            )
         job = jobs.add(transaction, kind, population, request, plant.clock())
     plant.wake_worker()
     return job

@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import orjson
 
@@ -12,7 +13,8 @@ from app.ingest.files.layouts import LIFETIMES, Layout
 from app.ingest.files.options import Options, ReadAs, ambiguous
 from app.ingest.files.sheet import Sheet, read_sheet
 from app.ingest.gateways.values import TagValue, bad_quality, tag_value
-from app.ingest.limits import MOST_ROWS
+from app.ingest.json_shape import check_shape
+from app.ingest.limits import MOST_ROWS, MOST_TAG_VALUES
 
 _JSON_STARTS = (b"{", b"[")
 
@@ -57,7 +59,12 @@ class Upload:
         sheet = read_sheet(self.body, layout, self.options)
         fields, rest = records.fields_of(sheet, layout, self.options)
         if tags and "time" in fields and ("asset" not in fields or "value" in fields):
-            return Table([], sheet.read_as, list(_tag_values(sheet, fields, rest)))
+            values = list(islice(_tag_values(sheet, fields, rest), MOST_TAG_VALUES + 1))
+            if len(values) > MOST_TAG_VALUES:
+                raise TooLargeError(
+                    f"The export holds over {MOST_TAG_VALUES:,} values. Send it in parts."
+                )
+            return Table([], sheet.read_as, values)
         records.check_unit(sheet, unit)
         fields = records.with_ages(sheet, fields, unit, self.options, now)
         if layout is LIFETIMES and "failed" not in fields:
@@ -74,6 +81,7 @@ class Upload:
 
 
 def read_json(content: bytes) -> object:
+    check_shape(content)
     try:
         return orjson.loads(content.removeprefix(codecs.BOM_UTF8))
     except orjson.JSONDecodeError as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import orjson
-from sqlalchemy import ColumnElement, delete, exists, insert, select, update
+from sqlalchemy import ColumnElement, delete, exists, func, insert, select, update
 
 from app.store.database import AnyRow, Page, Transaction, Window, dump, paged
 from app.store.tables import jobs
@@ -79,6 +79,12 @@ def page(transaction: Transaction, population: str | None, window: Window) -> Pa
         query = query.where(_column.population_id == population)
     rows, total = paged(transaction, query, window)
     return Page([_job(row) for row in rows], total)
+
+
+def count_queued(transaction: Transaction) -> int:
+    """Of the jobs that users asked for."""
+    query = select(func.count()).where(_column.state == "queued", ~_column.automatic)
+    return transaction.execute(query).scalar_one()
 
 
 def any_claimable(transaction: Transaction, now: float, *, automatic_too: bool) -> bool:

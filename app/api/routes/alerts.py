@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
+from app.api.bodies import JsonRoute
 from app.api.parameters import (
     LARGEST_PAGE,
     PAGE,
@@ -26,7 +27,7 @@ from app.fleet import events, webhooks
 from app.store.database import Window
 from app.store.events import EventFilter, EventType
 
-router = APIRouter(tags=["Alerts"])
+router = APIRouter(tags=["Alerts"], route_class=JsonRoute)
 
 WebhookId = Annotated[PathId, Path(examples=["5c1f0e7a9b2d4c38a6e1f07d3b9c2a41"])]
 

@@ -4,6 +4,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import ValidationError
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import (
     AssetId,
     IdempotencyKey,
@@ -24,13 +25,15 @@ from app.api.schemas.assets import (
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
 from app.api.uploads import Rows, takes_rows
+from app.errors import TooLargeError
 from app.fleet import asset_lists, assets, populations, replacements
 from app.fleet.assets import Description
 from app.ingest import cells, rows
 from app.ingest.files.layouts import ASSETS
+from app.ingest.limits import MOST_LISTED_ASSETS
 from app.store.database import Page
 
-router = APIRouter(prefix="/assets", tags=["Assets"])
+router = APIRouter(prefix="/assets", tags=["Assets"], route_class=JsonRoute)
 
 _CLEARABLE = ("meter", "usage_per_day", "meter_modulus")
 
@@ -55,6 +58,8 @@ def register_assets(
     plant = sent.plant
     unit = populations.read(plant, population).unit if population else "its population's unit"
     table = sent.upload.table(ASSETS, unit, plant.clock())
+    if len(table.rows) > MOST_LISTED_ASSETS:
+        raise TooLargeError(f"The list has over {MOST_LISTED_ASSETS:,} assets. Send it in parts.")
     default = {"population": population} if population else {}
 
     def describe(row: rows.Row, place: int) -> Description:

@@ -1,6 +1,7 @@
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import PopulationId, ThePlant
 from app.api.schemas.backtests import BacktestOut
 from app.api.schemas.degradation_models import DegradationFitIn, DegradationModelOut, PathModelIn
@@ -9,7 +10,7 @@ from app.errors import ConflictError
 from app.fleet import fitting, models
 from app.prognostics.degradation import DegradationFitRequest, PathParameters, PathSpecification
 
-router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"])
+router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], route_class=JsonRoute)
 
 
 @router.put("/degradation-model")

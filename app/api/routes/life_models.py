@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import CSV_TOO, WantsCsv, csv_response
+from app.api.bodies import JsonRoute
 from app.api.parameters import Confidence, PopulationId, ThePlant
 from app.api.schemas.life_models import (
     MOST_AGES,
@@ -25,8 +26,10 @@ from app.fleet.models import Described
 from app.ingest import cells
 from app.prognostics.life import LifeFitRequest, given_life_model, life_curves
 
-router = APIRouter(prefix="/populations/{id}/life-model", tags=["Life models"])
-unsaved = APIRouter(tags=["Life models"])
+router = APIRouter(
+    prefix="/populations/{id}/life-model", tags=["Life models"], route_class=JsonRoute
+)
+unsaved = APIRouter(tags=["Life models"], route_class=JsonRoute)
 
 
 @router.put("")

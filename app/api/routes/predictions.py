@@ -2,6 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import AssetId, Paging, PopulationId, ThePlant
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
@@ -21,7 +22,7 @@ from app.fleet.error_models import ErrorFitRequest
 from app.ingest import cells
 from app.ingest.predictions import LAYOUT, past_predictions
 
-router = APIRouter(tags=["Outside predictions"])
+router = APIRouter(tags=["Outside predictions"], route_class=JsonRoute)
 
 
 @router.post(

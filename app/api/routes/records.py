@@ -3,6 +3,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import Paging, PathId, PopulationId, ThePlant
 from app.api.schemas.populations import (
     HistoryOutlineOut,
@@ -18,7 +19,7 @@ from app.fleet import histories, lifetimes, populations
 from app.ingest import rows
 from app.ingest.files.layouts import HISTORIES, LIFETIMES
 
-router = APIRouter(prefix="/populations/{id}", tags=["Records"])
+router = APIRouter(prefix="/populations/{id}", tags=["Records"], route_class=JsonRoute)
 
 RecordId = Annotated[
     PathId, Path(examples=["1"], description="Its id, or its component's name if not a number.")

@@ -2,12 +2,13 @@ from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import CSV_TOO, WantsCsv, csv_response
+from app.api.bodies import JsonRoute
 from app.api.parameters import PopulationId, ThePlant
 from app.api.schemas.replays import ReplayedPolicyOut, ReplayIn, ReplayOut
 from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
 from app.fleet import replays
 
-router = APIRouter(prefix="/populations/{id}", tags=["Policy replay"])
+router = APIRouter(prefix="/populations/{id}", tags=["Policy replay"], route_class=JsonRoute)
 
 
 @router.post("/policy-replay", response_model=ReplayOut, responses=MAY_BE_A_JOB | CSV_TOO)

@@ -1,13 +1,14 @@
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import ThePlant
 from app.api.schemas.simulations import RESULT, ResultOut
 from app.api.schemas.studies import StudyIn
 from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
 from app.fleet import simulations
 
-router = APIRouter(tags=["Simulation"])
+router = APIRouter(tags=["Simulation"], route_class=JsonRoute)
 
 
 @router.post("/simulations", response_model=ResultOut, responses=MAY_BE_A_JOB)

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
+from app.api.bodies import JsonRoute
 from app.api.parameters import AssetId, Confidence, Paging, PathId, ThePlant
 from app.api.schemas.systems import (
     SystemForecastOut,
@@ -15,7 +16,7 @@ from app.api.schemas.systems import (
 from app.fleet import systems, what_if
 from app.fleet.systems import ClockChoice, Question
 
-router = APIRouter(tags=["Systems and what-if"])
+router = APIRouter(tags=["Systems and what-if"], route_class=JsonRoute)
 
 SystemId = Annotated[PathId, Path(examples=["line-1"])]
 

@@ -19,6 +19,7 @@ from app.api.schemas.common import (
     TimeIn,
     example,
 )
+from app.ingest.limits import MOST_LISTED_REJECTIONS
 from app.store.assets import Asset
 from app.store.readings import StoredReading
 
@@ -176,10 +177,14 @@ class RejectionOut(Answer):
 class ReceiptOut(HowRead):
     model_config = example(
         {"accepted": 2, "duplicates": 0, "rejected": [{"row": 3, "reason": "age is -1; ..."}]}
+        | {"rejected_count": 1}
     )
     accepted: int
     duplicates: int
-    rejected: list[RejectionOut] = Field(description="Every row that was not used.")
+    rejected: list[RejectionOut] = Field(
+        description=f"The first {MOST_LISTED_REJECTIONS:,} rows that were not used."
+    )
+    rejected_count: int = Field(0, description="How many were not used in all.")
     set_aside: int = Field(0, description="Those of them that are kept, at /set-aside.")
     notes: list[NoteOut] = Field(default_factory=list)
 

@@ -7,8 +7,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from app.errors import InvalidInputError
+from app.errors import InvalidInputError, TooLargeError
 from app.ingest.files.options import Options, ReadAs, ambiguous
+from app.ingest.limits import MOST_CELLS
 from app.prognostics.values import Note
 
 SEPARATORS = (",", ";", "\t", "|")
@@ -58,6 +59,9 @@ def separators_of(text: str, options: Options) -> tuple[str, tuple[str, ...]]:
 
 
 def lines_of(text: str, separator: str) -> Iterator[list[object]]:
+    # The reader builds a whole row before its width can be checked. Half may be empty rows.
+    if text.count(separator) > 2 * MOST_CELLS:
+        raise TooLargeError(f"The file has over {MOST_CELLS:,} cells. Send it in parts.")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
         for line in reader:
@@ -82,9 +86,8 @@ def _marked(body: bytes) -> str | None:
 
 
 def _legacy(body: bytes, read_as: ReadAs) -> str:
-    if len(re.findall(r"[^\x00-\x7f]", mixed := body.decode(errors="replace"))) >= 2 * mixed.count(
-        "\ufffd"
-    ):
+    mixed = body.decode(errors="replace")
+    if len(mixed) - len(mixed.encode("ascii", "ignore")) >= 2 * mixed.count("\ufffd"):
         line = mixed.count("\n", 0, mixed.index("\ufffd")) + 1
         raise ambiguous(
             f"The file is UTF-8 but for a byte in line {line}; mend that, or if it is not UTF-8, say so",

@@ -10,6 +10,7 @@ from app.errors import InvalidInputError, TooLargeError, WearlineError
 from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_XLSX_BYTES
 
 MOST_SHEETS = 50
+_LONGEST_ROW_BYTES = 2 * 2**20
 
 
 def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
@@ -21,6 +22,7 @@ def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
                     f"The workbook unpacks to more than {MOST_XLSX_BYTES // 2**20} MB. Split it, "
                     "or save it as CSV."
                 )
+            _refuse_endless_rows(archive)
         with warnings.catch_warnings(action="ignore"):
             return _read(body, wanted)
     except WearlineError:
@@ -30,6 +32,18 @@ def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
             f"The file is no readable xlsx workbook ({type(error).__name__}). Save it again as "
             "xlsx or CSV, and send it with `curl --data-binary @file`: `curl -d` damages it."
         ) from None
+
+
+def _refuse_endless_rows(archive: zipfile.ZipFile) -> None:
+    """openpyxl builds a whole row before its width can be checked."""
+    for name in archive.namelist():
+        if "worksheets/" in name:
+            with archive.open(name) as sheet:
+                while piece := sheet.read(_LONGEST_ROW_BYTES):
+                    if len(piece) == _LONGEST_ROW_BYTES and b"row" not in piece:
+                        raise TooLargeError(
+                            "A sheet has megabytes outside its rows, or in one row. Save it as CSV."
+                        )
 
 
 def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:

@@ -7,6 +7,7 @@ from app.errors import InvalidInputError
 from app.ingest import cells
 from app.ingest.gateways.telegraf import metric_values
 from app.ingest.gateways.values import TagValue, unreadable
+from app.ingest.limits import LONGEST_LINE
 
 _NANOSECONDS = {"n": 1, "ns": 1, "u": 10**3, "us": 10**3, "µ": 10**3, "ms": 10**6, "s": 10**9}
 _NANOSECONDS |= {"m": 60 * 10**9, "h": 3_600 * 10**9}
@@ -41,6 +42,10 @@ def values_of(text: str, precision: str = "ns") -> Iterator[TagValue]:
             place = end
             continue
         place = line.end()
+        if place - line.start() > LONGEST_LINE:
+            reason = f"the line is over {LONGEST_LINE // 2**20} MB; send fewer fields in each"
+            yield unreadable(line["name"], reason, row)
+            continue
         tags = {_plain(key): _plain(value) for key, value in _TAGS.findall(line["tags"])}
         fields = {_plain(key): _field(value) for key, value in _FIELDS.findall(line["fields"])}
         time = None if line["time"] is None else int(line["time"]) * _NANOSECONDS[precision] / 10**9

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from app.ingest.gateways.values import TagValue, as_text, opc_ua_fault, tag_value, unreadable
+from app.ingest.gateways.values import (
+    LONGEST_TAG,
+    TagValue,
+    as_text,
+    opc_ua_fault,
+    tag_value,
+    unreadable,
+)
 
 
 def metric_values(
@@ -10,6 +17,7 @@ def metric_values(
 ) -> Iterator[TagValue]:
     """A field's tag is the measurement, the values of its tags but `host`, and the field's name."""
     stem = ".".join([str(name), *(str(tags[key]) for key in sorted(tags) if key != "host")])
+    stem = stem[:LONGEST_TAG]
     # Telegraf's Modbus input names the device in the tag `name`.
     asset = tags.get("asset", tags.get("name"))
     fault = opc_ua_fault(fields.get("Quality"))
