@@ -152,3 +152,17 @@ def test_names_stay_text_in_pages_and_exports(sqlite_url):
         expect(page.locator(".ytitle").first).to_have_text(name)
         expect(page.locator(".xtitle").first).to_have_text("Age, <b>h</b>")
         assert page.locator("main img, main script").count() == 0
+
+
+def test_the_dashboard_signs_in_with_a_key(sqlite_url):
+    key = "an-admin-key-that-is-only-for-tests"
+    secured = Server(sqlite_url, environment={"WEARLINE_ADMIN_KEY": key})
+    with secured as server, browsing(server, refusals=[401]) as page:
+        server.post("/populations", {"id": "gearbox"}, headers={"X-API-Key": key})
+        page.goto("/#/populations")
+        page.get_by_label("API key").fill("wrong")
+        page.get_by_role("button", name="Sign in").click()
+        expect(page.locator("main")).to_contain_text("unknown or revoked")
+        page.get_by_label("API key").fill(key)
+        page.get_by_role("button", name="Sign in").click()
+        expect(page.locator("main")).to_contain_text("gearbox")
