@@ -1,6 +1,7 @@
 """Serving the application."""
 
 import logging
+import gc
 import socket
 from collections.abc import Callable
 
@@ -57,5 +58,9 @@ def serve(plant: Plant, listener: socket.socket) -> None:
         access_log=False,
         log_config=None,
     )
+    # A batch makes thousands of short-lived objects. By default the collector would stop for every
+    # 700 of them, and now and then walk all that the imports made.
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
     with subscription(plant, listener.getsockname()[1]):
         uvicorn.Server(config).run([listener])
