@@ -37,6 +37,14 @@ Item = TypeVar("Item")
 BUSY_SECONDS = 30
 CHUNK = 2_000
 _REPEATABLE = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+# A host that vanishes closes no connection. Without these, TCP waits for it for many minutes.
+_POSTGRESQL_PATIENCE = {
+    "connect_timeout": 5,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 10_000,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +71,7 @@ class Database:
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.engine = create_engine(
             parsed,
-            connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": 5},
+            connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else _POSTGRESQL_PATIENCE,
             pool_size=8,
             max_overflow=48 if self.is_sqlite else 8,
             pool_pre_ping=not self.is_sqlite,

@@ -12,6 +12,7 @@ from app.store.tables import jobs
 
 JobState: TypeAlias = Literal["queued", "running", "done", "failed"]
 LEASE_SECONDS = 20.0
+CLAIM_LOCK = 0x4A4F_4253  # any number that every replica agrees on
 _column = jobs.c
 
 
@@ -94,6 +95,9 @@ def any_claimable(transaction: Transaction, now: float, *, automatic_too: bool) 
 
 def claim(transaction: Transaction, now: float, *, automatic_too: bool) -> Job | None:
     """Take the oldest job that waits or whose worker has gone quiet. Users' jobs come first."""
+    if transaction.dialect.name != "sqlite":
+        # Workers claim in turn, since one cannot see what another has claimed but not committed.
+        transaction.execute(select(func.pg_advisory_xact_lock(CLAIM_LOCK)))
     query = (
         select(_column.id)
         .where(_claimable(now, automatic_too))

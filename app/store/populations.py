@@ -38,7 +38,9 @@ def add(transaction: Transaction, population: Population) -> None:
 def get(transaction: Transaction, population_id: str, *, lock: bool = False) -> Population:
     """With `lock`, hold the population until the transaction ends. Lock it before its assets."""
     query = select(populations).where(populations.c.id == population_id)
-    row = transaction.execute(query.with_for_update() if lock else query).first()
+    # FOR NO KEY UPDATE: a plain FOR UPDATE would also block the foreign-key checks of one who
+    # holds an asset, which this transaction may wait for next.
+    row = transaction.execute(query.with_for_update(key_share=True) if lock else query).first()
     if row is None:
         raise NotFoundError(
             f"There is no population {population_id!r}. GET /populations lists them, and "
