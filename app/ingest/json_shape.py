@@ -39,4 +39,4 @@ def _marks_outside_strings(content: bytes) -> bytes:
         content = content.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(content.translate(None, _NOT_MARKS), np.uint8)
     quotes = marks == ord('"')
-    return marks[~(np.logical_xor.accumulate(quotes) | quotes)].tobytes()
+    return bytes(marks[~(np.logical_xor.accumulate(quotes) | quotes)])
