@@ -1,7 +1,7 @@
 """Serving the application."""
 
-import logging
 import gc
+import logging
 import socket
 from collections.abc import Callable
 
