@@ -4,6 +4,7 @@ WEARLINE_TEST_EXAMPLES sets how many each operation gets.
 """
 
 import os
+from dataclasses import fields
 
 import pytest
 import requests
@@ -18,6 +19,8 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from app.api.schemas.assets import AssetPatch
+from app.fleet.assets import Description
 from app.settings import Settings
 from tests.service import BEARING_PATH, BEARING_SAMPLES, Server, free_port
 
@@ -127,8 +130,5 @@ def test_no_generated_request_gets_a_server_error_or_an_answer_outside_the_descr
     assert succeeded > 0.7 * len(operations)
 
 
-def test_patching_running_records_a_reading_of_the_state(sqlite_api):
-    sqlite_api.population()
-    sqlite_api.asset()
-    assert sqlite_api.patch("/assets/a", {"running": False, "usage_per_day": 8})["usage_per_day"]
-    assert [each["running"] for each in sqlite_api.get("/assets/a/readings")] == [False]
+def test_a_patch_offers_only_what_an_assets_description_holds():
+    assert set(AssetPatch.model_fields) == {each.name for each in fields(Description)} - {"id"}

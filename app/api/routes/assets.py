@@ -26,7 +26,7 @@ from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
 from app.api.uploads import Rows, takes_rows
 from app.errors import TooLargeError
-from app.fleet import asset_lists, assets, populations, recording, replacements
+from app.fleet import asset_lists, assets, populations, replacements
 from app.fleet.assets import Description
 from app.ingest import cells, rows
 from app.ingest.files.layouts import ASSETS
@@ -95,12 +95,7 @@ def change_asset(plant: ThePlant, id: AssetId, body: AssetPatch) -> AssetOut:
     """Change the fields that are sent. Null clears `meter`, `meter_modulus` or `usage_per_day`."""
     sent = body.model_dump(exclude_unset=True)
     changes = {name: x for name, x in sent.items() if x is not None or name in _CLEARABLE}
-    running = changes.pop("running", None)
-    asset = assets.change(plant, id, lambda old: replace(old, **changes))
-    if running is not None:
-        reading = rows.Reading(id, plant.clock(), running=running)
-        _, asset = recording.record_for(plant, id, [reading], None)
-    return AssetOut.of(asset)
+    return AssetOut.of(assets.change(plant, id, lambda old: replace(old, **changes)))
 
 
 @router.delete("/{id}", status_code=204)

@@ -56,7 +56,6 @@ class AssetIn(Body):
 class AssetPatch(Body):
     model_config = example({"usage_per_day": 24})
     population: Name | None = Field(None, description="Its earlier components move with it.")
-    running: Flag | None = Field(None, description="Whether the machine runs from now on.")
     age: Amount | None = Field(None, description="Corrects the age at registration.")
     meter: Number | None = Field(None, description="Corrects the meter at registration.")
     usage_per_day: Positive | None = None
