@@ -64,7 +64,7 @@ class Broker:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def await_subscribers(self, count):
-        eventually(lambda: self.log.read_text().count("wearline/#") >= count)
+        eventually(lambda: self.log.exists() and self.log.read_text().count("wearline/#") >= count)
 
     def send(self, numbers, **options):
         rows = [{"asset": "a", "time": START + number, "added": 1} for number in numbers]
