@@ -12,7 +12,7 @@ from contextlib import ExitStack
 import pytest
 from paho.mqtt import publish
 
-from tests.service import Server, eventually, free_port
+from tests.service import Server, eventually
 from tests.shared_data import missing
 
 START = 1_770_000_000
@@ -39,12 +39,21 @@ def test_the_influxdb_client_writes(sqlite_url, zipped):
         assert server.age("fan 31") == 3
 
 
+@pytest.fixture
+def port():
+    """Bound but not listening, so that no other server is given it while the broker is down."""
+    with socket.socket() as held:
+        held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
 class Broker:
-    def __init__(self, folder, extra="allow_anonymous true"):
+    def __init__(self, folder, port, extra="allow_anonymous true"):
         self.program = shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin")
         if not self.program:
             missing("mosquitto is not installed")
-        self.port, self.log, self.file = free_port(), folder / "broker.log", folder / "broker.conf"
+        self.port, self.log, self.file = port, folder / "broker.log", folder / "broker.conf"
         self.file.write_text(
             f"user {getpass.getuser()}\npersistence true\npersistence_location {folder}/\n"
             f"log_dest file {self.log}\nlog_type subscribe\nlistener {self.port} 127.0.0.1\n{extra}\n"
@@ -64,7 +73,7 @@ class Broker:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def await_subscribers(self, count):
-        eventually(lambda: self.log.exists() and self.log.read_text().count("wearline/#") >= count)
+        eventually(lambda: self.log.read_text().count("wearline/#") >= count)
 
     def send(self, numbers, **options):
         rows = [{"asset": "a", "time": START + number, "added": 1} for number in numbers]
@@ -72,8 +81,10 @@ class Broker:
         publish.multiple(messages, "127.0.0.1", self.port, **options)
 
 
-def test_nothing_is_lost_or_doubled_when_the_broker_or_the_service_restarts(sqlite_url, tmp_path):
-    broker = Broker(tmp_path)
+def test_nothing_is_lost_or_doubled_when_the_broker_or_the_service_restarts(
+    sqlite_url, tmp_path, port
+):
+    broker = Broker(tmp_path, port)
     settings = {
         "WEARLINE_MQTT_URL": f"mqtt://127.0.0.1:{broker.port}",
         "WEARLINE_MQTT_CLIENT_ID": "w",
@@ -95,8 +106,8 @@ def test_nothing_is_lost_or_doubled_when_the_broker_or_the_service_restarts(sqli
         assert len(server.get("/assets/a/readings")) == server.age() == 700
 
 
-def test_replicas_share_the_subscription(tmp_path):
-    with Broker(tmp_path) as broker, ExitStack() as stack:
+def test_replicas_share_the_subscription(tmp_path, port):
+    with Broker(tmp_path, port) as broker, ExitStack() as stack:
         settings = {
             "WEARLINE_MQTT_URL": f"mqtt://127.0.0.1:{broker.port}",
             "WEARLINE_MQTT_GROUP": "g",
@@ -112,10 +123,10 @@ def test_replicas_share_the_subscription(tmp_path):
         assert all(replica.age() for replica in replicas)
 
 
-def test_tls_and_credentials(sqlite_url, tmp_path):
+def test_tls_and_credentials(sqlite_url, tmp_path, port):
     key, certificate, passwords = (str(tmp_path / name) for name in ("key", "certificate", "users"))
     rules = f"certfile {certificate}\nkeyfile {key}\npassword_file {passwords}"
-    broker = Broker(tmp_path, rules)
+    broker = Broker(tmp_path, port, rules)
     make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
     subprocess.run(
         [*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
