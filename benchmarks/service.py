@@ -175,7 +175,7 @@ def _reads_during_a_fit(client: Client) -> Result:
 
 
 def _batches(server: Served, client: Client) -> Iterator[Result]:
-    for assets in (10, 1_000):
+    for assets in (10, 100, 1_000):
         yield _batch(server, client, assets)
         settle(client)
 

@@ -198,8 +198,8 @@ def _member(
 
 def _status(block: Block, members: Sequence[MemberForecast]) -> Status:
     """Alarm if it cannot run without members in alarm. Warning if any member needs attention."""
-    sound = {member.asset: np.array([float(member.status != "alarm")]) for member in members}
-    if block.working(sound)[0] < 0.5:
+    sound = {member.asset: np.array([member.status != "alarm"]) for member in members}
+    if not block.is_up(sound)[0]:
         return "alarm"
     return "nominal" if all(member.status == "nominal" for member in members) else "warning"
 

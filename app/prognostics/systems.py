@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.errors import InvalidInputError
 from app.prognostics.residual import ResidualLife
@@ -62,12 +63,17 @@ class Block:
         return np.clip(total, 0.0, 1.0)
 
     def working(self, members: Mapping[str, Floats]) -> Floats:
-        """The same for members that are independent, or each certainly up (1) or down (0)."""
+        """The same for members that are independent."""
         chances = [members[x] if isinstance(x, str) else x.working(members) for x in self.parts]
         spare = len(chances) - self.need
         if spare < self.need:
             return _at_most(spare, [1 - chance for chance in chances])
         return 1 - _at_most(self.need - 1, chances)
+
+    def is_up(self, members: Mapping[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:
+        """Whether it works, from whether each member does."""
+        states = [members[x] if isinstance(x, str) else x.is_up(members) for x in self.parts]
+        return np.asarray(np.sum(states, axis=0) >= self.need)
 
 
 def _at_most(most: int, chances: list[Floats]) -> Floats:

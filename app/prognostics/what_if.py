@@ -13,7 +13,7 @@ from app.prognostics.values import Floats
 
 _CELLS = 20_000
 _FEWEST_TRIALS = 500
-_MOST_WORK = 40_000_000
+_MOST_WORK = 200_000_000
 _MOST_STEPS = 2_000
 _NEW_LIVES = 1_024
 
@@ -159,10 +159,7 @@ class _Trials:
         self.up[rows, which], self.broken[rows, which] = False, failed
 
     def _works(self, up: np.ndarray) -> np.ndarray:
-        states = dict(
-            zip((member.name for member in self.members), up.T.astype(float), strict=True)
-        )
-        return self.block.working(states) > 0.5
+        return self.block.is_up(dict(zip((x.name for x in self.members), up.T, strict=True)))
 
     def _each(self, field: str) -> Floats:
         return np.array([getattr(member, field) for member in self.members], dtype=float)
