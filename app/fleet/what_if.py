@@ -73,7 +73,7 @@ def _compare(
 def _member(view: View, rate: float) -> Member:
     knowledge, situation = view.knowledge, view.outlook.situation
     policy = knowledge.population.policy
-    life = knowledge.life or (knowledge.degradation.by_age if knowledge.degradation else None)
+    life = knowledge.any_life
     new_part, interval = None, math.inf
     if life is not None:
         new = life.residual(0.0)
