@@ -4,17 +4,18 @@ import csv
 import os
 import shutil
 from contextlib import contextmanager
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
 from tests import simulated
-from tests.service import Server
+from tests.service import Server, eventually
 from tests.shared_data import missing
 
 MARKUP, FORMULA = "<script>alert(1)</script>", "=1+1"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+RENEWAL = 15_000  # milliseconds, which the tests skip on the page's own clock
 expect.set_options(timeout=60_000)
 
 
@@ -38,6 +39,18 @@ def browsing(server, refusals=(), **options):
         browser.close()
     # The browser itself logs a request that the service refuses.
     assert [x for x in faults if not any(f"status of {code}" in x for code in refusals)] == []
+
+
+def visit(page, address):
+    """Go to a page, and wait until it has replaced the last one: the title changes with it."""
+    name, _, own_id = address.partition("/")
+    page.goto(f"/#/{address}")
+    expect(page).to_have_title(f"{unquote(own_id) or name.capitalize()} · Wearline")
+
+
+def settle(server):
+    """Reading the fleet works out its forecasts and their events, if the worker has not yet."""
+    eventually(lambda: all(row["current"] for row in server.get("/fleet")))
 
 
 def test_a_newcomer_gets_from_a_spreadsheet_to_a_forecast(sqlite_url, tmp_path):
@@ -85,20 +98,21 @@ def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
     }
     phone = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
     with Server(sqlite_url, "demo") as server, browsing(server, **phone) as page:
+        settle(server)
         for address, (words, charts) in pages.items():
-            page.goto(f"/#/{address}")
+            visit(page, address)
             expect(page.locator("main")).to_contain_text(words)
             expect(page.locator(".js-plotly-plot")).to_have_count(charts)
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
 
-        page.goto("/#/tags")
+        visit(page, "tags")
         page.get_by_role("button", name="Map").click()
         page.get_by_label("Asset", exact=True).fill("pump-1")
         page.get_by_label("Signal's name").fill("heat")
         page.get_by_role("button", name="Add rule").click()
         expect(page.locator("main")).to_contain_text("Every reading has found its asset")
 
-        page.goto("/#/populations/bearing")
+        visit(page, "populations/bearing")
         page.get_by_role("button", name="Replay policies").click()
         expect(page.locator("main")).to_contain_text("Perfect foresight")
         page.goto("/docs")
@@ -109,7 +123,7 @@ def test_a_guess_shows_its_curves_or_its_fault_and_becomes_the_prior(sqlite_url)
     guess = {"Wearout mean": 200, "Wearout sd": 20, "Burn in fraction": 0, "Burn in duration": 0}
     with Server(sqlite_url) as server, browsing(server, refusals=[422]) as page:
         server.population()
-        page.goto("/#/populations/p")
+        visit(page, "populations/p")
         editor = page.locator("section", has_text="Try a guess")
         editor.get_by_label("Family").select_option("cmbl")
         for label, value in (guess | {"Random fraction": 1.5}).items():
@@ -137,10 +151,11 @@ def test_names_stay_text_in_pages_and_exports(sqlite_url):
             server.asset(asset, name, labels={name: FORMULA, "x": '<img src=x onerror="alert(2)">'})
         server.post(f"/assets/{root}/samples", simulated.rows_of(histories[0]))
         server.post("/systems", {"id": name, "structure": {"series": [name, FORMULA]}})
+        settle(server)
         for address in ("systems", "events", "populations", "work", "fleet"):
-            page.goto(f"/#/{address}")
-            expect(page.locator("h1")).to_contain_text(address, ignore_case=True)
+            visit(page, address)
             expect(page.locator("main")).to_contain_text(name)
+            assert page.locator("main img, main script").count() == 0
         with page.expect_download() as download:
             page.get_by_role("button", name="Export CSV").click()
         rows = csv.DictReader(download.value.path().read_text().splitlines())
@@ -154,12 +169,75 @@ def test_names_stay_text_in_pages_and_exports(sqlite_url):
         assert page.locator("main img, main script").count() == 0
 
 
+def test_every_list_renews_itself(sqlite_url):
+    with Server(sqlite_url) as server, browsing(server) as page:
+        server.population(weibull=(3, 100))
+        server.asset()
+        one_asset = {"series": ["a"]}
+
+        def worn_out(name):
+            server.asset(name, age=500)
+            settle(server)
+
+        changes = {
+            "events": worn_out,
+            "work": worn_out,
+            "fleet": worn_out,
+            "populations": server.population,
+            "systems": lambda name: server.post("/systems", {"id": name, "structure": one_asset}),
+            "tags": lambda name: server.post("/tags", {"tag": name, "target": "ignore"}),
+        }
+        page.clock.install()
+        for address, add in changes.items():
+            visit(page, address)
+            add(f"new-in-{address}")
+            page.clock.fast_forward(RENEWAL)
+            expect(page.locator("main")).to_contain_text(f"new-in-{address}")
+
+
+def test_a_renewal_leaves_typing_alone_and_outlasts_a_failure(sqlite_url):
+    with Server(sqlite_url) as server, browsing(server, refusals=[503]) as page:
+        page.clock.install()
+        visit(page, "tags")
+        page.get_by_label("Tag or pattern").fill("Kiln.")
+        page.route("**/set-aside/summary", lambda x: x.fulfill(status=503, json={"detail": "Away"}))
+        page.clock.fast_forward(RENEWAL)
+        expect(page.get_by_role("alert")).to_have_text("Away")
+        expect(page.locator("main")).to_contain_text("Every reading has found its asset")
+
+        page.unroute("**/set-aside/summary")
+        server.post("/ingest", {"values": [{"id": "Fan31", "v": 2.4, "q": True, "t": 1.7e12}]})
+        page.emulate_media(color_scheme="dark")
+        page.clock.fast_forward(RENEWAL)
+        expect(page.locator("main")).to_contain_text("Fan31")
+        expect(page.get_by_role("alert")).to_have_count(0)
+        page.keyboard.type("Fan")
+        expect(page.get_by_label("Tag or pattern")).to_have_value("Kiln.Fan")
+
+
+def test_a_long_list_is_paged_and_survives_losing_its_rows(sqlite_url):
+    with Server(sqlite_url) as server, browsing(server) as page:
+        server.population(weibull=(3, 100))
+        server.post("/assets?population=p", [{"id": f"a{n}", "age": 500} for n in range(101)])
+        settle(server)
+        page.clock.install()
+        visit(page, "work")
+        page.get_by_role("button", name="Next").click()
+        expect(page.locator("main")).to_contain_text("101 of 101")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Export CSV").click()
+        assert len(download.value.path().read_text().splitlines()) == 102
+        server.delete("/assets/a0")
+        page.clock.fast_forward(RENEWAL)
+        expect(page.locator("main")).to_contain_text("100 of 100")
+
+
 def test_the_dashboard_signs_in_with_a_key(sqlite_url):
     key = "an-admin-key-that-is-only-for-tests"
     secured = Server(sqlite_url, environment={"WEARLINE_ADMIN_KEY": key})
     with secured as server, browsing(server, refusals=[401]) as page:
         server.post("/populations", {"id": "gearbox"}, headers={"X-API-Key": key})
-        page.goto("/#/populations")
+        visit(page, "populations")
         page.get_by_label("API key").fill("wrong")
         page.get_by_role("button", name="Sign in").click()
         expect(page.locator("main")).to_contain_text("unknown or revoked")

@@ -33,17 +33,23 @@ function signIn(error) {
 async function show() {
   const mine = ++turn;
   const [name = "", id] = location.hash.slice(2).split("/");
+  // A job can end after its page was left, and must not then draw the next page again.
+  const reload = () => mine === turn && show();
+  let title = words(name || "home");
   let content;
+  main.ariaBusy = "true";
   try {
-    document.title = `${id ? decodeURIComponent(id) : words(name || "home")} · Wearline`;
+    if (id) title = decodeURIComponent(id);
     const draw = (id ? DETAILS[name] : PAGES[name]) ?? home;
-    content = await draw({ id: id && decodeURIComponent(id), reload: show });
+    content = await draw({ id: id && title, reload });
   } catch (error) {
     content = error.status === 401 ? signIn(error) : card("This page cannot be shown", failure(error));
   }
   if (mine !== turn) return;
   releaseCharts(main);
   fill(main, h("div.stack", content));
+  main.ariaBusy = null;
+  document.title = `${title} · Wearline`;
   signOut.hidden = !key.get();
   for (const item of document.querySelectorAll("nav a")) {
     item.ariaCurrent = item.hash === `#/${name === "assets" ? "fleet" : name}` ? "page" : null;
@@ -52,5 +58,6 @@ async function show() {
 
 signOut.addEventListener("click", () => { key.forget(); show(); });
 addEventListener("hashchange", () => show().then(() => scrollTo(0, 0)));
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", show);
+// Only charts need drawing again in the new colours.
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => main.querySelector(".chart") && show());
 show();

@@ -73,6 +73,7 @@ export function form(fields, act) {
     const buttons = event.target.querySelectorAll("button");
     buttons.forEach((each) => (each.disabled = true));
     try {
+      output.querySelector(":scope > .error")?.remove();
       await act(Object.fromEntries(inputs.map((input) => [input.name, value(input)])), output, event.submitter?.value);
     } catch (error) {
       fill(output, failure(error));

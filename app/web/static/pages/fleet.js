@@ -1,11 +1,10 @@
-import { download, get, page, query } from "../api.js";
-import { due, failure, fill, h, labels, link, number, span, status, table } from "../view.js";
+import { get, page, query } from "../api.js";
+import { liveList } from "../live.js";
+import { due, h, labels, link, number, span, status, table } from "../view.js";
 
-const PAGE = 50;
-const REFRESH_MS = 15_000;
 const STATUSES = ["alarm", "warning", "nominal", "unknown"];
 // Kept while the tab is open, so that going back finds the list as it was left.
-const wanted = { search: "", population: "", status: "", offset: 0 };
+const wanted = { search: "", population: "", status: "", limit: 50 };
 
 function lifeBar(row) {
   if (row.rul == null) return row.status !== "unknown" && h("span.soft", "unbounded");
@@ -33,50 +32,33 @@ const COLUMNS = [
 ];
 
 export async function fleet() {
-  const [tiles, list, footer, trouble] = [h("div.tiles"), h("div"), h("div.row"), h("div")];
-  const report = (error) => fill(trouble, failure(error));
-  let turn = 0;
+  const populations = await get("/populations");
+  if (!populations.some(({ id }) => id === wanted.population)) wanted.population = "";
+
+  async function tile(name) {
+    const { total } = await page(`/fleet${query({ ...wanted, status: name, offset: 0, limit: 1 })}`);
+    const onclick = () => list.change({ status: wanted.status === name ? "" : name });
+    return h("button.card", { id: name, "aria-pressed": String(wanted.status === name), onclick }, status(name), h("b", number(total)));
+  }
+
+  const list = await liveList("/fleet", wanted, async (rows, footer) => [
+    h("div.tiles", await Promise.all(STATUSES.map(tile))),
+    h("section.card", table(COLUMNS, rows, { cards: true, empty: "No asset matches." }), footer),
+  ]);
+
   let typing;
-
-  async function refresh() {
-    const mine = ++turn;
-    const { items, total } = await page(`/fleet${query({ ...wanted, limit: PAGE })}`);
-    if (mine !== turn) return;
-    const move = (text, by, possible) => h("button", { disabled: !possible, onclick: () => change({ offset: wanted.offset + by }) }, text);
-    fill(trouble);
-    fill(list, table(COLUMNS, items, { cards: true, empty: "No asset matches." }));
-    fill(footer,
-      h("small", `${items.length ? wanted.offset + 1 : 0}–${wanted.offset + items.length} of ${number(total)}, updated ${new Date().toLocaleTimeString("en-GB")}`),
-      (total > PAGE || wanted.offset > 0) && h("span.row.end", move("Previous", -PAGE, wanted.offset > 0), move("Next", PAGE, wanted.offset + PAGE < total)));
-    const counts = [];
-    for (const each of STATUSES) counts.push((await page(`/fleet${query({ ...wanted, status: each, offset: 0, limit: 1 })}`)).total);
-    if (mine !== turn) return;
-    fill(tiles, STATUSES.map((each, index) => h("button.card",
-      { "aria-pressed": String(wanted.status === each), onclick: () => change({ status: wanted.status === each ? "" : each }) },
-      status(each), h("b", number(counts[index])))));
-  }
-
-  function change(values) {
-    Object.assign(wanted, { offset: 0 }, values);
-    refresh().catch(report);
-  }
-
   function search(event) {
     clearTimeout(typing);
-    typing = setTimeout(() => change({ search: event.target.value }), 200);
+    typing = setTimeout(() => list.change({ search: event.target.value }), 200);
   }
 
-  const [populations] = await Promise.all([get("/populations"), refresh()]);
-  const timer = setInterval(() => (list.isConnected ? document.hidden || refresh().catch(report) : clearInterval(timer)), REFRESH_MS);
-  const exportAll = () => download(`/fleet${query({ ...wanted, offset: "", format: "csv" })}`, "fleet.csv").catch(report);
   return [
     h("div.row", h("h1", "Fleet"), h("span.row.end",
       h("input", { type: "search", placeholder: "Search ids and labels", "aria-label": "Search", value: wanted.search, oninput: search }),
-      h("select", { "aria-label": "Population", onchange: (event) => change({ population: event.target.value }) },
+      h("select", { "aria-label": "Population", onchange: (event) => list.change({ population: event.target.value }) },
         h("option", { value: "" }, "All populations"),
         populations.map(({ id }) => h("option", { value: id, selected: id === wanted.population }, id))),
-      h("button", { onclick: exportAll }, "Export CSV"))),
-    tiles,
-    h("section.card", trouble, list, footer),
+      list.exportButton())),
+    list.node,
   ];
 }

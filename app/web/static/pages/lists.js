@@ -1,15 +1,16 @@
-import { download, get } from "../api.js";
+import { liveList } from "../live.js";
 import { day, h, link, moment, status, table, words } from "../view.js";
+
+const PAGE = 100;
 
 export async function work() {
   const columns = [
     ["When", (row) => h("time", row.overdue ? h("b", "Now") : row.date ? day(row.date) : "Undated")], ["Do", (row) => words(row.action)],
     ["Asset", (row) => link("assets", row.asset)], ["Status", (row) => status(row.status)], ["Note", (row) => row.note && h("span.soft", row.note), "wide"],
   ];
-  return [
-    h("div.row", h("h1", "Work in the next 30 days"), h("button.end", { onclick: () => download("/work-list?format=csv", "work-list.csv") }, "Export CSV")),
-    h("section.card", table(columns, await get("/work-list?limit=500"), { cards: true, empty: "Nothing falls due." })),
-  ];
+  const list = await liveList("/work-list", { days: 30, limit: PAGE }, (rows, footer) =>
+    h("section.card", table(columns, rows, { cards: true, empty: "Nothing falls due." }), footer));
+  return [h("div.row", h("h1", "Work in the next 30 days"), list.exportButton()), list.node];
 }
 
 export async function events() {
@@ -18,5 +19,7 @@ export async function events() {
     ["Where", (row) => (row.asset ? link("assets", row.asset) : row.population && link("populations", row.population))],
     ["What", (row) => row.message, "wide"],
   ];
-  return [h("h1", "Events"), h("section.card", table(columns, await get("/events?limit=200"), { cards: true, empty: "Nothing has happened yet." }))];
+  const list = await liveList("/events", { limit: PAGE }, (rows, footer) =>
+    h("section.card", table(columns, rows, { cards: true, empty: "Nothing has happened yet." }), footer));
+  return [h("h1", "Events"), list.node];
 }

@@ -1,5 +1,6 @@
 import { call, get, runJob, segment } from "../api.js";
 import { band, chart, dots, line } from "../charts.js";
+import { liveList } from "../live.js";
 import { amount, button, card, choice, day, fill, form, h, later, link, notes, number, percent, progressIn, span, table, words } from "../view.js";
 import { guess } from "./guess.js";
 
@@ -13,7 +14,9 @@ export async function populations() {
     ["Population", (row) => link("populations", row.id)], ["Unit", (row) => row.unit, "labelled"], ["Rule", (row) => words(row.policy.effective_rule), "labelled"],
     ...POLICY.slice(0, 3).map((name) => [words(name), (row) => number(row.policy[name]), "number labelled"]),
   ];
-  return [h("h1", "Populations"), h("section.card", table(columns, await get("/populations"), { cards: true, empty: "None yet. Import failure records to make one." }))];
+  const list = await liveList("/populations", { limit: 100 }, (rows, footer) =>
+    h("section.card", table(columns, rows, { cards: true, empty: "None yet. Import failure records to make one." }), footer));
+  return [h("h1", "Populations"), list.node];
 }
 
 function lifeCharts({ points }, observed, x) {

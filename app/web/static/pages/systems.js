@@ -1,5 +1,6 @@
 import { get, segment } from "../api.js";
-import { card, due, h, later, link, notes, percent, span, status } from "../view.js";
+import { liveList } from "../live.js";
+import { card, due, h, link, notes, percent, span, status } from "../view.js";
 
 function block(node, forecast) {
   if (typeof node === "string") {
@@ -24,8 +25,9 @@ async function system({ id, structure }) {
 }
 
 export async function systems() {
-  const all = await get("/systems?limit=50");
-  return [h("h1", "Systems"), all.length
-    ? all.map((each) => card(each.id, later(system(each))))
-    : h("section.card", h("p.soft", "None yet. A system joins assets in series, in parallel or k of n; POST /systems makes one."))];
+  const draw = async (each) => card(each.id, await system(each).catch((error) => h("p.soft", error.message)));
+  const list = await liveList("/systems", { limit: 10 }, async (all, footer) => (all.length
+    ? [await Promise.all(all.map(draw)), footer]
+    : h("section.card", h("p.soft", "None yet. A system joins assets in series, in parallel or k of n; POST /systems makes one."))));
+  return [h("h1", "Systems"), list.node];
 }
