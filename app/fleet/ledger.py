@@ -32,16 +32,21 @@ def extend(transaction: Transaction, asset: Asset, new: Sequence[StoredReading])
     snapshot before them.
     """
     ledger = asset.ledger
-    first = min(reading.entry.order for reading in new)
-    head = _order(ledger.odometer)
-    flags = {reading.entry.running for reading in new} - {None, ledger.odometer.running}
-    if flags and first[:2] == head[:2]:
+    first, head = _ORDER(new[0].entry), _order(ledger.odometer)
+    switched = anchored = False
+    for reading in new:
+        entry = reading.entry
+        if (order := _ORDER(entry)) < first:
+            first = order
+        if entry.running is not None and entry.running != ledger.odometer.running:
+            switched = True
+        anchored = anchored or (ledger.waiting and entry.is_anchor)
+    if switched and first[:2] == head[:2]:
         first = (*first[:2], 0)  # a flag speaks for the samples of its own instant too
     if first < head:
         _replay(transaction, asset, first, new)
         return
-    by_clock = asset.registration.counting.source == "clock"
-    settles = ledger.waiting and not by_clock and any(reading.entry.is_anchor for reading in new)
+    settles = anchored and asset.registration.counting.source != "clock"
     waiting = readings.after(transaction, asset.id, head) if settles else []
     _derive(transaction, asset, ledger.odometer, waiting, new)
 
@@ -77,11 +82,41 @@ def _derive(
     old: Sequence[StoredReading],
     new: Sequence[StoredReading],
 ) -> None:
-    before = [(each.entry.usage, each.entry.quirk, each.entry.snapshot) for each in old]
-    entries = sorted((each.entry for each in (*old, *new)), key=_ORDER)
+    ledger, entries, before = asset.ledger, [], []
+    for reading in old:
+        entry = reading.entry
+        entries.append(entry)
+        before.append((entry.usage, entry.quirk, entry.snapshot))
+    for reading in new:
+        entries.append(reading.entry)
+    entries.sort(key=_ORDER)
     endings = endings_of(transaction, asset) if start.life < asset.life else []
-    result = derive(asset.registration, endings, start, entries, asset.ledger.ticked_at)
+    result = derive(asset.registration, endings, start, entries, ledger.ticked_at)
 
+    touched = _revise(transaction, asset, old, before) if old else []
+    if result.final_ages:
+        components.set_final_ages(transaction, asset.id, result.final_ages, asset.registration.age)
+    first_new, newest = new[0].entry.serial if new else math.inf, ledger.last_sample
+    for entry in entries:
+        if entry.signals and entry.life == asset.life:
+            place = entry.usage, entry.time
+            if entry.serial >= first_new:
+                touched.append(place)
+            if newest is None or place > newest:
+                newest = place
+    if touched:
+        _void_tracks(asset, min(touched))
+    asset.age, ledger.odometer, ledger.last_sample = result.age, result.odometer, newest
+    ledger.waiting = bool(entries) and entries[-1].serial != result.odometer.serial
+
+
+def _revise(
+    transaction: Transaction,
+    asset: Asset,
+    old: Sequence[StoredReading],
+    before: Sequence[tuple[float, str | None, Odometer | None]],
+) -> list[Place]:
+    """Store the readings that have changed. Return where the running component's samples have."""
     revised, touched = [], []
     for reading, was in zip(old, before, strict=True):
         entry = reading.entry
@@ -90,21 +125,8 @@ def _derive(
             if entry.signals and entry.life == asset.life and (entry.usage, entry.quirk) != was[:2]:
                 # Just before its place: a track that ends on this very sample is void too.
                 touched.append((min(entry.usage, was[0]), math.nextafter(entry.time, 0.0)))
-    if revised:
-        readings.save_derived(transaction, revised)
-    components.set_final_ages(transaction, asset.id, result.final_ages, asset.registration.age)
-
-    ledger = asset.ledger
-    running = [entry for entry in entries if entry.signals and entry.life == asset.life]
-    first_new = new[0].entry.serial if new else math.inf
-    touched += [(entry.usage, entry.time) for entry in running if entry.serial >= first_new]
-    if touched:
-        _void_tracks(asset, min(touched))
-    if running:
-        newest = max((entry.usage, entry.time) for entry in running)
-        ledger.last_sample = max(newest, ledger.last_sample or newest)
-    asset.age, ledger.odometer = result.age, result.odometer
-    ledger.waiting = bool(entries) and entries[-1].serial != result.odometer.serial
+    readings.save_derived(transaction, revised)
+    return touched
 
 
 def _void_tracks(asset: Asset, earliest: Place) -> None:

@@ -1,7 +1,7 @@
 """Storing readings: each once, with the component that it belongs to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
@@ -57,7 +57,7 @@ def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> 
             life = (
                 old.life if time is None else life_at(ledger.endings_of(transaction, asset), time)
             )
-            identity = _identity(right, str(life), f"{old.usage!r}") or wrong.identity
+            identity = _identity(right, asset, life, old.usage) or wrong.identity
             if not readings.known(transaction, asset_id, [identity]):
                 entry = _entry(right, serial, old.time, life)
                 readings.add(transaction, [StoredReading(asset_id, identity, plant.clock(), entry)])
@@ -100,13 +100,30 @@ def _unseen(
     transaction: Transaction, asset: Asset, group: list[Reading], now: float, key: str | None
 ) -> list[StoredReading]:
     """The readings that are not stored yet, numbered, and given to their components."""
-    if all(reading.time is None and reading.meter is not None for reading in group):
-        group.sort(key=lambda reading: reading.meter or 0.0)
-    by_identity = dict(_identified(asset, group, key))
+    by_identity = _identified(asset, group, key)
     book = asset.ledger
     last, installed = book.last_time or 0.0, book.installed_at or 0.0
+    new, endings = [], None
     # Nothing that is newer than every stored reading can be among them.
     maybe = [name for name, x in by_identity.items() if x.time is None or x.time <= last]
+    if maybe:
+        _drop_known(transaction, asset, by_identity, maybe)
+    for identity, reading in by_identity.items():
+        life = asset.life
+        if reading.time is not None and reading.time <= installed:
+            endings = endings or ledger.endings_of(transaction, asset)
+            life = life_at(endings, reading.time)
+        book.serial += 1
+        entry = _entry(reading, book.serial, now, life)
+        new.append(StoredReading(asset.id, identity, now, entry))
+        if entry.time > last:
+            book.last_time = last = entry.time
+    return new
+
+
+def _drop_known(
+    transaction: Transaction, asset: Asset, by_identity: dict[str, Reading], maybe: list[str]
+) -> None:
     for identity in readings.known(transaction, asset.id, maybe):
         repeat = by_identity.pop(identity)
         keyed = identity.startswith("k")
@@ -116,41 +133,26 @@ def _unseen(
                 "its own.",
                 code="idempotency_key_reused",
             )
-    earlier = any(x.time is not None and x.time <= installed for x in by_identity.values())
-    endings = ledger.endings_of(transaction, asset) if earlier else []
-    new = []
-    for identity, reading in by_identity.items():
-        book.serial += 1
-        time = reading.time
-        life = life_at(endings, time) if time is not None and time <= installed else asset.life
-        entry = _entry(reading, book.serial, now, life)
-        new.append(StoredReading(asset.id, identity, now, entry))
-        last = max(last, entry.time)
-    if new:
-        book.last_time = last
-    return new
 
 
-def _identified(
-    asset: Asset, group: Sequence[Reading], key: str | None
-) -> Iterator[tuple[str, Reading]]:
-    context, meter = repr(asset.age), asset.ledger.odometer.meter
-    # After a reset, a meter shows its old values again.
-    era = f"{asset.life}.{meter.resets if meter else 0}"
+def _identified(asset: Asset, group: list[Reading], key: str | None) -> dict[str, Reading]:
+    if group[0].time is None and all(x.time is None and x.meter is not None for x in group):
+        group.sort(key=lambda reading: reading.meter or 0.0)
+    found: dict[str, Reading] = {}
+    context: str | float = asset.age
     for place, reading in enumerate(group):
-        identity = _identity(
-            reading, era if reading.meter is not None else str(asset.life), context
-        )
+        identity = _identity(reading, asset, asset.life, context)
         if identity is None and key is not None:
             identity = f"k{_digest(key)}.{place}"
         elif identity is None:
             identity = f"n{asset.ledger.serial:012d}.{place}"
-        if (reading.age, reading.meter, reading.added) != (None, None, None):
+        if reading.age is not None or reading.meter is not None or reading.added is not None:
             context = identity
-        yield identity, reading
+        found[identity] = reading
+    return found
 
 
-def _identity(reading: Reading, life: str, context: str) -> str | None:
+def _identity(reading: Reading, asset: Asset, life: int, context: str | float) -> str | None:
     """Equal for a reading that is sent again. None for an undated increment or flag: each counts.
 
     An undated sample with no usage is the same one while the usage before it, `context`, is the
@@ -161,10 +163,13 @@ def _identity(reading: Reading, life: str, context: str) -> str | None:
         return f"t{reading.time:.6f}.{_digest(content)}"
     if reading.added is not None or reading.running is not None:
         return None
-    usage = reading.meter if reading.age is None else reading.age
-    if usage is None:
-        return f"s{life}.{_digest((context, content))}"
-    return f"u{life}.{usage:016.3f}.{_digest(content)}"
+    if reading.meter is not None:
+        # After a reset, a meter shows its old values again.
+        meter = asset.ledger.odometer.meter
+        return f"u{life}.{meter.resets if meter else 0}.{reading.meter:016.3f}.{_digest(content)}"
+    if reading.age is not None:
+        return f"u{life}.{reading.age:016.3f}.{_digest(content)}"
+    return f"s{life}.{_digest((str(context), content))}"
 
 
 def _digest(content: object) -> str:

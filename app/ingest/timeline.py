@@ -2,12 +2,17 @@
 
 A reading that tells usage is an anchor. Any other takes its age from the anchors around it, so
 its age is provisional until the next anchor comes.
+
+What is made for every reading is a Struct, which is made, copied and stored several times faster
+than a dataclass.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from operator import attrgetter
+from dataclasses import dataclass
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from app.ingest.meter import HOUR, Counting, Meter, step
 
@@ -19,12 +24,11 @@ STANDING = "standing"
 """The quirk of a sample that was taken while the running flag was off."""
 
 
-@dataclass(frozen=True, slots=True)
-class Registration:
+class Registration(Struct, frozen=True):
     time: float
     age: float
     meter: float | None
-    counting: Counting = field(default_factory=Counting)
+    counting: Counting
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +40,12 @@ class Ending:
     age: float | None
 
 
-@dataclass(slots=True)
-class Odometer:
+class Odometer(Struct, omit_defaults=True):
     """All that must be remembered at an anchor to go on from it.
 
     `told`: an age, meter or increment has come, so the running flag no longer gives the usage.
     `ran`: the usage that the flag vouches for since the meter last moved.
+    It is stored without the fields that have their defaults, so a default must never change.
     """
 
     age: float
@@ -69,16 +73,7 @@ class Odometer:
         return self.recent_usage / self.recent_days
 
 
-_odometer_fields = attrgetter(*(each.name for each in fields(Odometer)))
-
-
-def _copy(odometer: Odometer) -> Odometer:
-    """Quicker than `dataclasses.replace`, which matters for a batch over many assets."""
-    return Odometer(*_odometer_fields(odometer))
-
-
-@dataclass(slots=True)
-class Entry:
+class Entry(Struct):
     """A stored reading. Its life, usage, quirk and snapshot are derived, and can be rebuilt.
 
     `time` is the time of arrival unless the reading is `timed`. `life` counts the asset's
@@ -111,13 +106,12 @@ class Entry:
         return self.life, self.time, self.serial
 
 
-@dataclass(slots=True)
-class Derivation:
+class Derivation(Struct):
     """The odometer at the last anchor, the running component's age, and each ended one's."""
 
     odometer: Odometer
+    final_ages: dict[int, float]
     age: float = 0.0
-    final_ages: dict[int, float] = field(default_factory=dict)
 
 
 def life_at(endings: Sequence[Ending], time: float) -> int:
@@ -136,7 +130,7 @@ def derive(
     now: float,
 ) -> Derivation:
     """Set `usage`, `quirk` and `snapshot` on the entries after `start`, given in their order."""
-    result = Derivation(_copy(start))
+    result = Derivation(replace(start), {})
     odometer = result.odometer
     if registration.counting.source == "clock":
         return _by_the_clock(registration, endings, result, entries, now)
@@ -161,7 +155,7 @@ def derive(
             waiting.clear()
         _anchor(odometer, entry, usage)
 
-    ahead = _copy(odometer) if len(endings) > odometer.life else odometer
+    ahead = replace(odometer) if len(endings) > odometer.life else odometer
     for ending in endings[ahead.life :]:
         _end_life(ahead, ending, 0.0, 0.0, waiting, result.final_ages)
     result.age = max(ahead.age, 0.0 if ahead.life else registration.age)
@@ -317,7 +311,7 @@ def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
     odometer.running = odometer.running if entry.running is None else entry.running
     odometer.anchors += 1
     if odometer.anchors % SNAPSHOT_EVERY == 0:
-        entry.snapshot = _copy(odometer)
+        entry.snapshot = replace(odometer)
 
 
 def _fraction(start: float, time: float, end: float) -> float:

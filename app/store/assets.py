@@ -1,15 +1,15 @@
 """Assets, each with the state of its running component."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import orjson
+from msgspec import Struct, json
 from sqlalchemy import delete, exc, func, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
-from app.ingest.meter import Counting, Meter
+from app.ingest.meter import Counting
 from app.ingest.timeline import Odometer, Registration
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
@@ -19,9 +19,11 @@ Place = tuple[float, float]
 """Where a sample stands among a component's others: its age, then its time."""
 
 
-@dataclass(slots=True)
-class Ledger:
-    """What is kept of an asset's readings so that the next one needs none of them."""
+class Ledger(Struct, omit_defaults=True):
+    """What is kept of an asset's readings so that the next one needs none of them.
+
+    It is stored without the fields that have their defaults, so a default must never change.
+    """
 
     odometer: Odometer
     serial: int = 0
@@ -32,8 +34,7 @@ class Ledger:
     ticked_at: float = 0.0
 
 
-@dataclass(slots=True)
-class Asset:
+class Asset(Struct):
     """A position in the plant. `life` counts its components from 0; `age` is the present one's.
 
     `revision` changes with anything that a forecast depends on, models and policy included.
@@ -72,6 +73,8 @@ _STATE = (
 )
 _SELECT = f"SELECT {direct.names(assets)} FROM assets"
 _SAVE_STATE = f"UPDATE assets SET {direct.assignments(_STATE)} WHERE id = ?"
+_LEDGER = json.Decoder(Ledger)
+_ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
 
 
 def unknown(asset_id: str) -> NotFoundError:
@@ -181,9 +184,8 @@ def remove(transaction: Transaction, asset_id: str) -> None:
     transaction.execute(delete(assets).where(assets.c.id == asset_id))
 
 
-def load_odometer(fields: dict[str, Any]) -> Odometer:
-    meter = fields.pop("meter")
-    return Odometer(**fields, meter=meter and Meter(**meter))
+def dump_state(state: Ledger | Odometer) -> str:
+    return _ENCODER.encode(state).decode()
 
 
 def _description(asset: Asset) -> dict[str, object]:
@@ -199,8 +201,9 @@ def _description(asset: Asset) -> dict[str, object]:
 
 
 def _state(asset: Asset) -> tuple[object, ...]:
-    checkpoint = asset.checkpoint or (None, None)
-    return asset.life, asset.age, dump(asset.ledger), asset.revision, asset.epoch, *checkpoint, 0.0
+    age, time = asset.checkpoint or (None, None)
+    ledger = dump_state(asset.ledger)
+    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, 0.0
 
 
 @lru_cache(maxsize=256)
@@ -210,12 +213,16 @@ def _counting(text: str) -> Counting:
 
 def _asset(row: Sequence[Any]) -> Asset:
     """From every column, in the table's order."""
-    fields = orjson.loads(row[9])
-    odometer, last_sample = load_odometer(fields.pop("odometer")), fields.pop("last_sample")
-    ledger = Ledger(odometer, last_sample=last_sample and tuple(last_sample), **fields)
-    name, population, labels, usage_per_day = row[:4]
-    life, age, _, revision, epoch, checkpoint_age, checkpoint_time = row[7:14]
-    checkpoint = None if checkpoint_age is None else (checkpoint_age, checkpoint_time)
-    registration = Registration(row[4], row[5], row[6], _counting(row[15]))
-    described = (name, population, orjson.loads(labels), usage_per_day, registration)
-    return Asset(*described, life, age, ledger, revision, epoch, checkpoint)
+    return Asset(
+        id=row[0],
+        population=row[1],
+        labels=orjson.loads(row[2]),
+        usage_per_day=row[3],
+        registration=Registration(row[4], row[5], row[6], _counting(row[15])),
+        life=row[7],
+        age=row[8],
+        ledger=_LEDGER.decode(row[9]),
+        revision=row[10],
+        epoch=row[11],
+        checkpoint=None if row[12] is None else (row[12], row[13]),
+    )

@@ -74,6 +74,7 @@ class Database:
             connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else _POSTGRESQL_PATIENCE,
             pool_size=8,
             max_overflow=48 if self.is_sqlite else 8,
+            pool_use_lifo=True,  # the connection used last has the warmest page cache
             pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
         )

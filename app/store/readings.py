@@ -1,16 +1,16 @@
 """Readings as they were received, with the age that each was found to stand for."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import orjson
+from msgspec import Struct, json
 from sqlalchemy import delete, func, select, tuple_, update
 
 from app.ingest.timeline import STANDING, Entry, Odometer
 from app.store import direct
-from app.store.assets import load_odometer
-from app.store.database import Page, Transaction, Window, chunks, dump, paged
+from app.store.assets import dump_state
+from app.store.database import Page, Transaction, Window, chunks, paged
 from app.store.tables import readings
 
 Order = tuple[int, float, int]
@@ -26,8 +26,7 @@ class Sample(NamedTuple):
     signals: Mapping[str, float]
 
 
-@dataclass(slots=True)
-class StoredReading:
+class StoredReading(Struct):
     """`identity` is the same for a reading that is sent twice."""
 
     asset: str
@@ -37,6 +36,7 @@ class StoredReading:
 
 
 _column = readings.c
+_SNAPSHOT = json.Decoder(Odometer)
 _ORDER = (_column.life, _column.time, _column.serial)
 _INSERT = f"INSERT INTO readings ({direct.names(readings)}) VALUES ({direct.marks(len(_column))})"
 _REDERIVE = """
@@ -87,7 +87,7 @@ def snapshot_before(transaction: Transaction, asset: str, order: Order) -> Odome
         .limit(1)
     )
     text = transaction.scalar(query)
-    return None if text is None else load_odometer(orjson.loads(text))
+    return None if text is None else _SNAPSHOT.decode(text)
 
 
 def samples(
@@ -162,15 +162,22 @@ def hand_back(transaction: Transaction, asset: str, life: int) -> None:
 
 
 def _derived(entry: Entry) -> tuple[object, ...]:
-    return entry.life, entry.usage, entry.quirk, entry.snapshot and dump(entry.snapshot)
+    return entry.life, entry.usage, entry.quirk, entry.snapshot and dump_state(entry.snapshot)
 
 
 def _columns(reading: StoredReading) -> tuple[object, ...]:
     """In the table's order."""
     entry = reading.entry
     return (
-        *(reading.asset, reading.identity, entry.serial, reading.received_at),
-        *(entry.time, entry.timed, entry.age, entry.meter, entry.added),
+        reading.asset,
+        reading.identity,
+        entry.serial,
+        reading.received_at,
+        entry.time,
+        entry.timed,
+        entry.age,
+        entry.meter,
+        entry.added,
         orjson.dumps(entry.signals).decode() if entry.signals else None,
         *_derived(entry),
         entry.running,
@@ -183,7 +190,7 @@ def _reading(row: Sequence[Any]) -> StoredReading:
     entry = Entry(
         *(serial, time, bool(timed), age, meter, added),
         *(signals and orjson.loads(signals), life, usage, quirk),
-        snapshot and load_odometer(orjson.loads(snapshot)),
+        snapshot and _SNAPSHOT.decode(snapshot),
         None if running is None else bool(running),
     )
     return StoredReading(asset, identity, received_at, entry)
