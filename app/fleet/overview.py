@@ -3,6 +3,7 @@
 import logging
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 from app.errors import ConflictError
 from app.fleet import changes, events, ledger
@@ -16,15 +17,22 @@ from app.prognostics.degradation.tracking import Track
 from app.prognostics.values import Note
 from app.store import assets, checkpoints, populations, summaries
 from app.store.assets import Asset
-from app.store.database import Page, Transaction, Window
-from app.store.events import NewEvent
+from app.store.checkpoints import Checkpoint
+from app.store.database import Page, Window
 from app.store.predictions import Prediction
-from app.store.summaries import Filter, Listed, Stored, Summary
+from app.store.summaries import Filter, Listed, Renewal, Summary
 
 BATCH = 200
 PATIENCE_SECONDS = 3.0
 
 logger = logging.getLogger(__name__)
+
+
+class _Fresh(NamedTuple):
+    asset: Asset
+    summary: Summary
+    valid_until: float | None
+    checkpoint: Checkpoint | None
 
 
 def fleet(plant: Plant, wanted: Filter, window: Window) -> Page[Listed]:
@@ -67,33 +75,31 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
             moments = [next_ticks.get(asset.id), silence.look_again_at]
             moments += changes.dates_ahead(summary, now)
             valid_until = min((x for x in moments if x is not None), default=None)
-            fresh.append((asset, summary, valid_until, checkpoint))
+            fresh.append(_Fresh(asset, summary, valid_until, checkpoint))
+    _store(plant, fresh, now)
+
+
+def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
+    """Store the summaries and announce what is news. On SQLite, readings wait meanwhile."""
+    renewals, news, reached, fell_silent = [], [], [], []
     with plant.database.write() as transaction:
-        stored, news = summaries.lock(transaction, asset_ids), []
+        stored = summaries.lock(transaction, [each.asset.id for each in fresh])
         for asset, summary, valid_until, checkpoint in fresh:
-            if asset.id in stored:
-                news += _store(transaction, asset, stored[asset.id], summary, valid_until, now)
-                if checkpoint is not None:
-                    checkpoints.save(transaction, asset, checkpoint)
+            old = stored.get(asset.id)
+            if old is None or (old.revision, old.announced.time) > (asset.revision, now):
+                continue  # the asset is gone, or another replica has stored a later summary
+            changed, announced = changes.compare(old, summary, asset.life, now)
+            news += changed
+            renewals.append(Renewal(asset, summary, announced, valid_until))
+            if checkpoint is not None:
+                reached.append((asset, checkpoint))
+            if summary.stale_signal and not old.summary.stale_signal:
+                fell_silent.append(asset)
+        summaries.save(transaction, renewals)
+        checkpoints.save(transaction, reached)
+        for asset in fell_silent:
+            summaries.void_forecast(transaction, asset)
         events.announce(transaction, news)
-
-
-def _store(
-    transaction: Transaction,
-    asset: Asset,
-    old: Stored,
-    new: Summary,
-    valid_until: float | None,
-    now: float,
-) -> list[NewEvent]:
-    """Store a summary unless another replica has stored a later one, and say what is news."""
-    if (old.revision, old.announced.time) > (asset.revision, now):
-        return []
-    news, announced = changes.compare(old, new, asset.life, now)
-    summaries.save(transaction, asset, new, announced, valid_until)
-    if new.stale_signal and not old.summary.stale_signal:
-        summaries.void_forecast(transaction, asset)
-    return news
 
 
 def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:

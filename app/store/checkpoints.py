@@ -1,15 +1,23 @@
 """A stored filter state for each running component, so that no forecast starts from nothing."""
 
 from base64 import b64decode, b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import select
 
 from app.prognostics.degradation.tracking import Moment, Track
+from app.store import direct
 from app.store.assets import Asset
 from app.store.database import Transaction, dump, fields_of
-from app.store.tables import assets, checkpoints
+from app.store.tables import checkpoints
+
+_UNCHANGED = "WHERE id = ? AND epoch = ?"
+_REACH = f"UPDATE assets SET checkpoint_age = ?, checkpoint_time = ? {_UNCHANGED}"
+_SAVE = f"""
+    INSERT INTO checkpoints (asset_id, content) SELECT id, ? FROM assets {_UNCHANGED}
+    ON CONFLICT (asset_id) DO UPDATE SET content = excluded.content"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,15 +46,15 @@ def find(transaction: Transaction, asset: Asset, model_stamp: int) -> Checkpoint
     return Checkpoint(model_stamp, Track(**track), tuple(content["reached"]), content["serial"])
 
 
-def save(transaction: Transaction, asset: Asset, checkpoint: Checkpoint) -> None:
-    """Store it, unless the asset's samples were rewritten since it was worked out."""
-    age, time, _ = checkpoint.reached
-    unchanged = update(assets).where(assets.c.id == asset.id, assets.c.epoch == asset.epoch)
-    if transaction.execute(unchanged.values(checkpoint_age=age, checkpoint_time=time)).rowcount:
-        transaction.execute(delete(checkpoints).where(checkpoints.c.asset_id == asset.id))
-        transaction.execute(
-            insert(checkpoints).values(asset_id=asset.id, content=_text(checkpoint))
-        )
+def save(transaction: Transaction, new: Sequence[tuple[Asset, Checkpoint]]) -> None:
+    """Store each, unless its asset's samples were rewritten since it was worked out.
+
+    The assets must be locked.
+    """
+    reached = [(*point.reached[:2], asset.id, asset.epoch) for asset, point in new]
+    direct.for_each(transaction, _REACH, reached)
+    texts = [(_text(point), asset.id, asset.epoch) for asset, point in new]
+    direct.for_each(transaction, _SAVE, texts)
 
 
 def _text(checkpoint: Checkpoint) -> str:

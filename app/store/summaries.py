@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
-from sqlalchemy import bindparam, func, insert, select, update
+from sqlalchemy import func, insert, select, update
 
+from app.store import direct
 from app.store.assets import Asset
 from app.store.database import Page, Transaction, Window, dump
 from app.store.tables import assets, summaries
@@ -76,12 +77,19 @@ class Filter:
     search: str | None = None
 
 
-_SETTLE = (
-    update(assets)
-    .where(assets.c.id == bindparam("asset"), assets.c.revision == bindparam("seen"))
-    .values(summary_due=bindparam("due"))
-)
-_SAVE = update(summaries).where(_column.asset_id == bindparam("asset"))
+@dataclass(frozen=True, slots=True)
+class Renewal:
+    """A summary made from this state of the asset, and when time alone will outdate it."""
+
+    asset: Asset
+    summary: Summary
+    announced: Announced
+    valid_until: float | None
+
+
+_RANKED = ("population_id", "rank", "due_at", "margin", "revision", "content")
+_SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
+_SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
 
 
 def due(transaction: Transaction, now: float, limit: int, after: str = "") -> list[str]:
@@ -93,7 +101,8 @@ def due(transaction: Transaction, now: float, limit: int, after: str = "") -> li
 
 
 def add(transaction: Transaction, asset: Asset, summary: Summary) -> None:
-    transaction.execute(insert(summaries), {"asset_id": asset.id, **_columns(asset, summary)})
+    values = dict(zip(_RANKED, _ranked(asset, summary), strict=True))
+    transaction.execute(insert(summaries), {"asset_id": asset.id, **values})
 
 
 def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored]:
@@ -109,17 +118,12 @@ def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored
     }
 
 
-def save(
-    transaction: Transaction,
-    asset: Asset,
-    summary: Summary,
-    announced: Announced,
-    valid_until: float | None,
-) -> None:
-    """It must be locked. It stays due if the asset has changed meanwhile."""
-    transaction.execute(_SETTLE, {"asset": asset.id, "seen": asset.revision, "due": valid_until})
-    values = {**_columns(asset, summary), "announced": dump(announced)}
-    transaction.execute(_SAVE, {"asset": asset.id, **values})
+def save(transaction: Transaction, renewals: Sequence[Renewal]) -> None:
+    """They must be locked. One stays due if its asset has changed meanwhile."""
+    settled = [(x.valid_until, x.asset.id, x.asset.revision) for x in renewals]
+    direct.for_each(transaction, _SETTLE, settled)
+    rows = [(*_ranked(x.asset, x.summary), dump(x.announced), x.asset.id) for x in renewals]
+    direct.for_each(transaction, _SAVE, rows)
 
 
 def void_forecast(transaction: Transaction, asset: Asset) -> None:
@@ -155,15 +159,9 @@ def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -
     return Page(items, total or 0)
 
 
-def _columns(asset: Asset, summary: Summary) -> dict[str, object]:
-    return {
-        "population_id": summary.population,
-        "rank": RANKS[summary.status],
-        "due_at": _due_at(summary),
-        "margin": -(summary.health_index or 0.0),
-        "revision": asset.revision,
-        "content": dump(summary),
-    }
+def _ranked(asset: Asset, summary: Summary) -> tuple[object, ...]:
+    urgency = RANKS[summary.status], _due_at(summary), -(summary.health_index or 0.0)
+    return summary.population, *urgency, asset.revision, dump(summary)
 
 
 def _due_at(summary: Summary) -> float:
