@@ -1,6 +1,7 @@
 """A machine's cumulative counter to the usage that it really stands for."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,14 +10,15 @@ FROZEN_AFTER = 3 * HOUR
 _CLOCK_ERROR = 1.02
 _REGISTERS = (2.0**16, 2.0**32)
 _PER_HOUR = {
-    **dict.fromkeys(("s", "sec", "second", "seconds"), 3_600.0),
-    **dict.fromkeys(("min", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 3_600.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0),
     **dict.fromkeys(("d", "day", "days"), 1 / 24),
-    **dict.fromkeys(("week", "weeks"), 1 / (7 * 24)),
+    **dict.fromkeys(("wk", "wks", "week", "weeks"), 1 / (7 * 24)),
     **dict.fromkeys(("month", "months"), 12 / (365.25 * 24)),
-    **dict.fromkeys(("year", "years"), 1 / (365.25 * 24)),
+    **dict.fromkeys(("yr", "yrs", "year", "years"), 1 / (365.25 * 24)),
 }
+_MULTIPLE = re.compile(r"\d|\b(tenth|hundred|thousand|million|per\b)")
 
 QUIRKS = {
     "meter_wrapped": "The meter ran past the end of its range and began again. No usage was lost.",
@@ -36,8 +38,9 @@ QUIRKS = {
 
 
 def usage_per_hour(unit: str) -> float | None:
-    """How much of this unit passes in an hour, if it is a unit of time."""
-    return _PER_HOUR.get(unit.lower().rpartition(" ")[2])
+    """How much of this unit passes in an hour, if it is a plain unit of time: not "1000 h"."""
+    prefix, _, word = unit.lower().rpartition(" ")
+    return None if _MULTIPLE.search(prefix) else _PER_HOUR.get(word)
 
 
 @dataclass(frozen=True, slots=True)

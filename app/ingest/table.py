@@ -12,7 +12,7 @@ from app.ingest.files import records
 from app.ingest.files.layouts import LIFETIMES, Layout
 from app.ingest.files.options import Options, ReadAs, ambiguous
 from app.ingest.files.sheet import Sheet, read_sheet
-from app.ingest.gateways.values import TagValue, bad_quality, tag_value
+from app.ingest.gateways.values import TagValue, as_text, bad_quality, tag_value
 from app.ingest.json_shape import check_shape
 from app.ingest.limits import MOST_ROWS, MOST_TAG_VALUES
 
@@ -57,8 +57,11 @@ class Upload:
                 raise TooLargeError(f"There are over {MOST_ROWS:,} rows. Send them in parts.")
             return Table(rows, ReadAs("json"), single=not isinstance(document, list))
         sheet = read_sheet(self.body, layout, self.options)
-        fields, rest = records.fields_of(sheet, layout, self.options)
-        if tags and "time" in fields and ("asset" not in fields or "value" in fields):
+        named = sheet.columns.keys()
+        dated = tags and not named.isdisjoint(("time", "date"))
+        export = dated and ("asset" not in named or "value" in named)
+        fields, rest = records.fields_of(sheet, layout, self.options, export=export)
+        if export:
             values = list(islice(_tag_values(sheet, fields, rest), MOST_TAG_VALUES + 1))
             if len(values) > MOST_TAG_VALUES:
                 raise TooLargeError(
@@ -94,27 +97,30 @@ def read_json(content: bytes) -> object:
 
 def _tag_values(sheet: Sheet, fields: records.Columns, rest: records.Columns) -> Iterator[TagValue]:
     """A tall export has a row for each value. A wide one has a column for each tag."""
-    tall = "tag" in fields and "value" in fields
+    tall = "value" in fields
     columns = {
         sheet.header[sheet.columns[x]]: fields[x]
-        for x in ("meter", "running", "age", "value")
+        for x in ("meter", "running", "age", "added")
         if x in fields
     }
-    if not tall:
-        sheet.read_as.columns |= dict.fromkeys([*columns, *rest], "tag")
+    columns |= rest
+    sheet.read_as.columns |= dict.fromkeys(columns, "ignored" if tall else "tag")
     for index, time in enumerate(fields["time"]):
-        cells = {name: values[index] for name, values in (columns | rest).items()}
         if tall:
-            cells = {str(fields["tag"][index]): fields["value"][index]}
+            cells = {str(fields["tag"][index] or ""): fields["value"][index]}
+        else:
+            cells = {name: values[index] for name, values in columns.items()}
         for tag, cell in cells.items():
             # WinCC marks its own starts and stops with rows named $RT_...$.
             if cell is None or tag.startswith("$RT_"):
                 continue
             value = tag_value(tag, cell, "(empty)" if time is None else time, index + 1)
-            if tall and "asset" in fields:
-                value.asset, value.field = str(fields["asset"][index]), tag
+            if "asset" in fields and (asset := fields["asset"][index]):
+                value.asset, value.field = as_text(asset), value.tag
             if index in sheet.broken:
                 value.fault = ("unreadable", sheet.broken[index])
+            elif not tag:
+                value.fault = ("unreadable", "the row names no tag")
             elif "quality" in fields and not fields["quality"][index]:
                 value.fault = bad_quality(sheet.rows[index][sheet.columns["quality"]])
             yield value

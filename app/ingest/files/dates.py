@@ -36,6 +36,10 @@ def read_dates(cells: Sequence[object], options: Options, read_as: ReadAs) -> li
     return [_date(cell, match, order) for cell, match in zip(cells, found, strict=True)]
 
 
+def is_date(cell: str) -> bool:
+    return _WRITTEN.fullmatch(" ".join(cell.lower().split())) is not None
+
+
 def to_epoch(times: Sequence[object], series: Sequence[object], options: Options) -> list[object]:
     """Local times in the stated zone. `series` says which rows follow one another."""
     result = list(times)
@@ -119,7 +123,7 @@ def _written(match: re.Match[str], order: str | None) -> datetime:
         day, month, year = first, second, third
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     hour = int(match["hour"] or 0)
-    if match["half"]:
+    if match["half"] and hour <= 12:
         hour = hour % 12 + 12 * (match["half"] == "pm")
     zone = match["zone"]
     offset = (

@@ -9,6 +9,7 @@ from typing import Literal
 
 from app.errors import InvalidInputError
 from app.ingest.files.options import ambiguous
+from app.ingest.meter import usage_per_hour
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,8 @@ class Layout:
     needed: tuple[str, ...]
     rest: Literal["signals", "labels", "ignored"] = "ignored"
 
+
+AGES = ("age", "entry_age", "last_ok_age", "predicted_age", "actual_age")
 
 _AGE = (
     "hours hrs h life lifetime time t ttf timetofailure failuretime duration cycles cycle usage "
@@ -41,7 +44,7 @@ RUNNING_NAMES = "run isrunning runflag runstatus"
 LIFETIMES = Layout(
     {
         "age": _AGE,
-        "failed": "event status failure fail state outcome fs fors stateforS observed / type",
+        "failed": "event status failure fail state outcome fs fors statefors observed / type",
         "censored": "censor suspended suspension rightcensored iscensored",
         "component": _COMPONENT,
         "count": "n qty quantity number frequency freq numberinstate",
@@ -86,7 +89,8 @@ ASSETS = Layout(
     "labels",
 )
 
-_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_NAMED_UNIT = re.compile(r"(?:hrs|(?:second|minute|hour|day|week|month|year|cycle|mile)s?|km)$")
 
 
 def plain(heading: object) -> str:
@@ -96,9 +100,10 @@ def plain(heading: object) -> str:
 
 
 def unit_in(heading: str) -> str:
-    """The unit that a heading names: in brackets, as its last word, or not at all."""
-    bracketed = _BRACKETED.search(heading)
-    return (bracketed[1] if bracketed else re.split(r"[\s_]", heading)[-1]).strip()
+    """The unit that a heading names in brackets or ends with, if any."""
+    found = [*_BRACKETED.findall(heading), *_NAMED_UNIT.findall(plain(heading))]
+    last_word = re.split(r"[\s_]", heading)[-1]
+    return str(found[0]).strip() if found else last_word if usage_per_hour(last_word) else ""
 
 
 def matches(
@@ -107,7 +112,7 @@ def matches(
     """For each field, the columns with the best claim to it."""
     headings = [plain(cell) if isinstance(cell, str) else "" for cell in header]
     ranks = {
-        field: [[plain(field)], *(x.lower().split() for x in names.split("/"))]
+        field: [[plain(field)], *(x.split() for x in names.split("/"))]
         for field, names in layout.names.items()
     }
     found = {
@@ -139,9 +144,24 @@ def columns_of(layout: Layout, header: Sequence[str], given: Mapping[str, str]) 
                 f"Both {first!r} and {second!r} could be the {field}", f"?columns={field}:{first}"
             )
     columns = {field: indexes[0] for field, indexes in found.items()}
+    if "value" in layout.names and ("tag" in columns) != ("value" in columns):
+        _settle_half_a_tall_export(header, columns)
     if layout.rest == "ignored":
         _refuse_misspelt(header, columns, [field for field in layout.names if field not in columns])
     return columns
+
+
+def _settle_half_a_tall_export(header: Sequence[str], columns: dict[str, int]) -> None:
+    """Values with nothing that could name their tags are one signal."""
+    present, absent = ("tag", "value") if "tag" in columns else ("value", "tag")
+    others = [name for index, name in enumerate(header) if name and index not in columns.values()]
+    if others or (present == "tag" and "asset" not in columns):
+        raise ambiguous(
+            f"{header[columns[present]]!r} looks like the {present} column of a historian's "
+            f"export, but there is no {absent} column; rename it, or say which that is",
+            f"?columns={absent}:{others[0] if others else 'heading'}",
+        )
+    del columns[present]
 
 
 def _refuse_misspelt(header: Sequence[str], columns: Mapping[str, int], unused: list[str]) -> None:

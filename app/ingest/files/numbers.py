@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from unicodedata import normalize
 
 from app.ingest.files.options import Options, ReadAs, ambiguous
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "\\n"})
 
-_SPACING = str.maketrans(
-    {"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "}
+# Full-width forms, the minus sign and thousands marks. NFKC would also turn 10² into 102.
+_TO_ASCII = str.maketrans(
+    {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000’'", " ")
+    | {"−": "-"}
 )
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _FORMS = {
@@ -64,8 +66,4 @@ def to_number(cell: object, mark: str) -> object:
 
 
 def _tidy(cell: str) -> str:
-    if cell.startswith('="'):  # how some exports keep Excel from reformatting a cell
-        cell = cell[2:-1]
-    return (
-        cell if cell.isascii() and "'" not in cell else normalize("NFKC", cell).translate(_SPACING)
-    )
+    return cell if cell.isascii() and "'" not in cell else cell.translate(_TO_ASCII)

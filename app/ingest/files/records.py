@@ -7,7 +7,7 @@ from itertools import chain
 
 from app.errors import InvalidInputError
 from app.ingest.files import dates, numbers, words
-from app.ingest.files.layouts import Layout, unit_in
+from app.ingest.files.layouts import AGES, Layout, unit_in
 from app.ingest.files.options import Options, ambiguous
 from app.ingest.files.sheet import Sheet
 from app.ingest.meter import usage_per_hour
@@ -21,8 +21,13 @@ _FLAGS = ("running", "ignore_quality")
 _NOT_NUMBERS = (*_TEXT, *_DATES, *_FLAGS, "failed", "censored", "time", "date", "quality")
 
 
-def fields_of(sheet: Sheet, layout: Layout, options: Options) -> tuple[Columns, Columns]:
-    """The values of each field, and of each other column that is kept. None is an empty cell."""
+def fields_of(
+    sheet: Sheet, layout: Layout, options: Options, *, export: bool
+) -> tuple[Columns, Columns]:
+    """The values of each field, and of each other column that is kept. None is an empty cell.
+
+    In a historian's `export`, a column of true and false may be a running flag's tag.
+    """
     raw: Columns = {field: sheet.column(index) for field, index in sheet.columns.items()}
     others: Columns = {sheet.header[index]: sheet.column(index) for index in sheet.others()}
     read_as = sheet.read_as
@@ -48,7 +53,9 @@ def fields_of(sheet: Sheet, layout: Layout, options: Options) -> tuple[Columns, 
         rest = {name: [_text(cell) for cell in cells] for name, cells in others.items()}
     elif layout.rest == "signals" and "value" not in fields:
         read = {name: [numbers.to_number(x, mark) for x in cells] for name, cells in others.items()}
-        rest = {name: values for name, values in read.items() if not _is_prose(values)}
+        if export:
+            read = {name: [_flag_as_number(x) for x in values] for name, values in read.items()}
+        rest = {name: values for name, values in read.items() if any(map(_is_numeric, values))}
     read_as.columns = {
         name: layout.rest.rstrip("s") if name in rest else "ignored" for name in others
     }
@@ -69,15 +76,19 @@ def rows_of(sheet: Sheet, fields: Columns, rest: Columns, rest_name: str) -> lis
 
 
 def check_unit(sheet: Sheet, unit: str) -> None:
-    """Days must not be taken for hours."""
-    if "age" in sheet.columns:
-        heading = sheet.header[sheet.columns["age"]]
-        stated, own = usage_per_hour(unit_in(heading)), usage_per_hour(unit)
-        if stated and own and stated != own:
-            raise InvalidInputError(
-                f"The column {heading!r} is not in {unit}, which the population counts. Convert it, "
-                "or use a population in that unit."
-            )
+    """Days must not be taken for hours. Units that cannot be compared get a note."""
+    for heading in (sheet.header[sheet.columns[x]] for x in AGES if x in sheet.columns):
+        named = unit_in(heading)
+        stated, own = usage_per_hour(named), usage_per_hour(unit)
+        if stated and own:
+            if stated != own:
+                raise InvalidInputError(
+                    f"The column {heading!r} is not in {unit}, which the population counts. "
+                    "Convert it, or use a population in that unit."
+                )
+        elif named and named.lower().rstrip("s") != unit.lower().rstrip("s"):
+            message = f"{heading!r} was not converted, and counts in {unit or 'the unit of the population'}."
+            sheet.read_as.notes.append(Note("unit_assumed", message))
 
 
 def with_ages(sheet: Sheet, fields: Columns, unit: str, options: Options, now: float) -> Columns:
@@ -108,6 +119,11 @@ def with_ages(sheet: Sheet, fields: Columns, unit: str, options: Options, now: f
             word if word is not None else True if on else unsaid if end else False
             for word, on, end in said
         ]
+        if None in fields["failed"] and not sheet.columns.keys() & {"failed", "censored"}:
+            raise ambiguous(
+                "No column says whether the removed parts had failed",
+                "?failed=true or ?failed=false",
+            )
     return fields
 
 
@@ -155,6 +171,8 @@ def _times(sheet: Sheet, raw: Mapping[str, Sequence[object]], options: Options) 
 def _joined(day: object, clock: object) -> object:
     if isinstance(clock, datetime) or len(str(clock)) > len("08:30:00.000000 PM"):
         return clock
+    if clock == "" and day != "":
+        return f"{day} (with no time of day)"
     return f"{day.strftime('%Y-%m-%d') if isinstance(day, date) else day} {clock}".strip()
 
 
@@ -166,9 +184,13 @@ def _text(cell: object) -> str | None:
     return (text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text) or None
 
 
-def _is_prose(values: Sequence[object]) -> bool:
-    """Whether a column holds remarks, and no number at all."""
-    said = [value for value in values if value is not None]
-    return not any(
-        isinstance(x, int | float) or (str(x)[:1].isdigit() and isinstance(x, str)) for x in said
-    )
+def _flag_as_number(value: object) -> object:
+    flag = value if type(value) is float or value is None else words.flag(value)
+    return float(flag) if isinstance(flag, bool) else value
+
+
+def _is_numeric(value: object) -> bool:
+    """Whether it is a number or meant as one, and no remark, flag or date."""
+    if isinstance(value, str):
+        return value.lstrip("+-−(<>")[:1].isdigit() and not dates.is_date(value)
+    return isinstance(value, float)

@@ -7,7 +7,7 @@ from itertools import islice
 
 from app.errors import InvalidInputError, TooLargeError
 from app.ingest.files import text, workbook
-from app.ingest.files.layouts import Layout, columns_of, matches, plain
+from app.ingest.files.layouts import AGES, Layout, columns_of, matches, plain
 from app.ingest.files.numbers import is_missing
 from app.ingest.files.options import Options, ReadAs, ambiguous
 from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
@@ -55,7 +55,7 @@ def read_sheet(body: bytes, layout: Layout, options: Options) -> Sheet:
         found = {x: _header(_attempt(start, x), layout, options) for x in separators}
         read_as.separator = chosen = max(found, key=lambda separator: found[separator][0])
         lines = text.lines_of(content, chosen)
-        if "\n" not in content.strip() and "\r" not in content.strip():
+        if "\n" not in content and "\r" not in content:
             raise InvalidInputError(
                 "The body is one line, and CSV needs a header and a row. `curl -d @file` strips "
                 "the line ends: use `curl --data-binary @file` or `curl -F file=@file`."
@@ -125,11 +125,25 @@ def _sheet(
         units = rows.pop(0)
         broken = {place - 1: why for place, why in broken.items() if place}
         read_as.notes.append(Note("units_row", "The row under the header was taken for units."))
-        if "age" in columns:
-            header[columns["age"]] += f" ({str(units[columns['age']]).strip('()[]')})"
+        for index in (columns[field] for field in AGES if field in columns):
+            if unit := str(units[index]).strip("()[]-"):
+                header[index] += f" ({unit})"
     if not rows:
         raise InvalidInputError("The file has a header, but no rows under it.")
-    return Sheet(header, columns, rows, broken, read_as)
+    sheet = Sheet(header, columns, rows, broken, read_as)
+    if "count" in columns and "count" not in options.columns:
+        _refuse_row_numbers(sheet, columns["count"])
+    return sheet
+
+
+def _refuse_row_numbers(sheet: Sheet, index: int) -> None:
+    heading = sheet.header[index]
+    may_be_numbering = plain(heading) in ("n", "number") and len(sheet.rows) > 2
+    if may_be_numbering and all(str(x) == str(i) for i, x in enumerate(sheet.column(index), 1)):
+        raise ambiguous(
+            f"{heading!r} runs 1, 2, 3 and may number the rows or count parts",
+            f"?columns=component:{heading} or ?columns=count:{heading}",
+        )
 
 
 def _is_total(row: list[object]) -> bool:

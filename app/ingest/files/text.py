@@ -1,4 +1,4 @@
-"""A text file's bytes to grids of cells: one for each separator that it might have."""
+"""A text file's bytes to rows of cells."""
 
 import codecs
 import csv
@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import chain
 
 from app.errors import InvalidInputError, TooLargeError
 from app.ingest.files.options import Options, ReadAs, ambiguous
@@ -13,6 +14,7 @@ from app.ingest.limits import MOST_CELLS
 from app.prognostics.values import Note
 
 SEPARATORS = (",", ";", "\t", "|")
+_END = "\ud800"  # marks the end of the file: no decoded text holds it
 _NAMED_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +27,9 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{3}|[\ufffdƒ†‡ˆ‰‹›˜ŸŽšŠ¤¦¨¬¯¸]|[A-Za-z][‚„“”•¹³¥£¿¡][A-Za-z]"
 )
+_KEPT_AS_TEXT = re.compile(
+    r'\A="([^"]*)"\Z'
+)  # how some exports keep Excel from reformatting a cell
 _DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*(\r\n|\r|\n)', re.IGNORECASE)
 
 
@@ -38,7 +43,9 @@ def decode(body: bytes, options: Options, read_as: ReadAs) -> str:
             return _legacy(body, read_as)
     read_as.encoding = encoding
     try:
-        return body.decode(encoding).lstrip("\ufeff")
+        text = body.decode(encoding)
+        text.encode()  # some codecs give lone surrogates, which no answer could hold
+        return text.lstrip("\ufeff")
     except (LookupError, ValueError) as error:
         raise InvalidInputError(
             f"The file cannot be read as {encoding} ({error}). Save it as CSV UTF-8, or name its "
@@ -62,17 +69,34 @@ def lines_of(text: str, separator: str) -> Iterator[list[object]]:
     # The reader builds a whole row before its width can be checked. Half may be empty rows.
     if text.count(separator) > 2 * MOST_CELLS:
         raise TooLargeError(f"The file has over {MOST_CELLS:,} cells. Send it in parts.")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    lines = chain(io.StringIO(text, newline=""), [_END])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    start, has_wrapped = 1, '="' in text
     try:
         for line in reader:
-            # A quote that never closes swallows the rows after it.
-            if len(line) and line[-1].count("\n") > 1 and line[-1].count(separator) > 1:
-                raise csv.Error("a quoted cell runs on over several rows")
+            if line == [_END]:
+                return
+            if reader.line_num > start and _swallows_rows(line, separator):
+                raise csv.Error("a quoted cell runs on into the rows after it")
+            start = reader.line_num + 1
+            if has_wrapped:
+                line = [_KEPT_AS_TEXT.sub(r"\1", cell.strip()) for cell in line]
             yield [cell.strip().rstrip("\0") for cell in line]
     except csv.Error as error:
         raise InvalidInputError(
-            f"The CSV breaks off before line {reader.line_num + 1}: {error}. Check its quotes."
+            f"The CSV cannot be read from line {start}: {error}. Check its quotes."
         ) from None
+
+
+def _swallows_rows(line: list[str], separator: str) -> bool:
+    """Whether a quote never closes, or a stray one closes it whole rows later."""
+    for cell in line:
+        breaks = cell.count("\n") or cell.count("\r")
+        # In a remark that runs over several lines, a comma has a space after it.
+        separators = cell.count(separator) - cell.count(f"{separator} ")
+        if breaks and separators >= breaks * max(len(line) - 1, 1):
+            return True
+    return line[-1].endswith(_END)
 
 
 def _marked(body: bytes) -> str | None:

@@ -6,17 +6,20 @@ from app.errors import InvalidInputError
 from app.ingest.files.layouts import plain
 from app.ingest.files.numbers import is_missing
 from app.ingest.files.options import Options, ambiguous
+from app.ingest.gateways.values import OPC_DA_GOOD, OPC_UA_GOOD
 
 _YES_NO = {
-    **dict.fromkeys("true t yes y 1 1.0 1,0 x on wahr ja vrai oui verdadero sí si".split(), True),
-    **dict.fromkeys("false f no n 0 0.0 0,0 off falsch nein faux non falso".split(), False),
+    **dict.fromkeys("true t yes y 1 1.0 1,0 x wahr ja vrai oui verdadero sí si".split(), True),
+    **dict.fromkeys("false f no n 0 0.0 0,0 falsch nein faux non falso".split(), False),
 }
 _OUTCOMES = {
     **dict.fromkeys("failed failure fail broken dead".split(), True),
     **dict.fromkeys("s c suspended suspension censored survived running working ok".split(), False),
 }
-_RUNNING = {"running": True, "run": True, "stopped": False, "stop": False, "idle": False}
-_OPC_DA_GOOD = range(192, 220)
+_RUNNING = {
+    **dict.fromkeys(("on", "run", "running"), True),
+    **dict.fromkeys(("off", "stop", "stopped", "idle"), False),
+}
 
 
 def flag(cell: object) -> object:
@@ -56,9 +59,9 @@ def good_qualities(cells: Sequence[object], heading: str, options: Options) -> l
         system = "wincc"
     elif system is None and (plain(heading) == "statuscode" or max(codes, default=0) > 65_535):
         system = "opc_ua"
-    elif system is None and 0 in codes and not codes.intersection(_OPC_DA_GOOD):
+    elif system is None and 0 in codes and not codes.intersection(OPC_DA_GOOD):
         cause = "A quality of 0 is good in OPC UA, and bad in OPC DA"
         raise ambiguous(cause, "?quality=opc_ua or ?quality=opc_da")
-    good = {"wincc": range(1, 2), "opc_ua": range(2**30)}.get(system or "", _OPC_DA_GOOD)
+    good = {"wincc": range(1, 2), "opc_ua": OPC_UA_GOOD}.get(system or "", OPC_DA_GOOD)
     accepted = {str(code) for code in codes if code in good} | {"", "true", "ok"}
     return [word in accepted or word.startswith("good") for word in words]

@@ -41,6 +41,7 @@ def _value(tag: object, field: object, data_set: Mapping[Any, object], row: int)
         cell = cell.get("Body", cell.get("Value"))
     time = own.get("SourceTimestamp") or own.get("ServerTimestamp") or data_set.get("Timestamp")
     value = tag_value(tag, cell, time, row)
-    status = own.get("StatusCode", own.get("Status", data_set.get("Status")))
+    said = (x[key] for x in (own, data_set) for key in ("StatusCode", "Status") if key in x)
+    status = next(said, None)
     value.fault = opc_ua_fault(status) or value.fault
     return value

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from app.ingest.cells import LONGEST_NAME
 from app.ingest.gateways.values import (
     LONGEST_TAG,
     TagValue,
@@ -11,13 +12,16 @@ from app.ingest.gateways.values import (
     unreadable,
 )
 
+# Leaves room for the field's name, which alone tells one metric's tags apart.
+_LONGEST_STEM = LONGEST_TAG - LONGEST_NAME - 1
+
 
 def metric_values(
     name: object, tags: Mapping[str, object], fields: Mapping[str, object], time: object, row: int
 ) -> Iterator[TagValue]:
     """A field's tag is the measurement, the values of its tags but `host`, and the field's name."""
     stem = ".".join([str(name), *(str(tags[key]) for key in sorted(tags) if key != "host")])
-    stem = stem[:LONGEST_TAG]
+    stem = stem[:_LONGEST_STEM]
     # Telegraf's Modbus input names the device in the tag `name`.
     asset = tags.get("asset", tags.get("name"))
     fault = opc_ua_fault(fields.get("Quality"))

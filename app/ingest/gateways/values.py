@@ -10,6 +10,8 @@ Fault = tuple[str, str]
 """A code, and the reason in words."""
 
 LONGEST_TAG = 500
+OPC_DA_GOOD = range(192, 220)
+OPC_UA_GOOD = range(2**30)
 _STATUS_CODE = re.compile(r"0x([0-9a-f]{1,8})\b", re.IGNORECASE)
 
 
@@ -60,7 +62,7 @@ def opc_ua_fault(status: object) -> Fault | None:
         # The wording varies between servers and versions; the hex code does not.
         code = _STATUS_CODE.search(status[:500])
         status = int(code[1], 16) if code else status.lower().startswith(("good", "ok"))
-    if status is None or status is True or (type(status) is int and 0 <= status < 2**30):
+    if status is None or status is True or (type(status) is int and status in OPC_UA_GOOD):
         return None
     return bad_quality(said)
 
