@@ -2,10 +2,11 @@
 
 import io
 import json
+import zipfile
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
@@ -59,7 +60,7 @@ def read_in_every_way(body):
             read(upload.table(layout, "hours", NOW, tags=layout is layouts.READINGS))
 
 
-@settings(max_examples=300)
+@settings(max_examples=300, suppress_health_check=[HealthCheck.too_slow])
 @pytest.mark.parametrize(
     "bodies",
     [st.binary(), DOCUMENTS.map(lambda x: json.dumps(x).encode()), TABLES, LINES.map(str.encode)],
@@ -70,10 +71,22 @@ def test_any_body_is_read_or_refused(bodies, data):
     read_in_every_way(data.draw(bodies))
 
 
-@given(place=st.integers(4, 4_000), noise=st.binary(max_size=4))
-def test_a_damaged_workbook_is_read_or_refused(place, noise):
-    book, file = Workbook(), io.BytesIO()
+@pytest.fixture(scope="module")
+def workbook():
+    """Without the time of saving, so that every run damages the same bytes."""
+    book, saved, undated = Workbook(), io.BytesIO(), io.BytesIO()
     book.active.append(["age", "failed"])
     book.active.append([5, True])
-    book.save(file)
-    read_in_every_way(file.getvalue()[:place] + noise + file.getvalue()[place + 2 :])
+    book.save(saved)
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(undated, "w") as target:
+        for name in source.namelist():
+            if name != "docProps/core.xml":
+                target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+    assert Upload(undated.getvalue()).table(layouts.LIFETIMES).rows == [{"age": 5, "failed": True}]
+    return undated.getvalue()
+
+
+@settings(suppress_health_check=[HealthCheck.too_slow])
+@given(place=st.integers(4, 4_000), noise=st.binary(max_size=4))
+def test_a_damaged_workbook_is_read_or_refused(workbook, place, noise):
+    read_in_every_way(workbook[:place] + noise + workbook[place + 2 :])
