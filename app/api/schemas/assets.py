@@ -115,7 +115,7 @@ class AssetOut(Answer):
 
 
 class UsageIn(Body):
-    """One of `age`, `meter` and `added`."""
+    """At most one of `age`, `meter` and `added`."""
 
     time: TimeIn | None = None
     age: Amount | None = Field(None, description="Usage since this component was installed.")
@@ -139,7 +139,7 @@ class ReadingIn(CorrectionIn):
 class ReadingOut(Answer):
     model_config = example(READING_EXAMPLE)
     id: int
-    life: int
+    life: int = Field(description="Which of the asset's components it belongs to, counted from 1.")
     time: Moment
     timed: bool = Field(description="False: no time was sent, and `time` is that of arrival.")
     received_at: Moment

@@ -55,7 +55,9 @@ class PriorIn(Body):
     """An expert's `parameters` with a `strength`, or a range for each parameter."""
 
     parameters: dict[str, Number] | None = None
-    strength: Positive | None = Field(None, description="Worth about this many failures: 5.")
+    strength: Positive | None = Field(
+        None, description="Worth about this many failures. By default 5."
+    )
     ranges: dict[str, RangeIn | tuple[Number, Number]] | None = Field(
         None, description="Each is a 90% interval. Equal ends fix the parameter."
     )

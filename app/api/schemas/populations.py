@@ -39,13 +39,19 @@ class PolicyIn(Body):
     shortage_cost: Amount | None = Field(None, description="Of waiting for one, per unit of usage.")
     lead_time: Amount | None = Field(None, description="Usage between order and delivery.")
     inspection_interval: Positive | None = Field(None, description="Usage between decisions.")
-    reliability: Probability | None = Field(None, description="For the reliability rules: 0.9.")
+    reliability: Probability | None = Field(
+        None, description="For the reliability rules. By default 0.9."
+    )
     risk_threshold: Probability | None = Field(
         None, description="For that rule: the chance of failing before the next inspection."
     )
-    safety_factor: Positive | None = Field(None, description="Of the health index: 1.2.")
-    signal_safety_factor: Positive | None = Field(None, description="The same on a signal: 1.05.")
-    rule: Rule | None = Field(None, description="cost_rate with costs, else health_index.")
+    safety_factor: Positive | None = Field(None, description="Of the health index. By default 1.2.")
+    signal_safety_factor: Positive | None = Field(
+        None, description="The same on a signal. By default 1.05."
+    )
+    rule: Rule | None = Field(
+        None, description="By default cost_rate with costs, else health_index."
+    )
 
 
 class PolicyOut(Answer):

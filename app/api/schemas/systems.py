@@ -91,7 +91,9 @@ class MemberOut(Answer):
     status: Status
     basis: Basis
     failed: bool
-    importance: float = Field(description="The share of the system's risk that would go with its.")
+    importance: float = Field(
+        description="The share of the system's risk that would go if it could not fail."
+    )
     failure_probability: float = Field(description="Its own, within the horizon.")
 
 
