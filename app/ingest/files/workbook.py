@@ -1,16 +1,19 @@
 """An xlsx file's bytes to a grid of cells for each sheet."""
 
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
-from itertools import islice
 
 from app.errors import InvalidInputError, TooLargeError, WearlineError
 from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_XLSX_BYTES
 
-MOST_SHEETS = 50
-_LONGEST_ROW_BYTES = 2 * 2**20
+_MOST_SHEET_ROWS = 2**20  # as in Excel
+_MOST_STYLE_ELEMENTS = 500_000
+_LONGEST_ELEMENT_BYTES = 2 * 2**20
+_ROW = re.compile(rb"<(?:\w{1,20}:)?row[\s/>]")
+_TEXT = re.compile(rb"<(?:\w{1,20}:)?si[\s/>]")
 
 
 def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
@@ -22,7 +25,7 @@ def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
                     f"The workbook unpacks to more than {MOST_XLSX_BYTES // 2**20} MB. Split it, "
                     "or save it as CSV."
                 )
-            _refuse_endless_rows(archive)
+            _refuse_what_fills_memory(archive)
         with warnings.catch_warnings(action="ignore"):
             return _read(body, wanted)
     except WearlineError:
@@ -34,16 +37,30 @@ def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
         ) from None
 
 
-def _refuse_endless_rows(archive: zipfile.ZipFile) -> None:
-    """openpyxl builds a whole row before its width can be checked."""
+def _refuse_what_fills_memory(archive: zipfile.ZipFile) -> None:
+    """openpyxl builds each row, all shared texts and all styles before any can be counted."""
     for name in archive.namelist():
         if "worksheets/" in name:
-            with archive.open(name) as sheet:
-                while piece := sheet.read(_LONGEST_ROW_BYTES):
-                    if len(piece) == _LONGEST_ROW_BYTES and b"row" not in piece:
-                        raise TooLargeError(
-                            "A sheet has megabytes outside its rows, or in one row. Save it as CSV."
-                        )
+            _count(archive, name, _ROW, "A sheet has megabytes outside its rows, or in one row.")
+        elif "sharedStrings" in name:
+            if _count(archive, name, _TEXT, "The workbook has megabytes in one text.") > MOST_CELLS:
+                raise TooLargeError(f"The workbook has over {MOST_CELLS:,} texts. Split it.")
+        elif name.endswith(("styles.xml", "workbook.xml")):
+            content = archive.read(name)
+            if content.count(b"<") - content.count(b"</") > _MOST_STYLE_ELEMENTS:
+                raise TooLargeError("The workbook has too many styles or names. Save it as CSV.")
+
+
+def _count(archive: zipfile.ZipFile, name: str, start: re.Pattern[bytes], too_long: str) -> int:
+    """How many elements have this start. None may be very long."""
+    count = 0
+    with archive.open(name) as part:
+        while piece := part.read(_LONGEST_ELEMENT_BYTES):
+            found = len(start.findall(piece))
+            if not found and len(piece) == _LONGEST_ELEMENT_BYTES:
+                raise TooLargeError(f"{too_long} Save it as CSV.")
+            count += found
+    return count
 
 
 def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
@@ -61,14 +78,16 @@ def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
         )
     grids: dict[str, list[list[object]]] = {}
     cells = 0
-    for sheet in islice(sheets, MOST_SHEETS):
+    for sheet in sheets:
         sheet.reset_dimensions()  # many writers state them wrongly
-        grids[sheet.title] = []
+        grid = grids[sheet.title] = []
         for row in sheet.iter_rows(values_only=True):
             cells += max(len(row), 1)
             if cells > MOST_CELLS:
                 raise TooLargeError(f"The workbook has over {MOST_CELLS:,} cells. Split it.")
-            grids[sheet.title].append([_plain(cell) for cell in row[: MOST_COLUMNS + 1]])
+            if len(grid) == _MOST_SHEET_ROWS:
+                raise TooLargeError(f"A sheet has over {_MOST_SHEET_ROWS:,} rows. Split it.")
+            grid.append([_plain(cell) for cell in row[: MOST_COLUMNS + 1]])
     book.close()
     return grids
 
