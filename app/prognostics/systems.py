@@ -14,10 +14,11 @@ from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats
 
 MOST_SHARED = 6
-"""Parts that stand in more than one place. The work doubles with each."""
+"""Parts that stand in more than one place. Each doubles the work on the blocks that hold one."""
 
 _GRID_LEVELS = np.array([1e-9, 1e-6, 1e-3, 0.05, 0.5, 0.95, 0.999, 1 - 1e-9])
 _REFINEMENTS, _POINTS = 4, 33
+_BATCH = 4096  # Cases times points worked on at a time, to stay within the processor's cache.
 _MEAN_NODES, _MEAN_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
@@ -51,20 +52,28 @@ class Block:
 
     def reliability(self, members: Mapping[str, Floats]) -> Floats:
         """The chance of working, from each member's. Exact for shared members too."""
-        shared = self.shared()
-        total = np.zeros_like(next(iter(members.values())))
-        # Given whether each shared member works, the blocks are independent again.
-        for states in product((0.0, 1.0), repeat=len(shared)):
-            given, chance = dict(members), np.ones_like(total)
-            for name, state in zip(shared, states, strict=True):
-                chance = chance * (members[name] if state else 1 - members[name])
-                given[name] = np.full_like(total, state)
-            total += chance * self.working(given)
-        return np.clip(total, 0.0, 1.0)
+        shared, size = self.shared(), len(next(iter(members.values())))
+        step = _BATCH >> len(shared)
+        batches = (
+            self._over_cases(shared, {name: x[first : first + step] for name, x in members.items()})
+            for first in range(0, max(size, 1), step)
+        )
+        return np.clip(np.concatenate(list(batches)), 0.0, 1.0)
 
-    def working(self, members: Mapping[str, Floats]) -> Floats:
+    def _over_cases(self, shared: list[str], members: Mapping[str, Floats]) -> Floats:
+        # Given whether each shared member works, the blocks are independent again. Those cases lie
+        # along a new first axis, so what no shared member touches is worked out only once.
+        cases = np.array(list(product((0.0, 1.0), repeat=len(shared))))
+        given, chances = dict(members), np.ones((len(cases), 1))
+        for name, states in zip(shared, cases.T, strict=True):
+            given[name] = states[:, np.newaxis]
+            chances = chances * np.where(given[name], members[name], 1 - members[name])
+        total: Floats = (chances * self._working(given)).sum(axis=0)
+        return total
+
+    def _working(self, members: Mapping[str, Floats]) -> Floats:
         """The same for members that are independent."""
-        chances = [members[x] if isinstance(x, str) else x.working(members) for x in self.parts]
+        chances = [members[x] if isinstance(x, str) else x._working(members) for x in self.parts]
         spare = len(chances) - self.need
         if spare < self.need:
             return _at_most(spare, [1 - chance for chance in chances])
@@ -78,13 +87,27 @@ class Block:
 
 def _at_most(most: int, chances: list[Floats]) -> Floats:
     """The chance that no more than `most` of these independent events happen."""
-    counts = np.zeros((most + 1, *chances[0].shape))
-    counts[0] = 1.0
-    for chance in chances:
-        counts[1:] = counts[1:] * (1 - chance) + counts[:-1] * chance
-        counts[0] *= 1 - chance
-    total: Floats = counts.sum(axis=0)
-    return total
+    axes = min(chance.ndim for chance in chances)
+    plain = _counts(most, [chance for chance in chances if chance.ndim == axes]).cumsum(axis=0)
+    by_case = _counts(most, [chance for chance in chances if chance.ndim > axes])
+    return np.asarray(
+        sum(chance * plain[min(most - n, len(plain) - 1)] for n, chance in enumerate(by_case))
+    )
+
+
+def _counts(most: int, chances: list[Floats]) -> Floats:
+    """The chances that 0, 1, ... of these independent events happen, up to `most`."""
+    rows = min(most, len(chances)) + 1
+    counts = np.eye(rows, 1).reshape(rows, *(1,) * (chances[0].ndim if chances else 0))
+    # Small arrays go first, so that the table grows to its full shape as late as it can.
+    for seen, chance in enumerate(sorted(chances, key=np.size), start=1):
+        if (shape := np.broadcast_shapes(counts.shape, chance.shape)) != counts.shape:
+            counts = np.broadcast_to(counts, shape).copy()
+        reached = counts[: seen + 1]
+        raised = reached[:-1] * chance
+        reached *= 1 - chance
+        reached[1:] += raised
+    return counts
 
 
 class Rescaled(ResidualLife):
@@ -100,7 +123,8 @@ class Rescaled(ResidualLife):
         return self._life.density(after * self._rate) * self._rate
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        return self._life.quantiles(probabilities) / self._rate
+        with np.errstate(over="ignore"):
+            return self._life.quantiles(probabilities) / self._rate
 
     def mean(self) -> float:
         return self._life.mean() / self._rate

@@ -63,8 +63,8 @@ class Line:
 
     def call_for_stop(self, failed: bool) -> None:
         """A failure stops the line only once no way through it is left."""
-        up = {name: np.array([float(not x.failed)]) for name, x in self._stations.items()}
-        if not self._alarm.triggered and not (failed and self.study.layout.working(up)[0]):
+        up = {name: np.array([not x.failed]) for name, x in self._stations.items()}
+        if not self._alarm.triggered and not (failed and self.study.layout.is_up(up)[0]):
             self._alarm.succeed(failed)
 
     def _connect(self, node: Block | str, inlet: simpy.Store, outlet: simpy.Store | None) -> None:
