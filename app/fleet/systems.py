@@ -21,6 +21,8 @@ from app.store.systems import System
 
 ClockChoice: TypeAlias = Literal["auto", "usage", "days"]
 
+_SLOWEST_RATE = 1e-100  # Any age, divided by this, is still a finite number of days.
+
 
 @dataclass(frozen=True, slots=True)
 class Clock:
@@ -126,7 +128,7 @@ def common_clock(views: Sequence[View], choice: ClockChoice) -> Clock:
     """The members' own unit if they run together. Otherwise days, through each one's rate."""
     units = sorted({view.knowledge.population.unit for view in views})
     rates = {view.asset.id: forecasts.usage_per_day(view.asset) for view in views}
-    known = {name: rate for name, rate in rates.items() if rate is not None}
+    known = {name: max(rate, _SLOWEST_RATE) for name, rate in rates.items() if rate is not None}
     alike = all(math.isclose(rate, max(known.values()), rel_tol=1e-6) for rate in known.values())
     if choice == "usage" and len(units) > 1:
         raise ConflictError(
@@ -162,7 +164,8 @@ def forecast(plant: Plant, system_id: str, question: Question) -> SystemForecast
     life = SystemLife(system.block, lives)
     spread = forecasts.spread_of(life, question.confidence)
     due_in = life.quantile(1 - question.reliability)
-    look = due_in if math.isfinite(due_in) else max(view.asset.age for view in views)
+    oldest = max(view.asset.age / clock.rates[view.asset.id] for view in views)
+    look = due_in if math.isfinite(due_in) else oldest
     horizon = look if question.horizon is None else question.horizon
     importance = life.importance(look)
     members = [_member(forecasts.forecast(view), lives, importance, horizon) for view in views]

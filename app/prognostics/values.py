@@ -17,6 +17,12 @@ def no_progress(share: float, step: str) -> None:
     """Ignore progress."""
 
 
+def standard_error(sample: Floats) -> float:
+    """Of the mean of two or more values. They are scaled first, so that no square overflows."""
+    unit = float(np.abs(sample).max()) or 1.0
+    return unit * float((sample / unit).std(ddof=1) / np.sqrt(sample.size))
+
+
 @dataclass(frozen=True, slots=True)
 class Note:
     """Something that the user should know about a result."""

@@ -9,7 +9,7 @@ import numpy as np
 from app.errors import InvalidInputError
 from app.prognostics.residual import ResidualLife
 from app.prognostics.systems import Block
-from app.prognostics.values import Floats
+from app.prognostics.values import Floats, standard_error
 
 _CELLS = 20_000
 _FEWEST_TRIALS = 500
@@ -171,7 +171,7 @@ class _Trials:
         used = np.clip(horizon - self.installed, 0.0, lives) / lives
         return Outcome(
             cost=float(cost.mean()),
-            cost_error=float(cost.std() / math.sqrt(len(cost))),
+            cost_error=standard_error(cost),
             wear_cost=float(used.mean(axis=0) @ self._each("planned_cost")),
             failure_risk=float(self.stopped.mean()),
             failures=float(self.failures.mean()),

@@ -60,5 +60,5 @@ class Weibull(Family):
 
     def spread_from(self, failures: float, point: Floats) -> Floats:
         """The large-sample errors for complete records (Menon, 1963)."""
-        result: Floats = np.array([0.78, 1.053 * math.exp(-point[0])]) / math.sqrt(failures)
-        return result
+        root = math.sqrt(failures)
+        return np.array([0.78 / root, 1.053 * exp_or_infinity(-point[0]) / root])

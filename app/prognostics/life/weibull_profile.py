@@ -134,4 +134,6 @@ class WeibullProfile:
 
 
 def _log_ratio(end: Floats, start: Floats) -> Floats:
-    return np.log1p((end - start) / start)
+    """ln(end/start), which keeps its digits for a narrow span and cannot overflow on a wide one."""
+    narrow = np.log1p(np.minimum(end - start, start) / np.where(start > 0, start, 1.0))
+    return np.where(end < 2 * start, narrow, np.log(end) - np.log(start))

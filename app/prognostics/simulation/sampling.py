@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from app.errors import InvalidInputError
 from app.prognostics.life import LifeRecords
-from app.prognostics.values import Estimate, Floats
+from app.prognostics.values import Estimate, Floats, standard_error
 
 CONFIDENCE = 0.9
 
@@ -76,14 +76,11 @@ def stream(duration: Duration, random: Generator) -> Iterator[float]:
 def mean_of(values: ArrayLike, lowest: float = 0.0, highest: float = math.inf) -> Estimate:
     """The mean of two or more independent values, ± t·sd/√n (Student), kept within its range."""
     sample = np.asarray(values, dtype=float)
-    mean, error = float(sample.mean()), float(sample.std(ddof=1)) / math.sqrt(sample.size)
+    mean, error = float(sample.mean()), standard_error(sample)
     reach = float(stdtrit(sample.size - 1, (1 + CONFIDENCE) / 2)) * error
     return Estimate(mean, max(mean - reach, lowest), min(mean + reach, highest))
 
 
 def records_of(lives: Floats, watched_to: float = math.inf) -> LifeRecords:
     """The records of parts that were watched from new until they failed or reached an age."""
-    ones = np.ones(lives.size)
-    return LifeRecords(
-        np.minimum(lives, watched_to), lives < watched_to, ones, 0 * ones, np.nan * ones
-    )
+    return LifeRecords.of(np.minimum(lives, watched_to), lives < watched_to)

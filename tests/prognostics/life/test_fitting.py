@@ -206,6 +206,12 @@ def test_an_interval_failure_too_unlikely_for_a_float_leaves_the_log_likelihood_
     assert -math.inf < report_of(records).log_likelihood < 0
 
 
+def test_an_entry_age_next_to_nothing_fits_as_a_part_watched_from_new():
+    ages = MIXED.age * 1e20
+    late = estimate_weibull(LifeRecords.of(ages, MIXED.failed, entry_age=np.full(6, 1e-300)))
+    assert late.shape == pytest.approx(estimate_weibull(MIXED).shape)
+
+
 def test_a_request_is_checked():
     with pytest.raises(InvalidInputError, match="weibull"):
         LifeFitRequest(family="gamma")

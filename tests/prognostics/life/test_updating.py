@@ -151,6 +151,12 @@ def test_a_prior_worth_n_failures_is_as_sure_as_n_failures():
         assert math.log(ends.upper / ends.lower) == pytest.approx(math.log(peer), rel=0.1)
 
 
+@pytest.mark.parametrize(("shape", "strength"), [(5e-324, 5), (1e-300, 5e-324)])
+def test_the_vaguest_guess_has_a_finite_spread(shape, strength):
+    belief = Prior(named("weibull", shape, 50), strength).belief_in(FAMILIES["weibull"])
+    assert np.isfinite(belief.factor).all()
+
+
 def test_the_weibull_posterior_matches_direct_integration():
     records = LifeRecords.of([40, 70, 95, 60, 120], [1, 1, 1, 0, 0])
     result = fit(records, prior=ranges("weibull", (1, 4), (50, 200)))
@@ -244,7 +250,7 @@ ROWS = st.tuples(
 )
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25)
 @given(st.lists(ROWS, min_size=12, max_size=30), st.sampled_from(list(EXAMPLES)), st.booleans())
 def test_any_valid_records_give_a_proper_model_or_a_reason(rows, family, with_prior):
     powers, failed, count, kind = map(np.array, zip(*rows, strict=True))
