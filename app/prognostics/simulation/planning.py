@@ -26,6 +26,7 @@ PAST_LIVES = 200
 """The simulated lives that a Weibull is fitted to, where the study states no life."""
 
 _TIME_SHARE, _GAP_SHARE = 0.5, 0.2
+_MOST_UNREAD = 1_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,12 +62,14 @@ class Watcher:
     def schedule(self, part: Part, policy: Policy, freeze: bool = False) -> Schedule:
         track, unread = Track(self.model.start()), []
         order_at, plan, review_at, review_gap = math.inf, Schedule(), 0.0, math.inf
-        for number, level in enumerate(part.levels.tolist(), start=1):
+        for number, level in enumerate(map(float, part.levels), start=1):
             age, gap = number * self._interval, abs(self._threshold - level)
             unread.append((age, {self._name: self._transform.value(level)}))
-            if age < review_at and gap > review_gap and not self._thorough:
+            review = self._thorough or age >= review_at or gap <= review_gap
+            if review or len(unread) == _MOST_UNREAD:
+                track, unread = follow(self.model, track, unread), []
+            if not review:
                 continue
-            track, unread = follow(self.model, track, unread), []
             plan = self._plan(track, age, policy)
             next_sample = age + self._interval
             if plan.order_at < next_sample:

@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -103,7 +104,7 @@ def test_the_interval_of_the_thesis_line_is_the_computed_one():
     assert found.replace_at == pytest.approx(357.27, abs=0.01)
 
 
-@settings(max_examples=15, deadline=None)
+@settings(max_examples=15)
 @given(seed=st.integers(0, 2**32 - 1), together=st.booleans())
 def test_like_policies_meet_the_same_draws_and_a_seed_repeats(seed, together):
     stations, twins = dict.fromkeys("abcde", Exponential(60)), (AGE, replace(AGE, name="twin"))
@@ -132,6 +133,27 @@ def test_skipping_forecasts_moves_no_replacement_and_orders_little():
     delays = [min(one.order_at, 600) - min(other.order_at, 600) for one, other in pairs]
     assert np.mean(np.abs(delays)) < 2  # One sample interval.
     assert quick.forecasts < thorough.forecasts / 3
+
+
+def test_the_samples_between_two_forecasts_are_not_all_held_at_once():
+    slow = PathSpecification("linear", "v", 10, PathParameters(0, 0.01, 1e-9, 1e-22, 1e-14))
+    part = part_by_signal(slow, 1, 20_000, np.random.default_rng(3))
+    watcher = Watcher(slow, 1)
+    tracemalloc.start()
+    try:
+        watcher.schedule(part, Policy(30, 400))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert watcher.forecasts == 1
+    assert peak < 100 * part.levels.size
+
+
+def test_costs_too_large_to_square_still_have_an_interval():
+    times = {"stations": {"a": Constant(1e97)}, "arrivals": Constant(1e97), "horizon": 1e99}
+    study = replace(BUSY, **times, life=weibull(3, 1e98), spares=Spares(1e97, 0, 1e100))
+    cost = simulate(study).policies[0].cost
+    assert 1e197 < cost.lower < cost.value < cost.upper < math.inf
 
 
 def test_a_study_that_renews_without_end_is_stopped(monkeypatch):
