@@ -79,7 +79,7 @@ def test_age_replacement_agrees_with_a_part_by_part_simulation():
         assert ours.std(axis=0) == pytest.approx(theirs.std(axis=0), abs=0.04)
 
 
-@settings(max_examples=20, deadline=None, derandomize=True)
+@settings(max_examples=20)
 @given(st.floats(0.3, 20), st.floats(0, 500), st.floats(1e-3, 10))
 def test_a_lead_time_as_long_as_the_horizon_holds_the_same_demand(shape, age, rate):
     position = Position(weibull(shape, 100, age), rate=rate)

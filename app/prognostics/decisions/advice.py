@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from app.prognostics.decisions.checks import require_probability
+from app.prognostics.checks import require_probability
 from app.prognostics.decisions.health import ALARM_INDEX, RISK, WARNING_INDEX, health_and_rul
 from app.prognostics.decisions.plan import Plan, fixed_age_plan, new_part_table, plan_for
 from app.prognostics.decisions.policy import Policy

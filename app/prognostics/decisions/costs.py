@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInputError
-from app.prognostics.decisions.checks import require_at_least, require_positive
+from app.prognostics.checks import require_at_least, require_positive
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats
@@ -143,24 +143,6 @@ def cost_rate_curve(
     if not np.all(np.isfinite(times) & (times >= 0)):
         raise InvalidInputError("A time is negative or not finite. Give times of 0 or more.")
     return _replacement_cost(life, planned_cost, failure_cost, age).rates(times)
-
-
-def optimal_order(
-    life: ResidualLife,
-    replace_after: float | None,
-    lead_time: float,
-    holding_cost: float,
-    shortage_cost: float,
-    age: float = 0.0,
-) -> Optimum:
-    """When to order the spare for a replacement at `replace_after` (None: at failure)."""
-    require_at_least("replace_after", replace_after)
-    require_at_least("lead_time", lead_time)
-    require_at_least("holding_cost", holding_cost)
-    require_at_least("shortage_cost", shortage_cost)
-    require_at_least("age", age)
-    cost = OrderCost(SurvivalTable(life), age, holding_cost, shortage_cost, lead_time)
-    return Optimum(*cost.optimum(replace_after))
 
 
 def _replacement_cost(

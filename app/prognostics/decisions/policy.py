@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.errors import InvalidInputError
-from app.prognostics.decisions.checks import (
+from app.prognostics.checks import (
     require_at_least,
     require_positive,
     require_probability,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from app.errors import InvalidInputError
-from app.prognostics.decisions.checks import require_at_least
+from app.prognostics.checks import require_at_least
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Bounds
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInputError
-from app.prognostics.life.family import check_probability
+from app.prognostics.checks import require_probability
 from app.prognostics.life.model import LifeModel
 from app.prognostics.values import Floats
 
@@ -48,7 +48,7 @@ def life_curves(
     model: LifeModel, ages: Floats | None = None, confidence: float = 0.9
 ) -> BandedCurves:
     """The predictive curves, within central posterior bands that are widened to contain them."""
-    check_probability("confidence", confidence)
+    require_probability("confidence", confidence)
     ages = _default_ages(model) if ages is None else np.asarray(ages, dtype=float)
     if ages.ndim != 1 or not ages.size:
         raise InvalidInputError("Give a list of one or more ages, or none for the default grid.")

@@ -9,6 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from app.errors import InvalidInputError
+from app.prognostics.checks import require_probability
 from app.prognostics.life.records import LifeRecords
 from app.prognostics.values import Bounds, Floats, Note, Progress
 
@@ -28,7 +29,7 @@ class Domain:
 
     def fisher_bounds(self, coordinate: float, standard_error: float, confidence: float) -> Bounds:
         """Coordinate ± z·(standard error), mapped back: so the bounds stay inside the domain."""
-        check_probability("confidence", confidence)
+        require_probability("confidence", confidence)
         reach = -NormalDist().inv_cdf((1 - confidence) / 2) * standard_error
         return Bounds(
             self.from_coordinate(coordinate - reach), self.from_coordinate(coordinate + reach)
@@ -177,8 +178,3 @@ class Family(ABC):
             parameter.name: parameter.domain.from_coordinate(float(coordinate))
             for parameter, coordinate in zip(self.parameters, point, strict=True)
         }
-
-
-def check_probability(name: str, value: float) -> None:
-    if not 0 < value < 1:
-        raise InvalidInputError(f"The {name} must lie between 0 and 1, such as 0.9, not {value}.")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInputError
-from app.prognostics.life.family import Family, Inference, check_probability
+from app.prognostics.checks import require_probability
+from app.prognostics.life.family import Family, Inference
 from app.prognostics.life.lifetime import KnownLifetime
 from app.prognostics.life.likelihood import log_likelihood
 from app.prognostics.life.model import LifeModel
@@ -31,7 +32,7 @@ class LifeFitRequest:
 
     def __post_init__(self) -> None:
         family = family_named(self.family)
-        check_probability("confidence", self.confidence)
+        require_probability("confidence", self.confidence)
         if self.fixed_shape is not None:
             self._check_fixed_shape(family, self.fixed_shape)
         if self.prior is not None:

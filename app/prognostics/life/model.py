@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInputError
-from app.prognostics.life.family import Family, check_probability
+from app.prognostics.checks import require_probability
+from app.prognostics.life.family import Family
 from app.prognostics.life.lifetime import (
     RESTRICTED_MEAN,
     WHOLE_MEAN,
@@ -65,8 +66,8 @@ class LifeModel:
         As in `residual`, each draw is weighted by its chance of reaching the age.
         """
         _check_age(age)
-        check_probability("probability", probability)
-        check_probability("confidence", confidence)
+        require_probability("probability", probability)
+        require_probability("confidence", confidence)
         if self._table is None:
             value = self.residual(age).quantile(probability)
             return Bounds(value, value)

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from app.prognostics.life.family import check_probability
+from app.prognostics.checks import require_probability
 from app.prognostics.life.records import LifeRecords
 from app.prognostics.values import Floats
 
@@ -57,7 +57,7 @@ def estimate_survival(records: LifeRecords, confidence: float = 0.9) -> Survival
     Bounds are pointwise and normal in log(-log S). Under late entry, one failure among the first
     few parts would drag the whole curve down, so the estimate starts after such failures.
     """
-    check_probability("confidence", confidence)
+    require_probability("confidence", confidence)
     rows = _rows(records)
     start = float(rows.entry.min()) if rows.entry.size else 0.0
     has_intervals = bool((rows.working < rows.age).any())

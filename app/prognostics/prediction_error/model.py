@@ -6,7 +6,6 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from app.errors import InvalidInputError
-from app.prognostics.prediction_error.normal import NormalResidual
 from app.prognostics.values import Floats, Packed
 
 HIGHEST_DEGREE = 4
@@ -73,10 +72,6 @@ class ErrorModel:
         """`correct` for one prediction, made at `age`."""
         mean, sd = self.correct(np.array(age, dtype=float), np.array(predicted, dtype=float))
         return float(mean), float(sd)
-
-    def residual(self, age: float, predicted: float) -> NormalResidual:
-        """The life left at the age at which the prediction was made."""
-        return NormalResidual(*self.failure_age(age, predicted), age)
 
     def average_sd(self) -> float:
         """The root mean square over life: what one would measure without regard to age."""

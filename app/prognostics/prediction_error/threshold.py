@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtr
 
 from app.errors import InvalidInputError
-from app.prognostics.decisions.checks import require_positive, require_probability
+from app.prognostics.checks import require_positive, require_probability
 from app.prognostics.prediction_error.model import ErrorModel
 from app.prognostics.prediction_error.normal import failure_chance
 from app.prognostics.residual import ResidualLife

@@ -7,8 +7,15 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
 from app.errors import InvalidInputError
-from app.prognostics.decisions import cost_rate_curve, optimal_order, optimal_replacement
+from app.prognostics.decisions import Optimum, cost_rate_curve, optimal_replacement
+from app.prognostics.decisions.costs import OrderCost
+from app.prognostics.decisions.table import SurvivalTable
 from tests.prognostics.decisions.lives import Curve, Weibull, bearing
+
+
+def optimal_order(life, replace_after, lead_time, holding, shortage, age=0.0):
+    cost = OrderCost(SurvivalTable(life), age, holding, shortage, lead_time)
+    return Optimum(*cost.optimum(replace_after))
 
 
 def area(life, start, end):
@@ -131,5 +138,3 @@ def test_bad_times_and_costs_are_refused():
         cost_rate_curve(Weibull(1, 2), np.array([-1.0]), 1, 2)
     with pytest.raises(InvalidInputError, match="planned_cost"):
         optimal_replacement(Weibull(1, 2), 0, 2)
-    with pytest.raises(InvalidInputError, match="lead_time"):
-        optimal_order(Weibull(1, 2), 1, math.nan, 1, 1)

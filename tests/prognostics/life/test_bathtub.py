@@ -13,7 +13,7 @@ from tests.prognostics.life.bathtubs import EXAMPLES, lives, named
 
 BATHTUBS = ["cmbl", "cflc"]
 PROBABILITIES = np.array([1e-6, 0.001, 0.05, 0.2, 0.5, 0.8, 0.99, 1 - 1e-9])
-QUICK = settings(max_examples=80, deadline=None, derandomize=True)
+QUICK = settings(max_examples=80)
 
 
 def powers_of_ten(lowest, highest):

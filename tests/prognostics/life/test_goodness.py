@@ -82,7 +82,7 @@ def test_a_large_sample_is_thinned_to_points_on_the_true_line():
     assert line == pytest.approx([2, 0], abs=0.1)
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@settings(max_examples=100)
 @given(st.lists(ROWS, min_size=1, max_size=8))
 def test_any_records_give_finite_figures(rows):
     entry, watched, width, failed, count = np.array(rows, dtype=float).T / 4

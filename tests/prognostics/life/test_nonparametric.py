@@ -79,7 +79,7 @@ def test_a_large_sample_with_late_entry_and_intervals_recovers_the_true_curve():
 ROWS = st.tuples(*[st.integers(0, 4)] * 3, st.booleans(), st.integers(1, 30))
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=150)
 @given(st.lists(ROWS, min_size=1, max_size=8))
 def test_any_records_give_a_falling_curve_inside_its_bounds(rows):
     entry, watched, width, failed, count = np.array(rows, dtype=float).T

@@ -14,6 +14,10 @@ from app.prognostics.prediction_error.normal import NormalResidual
 PUBLISHED = ErrorModel((-0.6765, 0.7371), (0.144, -0.1076))
 
 
+def residual(model, age, predicted):
+    return NormalResidual(*model.failure_age(age, predicted), age)
+
+
 def simulated(mean, sd, parts, seed):
     random = np.random.default_rng(seed)
     actual = np.repeat(1000 * random.weibull(3, parts), 20)
@@ -25,7 +29,7 @@ def simulated(mean, sd, parts, seed):
 def test_the_published_example_comes_out():
     mean, sd = PUBLISHED.failure_age(567, 616.10)
     assert (mean, sd) == pytest.approx((612.57, 27.20), abs=0.01)
-    assert PUBLISHED.residual(567, 616.10).failure_probability(20) == pytest.approx(
+    assert residual(PUBLISHED, 567, 616.10).failure_probability(20) == pytest.approx(
         0.1329, abs=5e-5
     )
 
@@ -53,7 +57,7 @@ def test_correcting_undoes_the_mean_error(life, fraction):
 
 @given(st.floats(0, 1e100), st.floats(1e-30, 1e100))
 def test_any_prediction_gives_ordered_finite_quantiles(age, predicted):
-    quantiles = PUBLISHED.residual(age, predicted).quantiles(np.array([0.05, 0.5, 0.95]))
+    quantiles = residual(PUBLISHED, age, predicted).quantiles(np.array([0.05, 0.5, 0.95]))
     assert 0 <= quantiles[0] <= quantiles[1] <= quantiles[2] < np.inf
 
 
@@ -78,7 +82,7 @@ def test_fitted_bounds_hold_on_new_parts(mean):
     model = fit_error_model(*simulated(mean, (0.12, -0.08), 300, 2)).model
     covered = []
     for age, predicted, actual in zip(*simulated(mean, (0.12, -0.08), 40, 3), strict=True):
-        lower, upper = model.residual(age, predicted).quantiles(np.array([0.05, 0.95]))
+        lower, upper = residual(model, age, predicted).quantiles(np.array([0.05, 0.95]))
         covered.append(lower <= actual - age <= upper)
     assert np.mean(covered) == pytest.approx(0.9, abs=0.035)
 

@@ -72,7 +72,7 @@ def test_with_no_inspection_in_a_life_every_part_runs_to_failure():
     assert costing(100, 1, (0.1,), 1e5).at(0.1).cost_rate == pytest.approx(160, rel=1e-3)
 
 
-@settings(max_examples=15, deadline=None)
+@settings(max_examples=15)
 @given(st.floats(0.7, 8), st.floats(0.01, 0.5), st.floats(1e-3, 50), st.floats(1e-6, 1e6))
 def test_a_higher_threshold_fails_more_parts_in_any_unit(shape, sd, interval, unit):
     cost = costing(100, shape, (sd,), interval)

@@ -1,4 +1,4 @@
-"""Checks on the numbers that decisions are given. None stands for a value left out."""
+"""Checks on the numbers that models and decisions are given. None stands for a value left out."""
 
 import math
 
