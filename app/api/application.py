@@ -36,6 +36,7 @@ from app.api.routes import (
 )
 from app.api.schemas.common import Problem
 from app.api.traffic import Measure, Traffic
+from app.api.turns import Turns
 from app.fleet.keys import Keyring
 from app.fleet.plant import Plant
 from app.fleet.supervisor import background_work
@@ -92,6 +93,7 @@ def create_app(plant: Plant) -> FastAPI:
         responses=_errors(),
     )
     app.state.plant = plant
+    app.state.turns = Turns()
     # The last one added is the first to see a request.
     app.add_middleware(Guard, keyring, plant.settings)
     app.add_middleware(Normalise)

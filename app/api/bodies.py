@@ -1,18 +1,21 @@
 """Reading a request's body: within its limit, and unpacked."""
 
 import zlib
-from collections.abc import Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import Headers
+from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect
-from starlette.types import Receive
+from starlette.types import Message
 
+from app.api.middleware import TAKES_ROWS
+from app.api.turns import Turns
 from app.errors import InvalidInputError, TooLargeError
 from app.ingest.json_shape import check_shape
-from app.ingest.limits import MOST_UNPACKED_BYTES
+from app.ingest.limits import LARGE_UPLOAD_BYTES, MOST_BODY_BYTES, MOST_UNPACKED_BYTES
 
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 
@@ -30,28 +33,61 @@ class JsonRoute(APIRoute):
         return handle if self.body_field is None else checked
 
 
-async def receive_body(headers: Headers, receive: Receive, limit: int) -> bytes:
-    stated = headers.get("content-length", "")
+@asynccontextmanager
+async def body_of_rows(request: Request) -> AsyncIterator[bytes]:
+    """The body, or its one file, unpacked. A large one has its turn until the block ends."""
+    request.scope[TAKES_ROWS] = True
+    encoding = request.headers.get("content-encoding", "").lower()
+    if encoding not in ("", "identity", "gzip", "x-gzip", "deflate"):
+        raise InvalidInputError("Of the content encodings, only gzip and deflate can be read.")
+    turns: Turns = request.app.state.turns
+    async with AsyncExitStack() as held:
+        body = await _receive(request, lambda: held.enter_context(turns.place()))
+        large = len(body) > LARGE_UPLOAD_BYTES
+        if request.headers.get("content-type", "").startswith("multipart/form-data"):
+            body = await _only_file(request, body)
+        packed = body.startswith(b"\x1f\x8b") or encoding == "deflate"
+        if packed and not large:
+            with suppress(TooLargeError):
+                body, packed = await run_in_threadpool(inflate, body, LARGE_UPLOAD_BYTES), False
+        # A small workbook can unpack to a large one.
+        if large or packed or body.startswith(b"PK\x03\x04"):
+            if not large:
+                held.enter_context(turns.place())
+            await held.enter_async_context(turns.turn())
+        yield await run_in_threadpool(inflate, body) if packed else body
+
+
+async def _receive(request: Request, on_large: Callable[[], object]) -> bytes:
+    too_large = f"The body is over {MOST_BODY_BYTES // 2**20} MB. Send it in parts."
+    stated = request.headers.get("content-length", "")
+    if stated.isdecimal() and int(stated) > MOST_BODY_BYTES:
+        raise TooLargeError(too_large)
     size, chunks, more = 0, [], True
     while more:
-        if size > limit or (stated.isdecimal() and int(stated) > limit):
-            break
-        message = await receive()
+        message = await request.receive()
         if message["type"] == "http.disconnect":
             raise ClientDisconnect
         chunks.append(message.get("body", b""))
-        size, more = size + len(chunks[-1]), message.get("more_body", False)
-    if more or size > limit:
-        raise TooLargeError(f"The body is over {limit // 2**20} MB. Send it in parts.")
+        before, size, more = size, size + len(chunks[-1]), message.get("more_body", False)
+        if size > MOST_BODY_BYTES:
+            raise TooLargeError(too_large)
+        if before <= LARGE_UPLOAD_BYTES < size:
+            on_large()
     return b"".join(chunks)
 
 
-async def unpacked(body: bytes, encoding: str, limit: int = MOST_UNPACKED_BYTES) -> bytes:
-    if encoding.lower() not in ("", "identity", "gzip", "x-gzip", "deflate"):
-        raise InvalidInputError("Of the content encodings, only gzip and deflate can be read.")
-    if body.startswith(b"\x1f\x8b") or encoding.lower() == "deflate":
-        return await run_in_threadpool(inflate, body, limit)
-    return body
+async def _only_file(request: Request, body: bytes) -> bytes:
+    async def replay() -> Message:
+        return {"type": "http.request", "body": body}
+
+    async with Request(request.scope, replay).form(max_files=5, max_fields=20) as form:
+        files = [part for part in form.values() if isinstance(part, UploadFile)]
+        if len(files) != 1 or len(form.multi_items()) != 1:
+            raise InvalidInputError(
+                "Send one file, as `curl -F file=@name.csv`, with options in the URL."
+            )
+        return await files[0].read()
 
 
 def inflate(body: bytes, limit: int = MOST_UNPACKED_BYTES) -> bytes:

@@ -1,20 +1,17 @@
 """Routes that take rows: the body or its file, the options that settle it, and dry runs."""
 
+from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Request
 from pydantic import BaseModel, Field, JsonValue, ValidationError
-from starlette.datastructures import UploadFile
 
-from app.api.bodies import receive_body, unpacked
-from app.api.middleware import TAKES_ROWS
+from app.api.bodies import body_of_rows
 from app.api.problems import as_request_error
 from app.api.schemas.common import Text
-from app.errors import InvalidInputError
 from app.fleet.plant import Plant
 from app.ingest.files.options import Options
-from app.ingest.limits import MOST_BODY_BYTES
 from app.ingest.table import Table, Upload
 
 PREVIEW_ROWS = 5
@@ -53,15 +50,7 @@ class Sent:
         }
 
 
-async def raw_body(request: Request) -> bytes:
-    request.scope[TAKES_ROWS] = True
-    body = await receive_body(request.headers, request.receive, MOST_BODY_BYTES)
-    if request.headers.get("content-type", "").startswith("multipart/form-data"):
-        body = await _only_file(request, body)
-    return await unpacked(body, request.headers.get("content-encoding", ""))
-
-
-async def _sent(request: Request) -> Sent:
+async def _sent(request: Request) -> AsyncIterator[Sent]:
     plant, options, dry_run = request.app.state.plant, Options(), False
     # Checked by hand, so that a gateway's plain post does not pay for eleven absent parameters.
     if request.scope["query_string"]:
@@ -73,25 +62,11 @@ async def _sent(request: Request) -> Sent:
         columns = {field.strip(): heading for field, _, heading in pairs}
         options = Options(**query.model_dump(exclude={"dry_run", "columns"}), columns=columns)
         dry_run = query.dry_run
-    return Sent(
-        plant.rehearsal() if dry_run else plant, Upload(await raw_body(request), options), dry_run
-    )
+    async with body_of_rows(request) as body:
+        yield Sent(plant.rehearsal() if dry_run else plant, Upload(body, options), dry_run)
 
 
-async def _only_file(request: Request, body: bytes) -> bytes:
-    async def replay() -> dict[str, Any]:
-        return {"type": "http.request", "body": body}
-
-    async with Request(request.scope, replay).form(max_files=5, max_fields=20) as form:
-        files = [part for part in form.values() if isinstance(part, UploadFile)]
-        if len(files) != 1 or len(form.multi_items()) != 1:
-            raise InvalidInputError(
-                "Send one file, as `curl -F file=@name.csv`, with options in the URL."
-            )
-        return await files[0].read()
-
-
-Rows = Annotated[Sent, Depends(_sent)]
+Rows = Annotated[Sent, Depends(_sent, scope="function")]
 
 
 def takes_rows(row: type[BaseModel], example: JsonValue, csv: str) -> dict[str, Any]:

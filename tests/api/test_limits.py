@@ -3,7 +3,11 @@
 import gzip
 import io
 import resource
+import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 
 import orjson
 import pytest
@@ -12,7 +16,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from app.errors import TooLargeError
-from app.fleet import jobs
+from app.fleet import intake, jobs
 from app.ingest import limits
 from app.ingest.json_shape import check_shape
 from tests.service import Server
@@ -101,6 +105,45 @@ def test_brackets_inside_strings_are_no_nesting(text, depth):
             check_shape(orjson.dumps(document))
     else:
         check_shape(orjson.dumps(document))
+
+
+@pytest.mark.parametrize("path", ["/readings", "/ingest", "/write"])
+def test_large_uploads_beyond_the_queue_are_refused_while_small_ones_go_on(sqlite_api, path):
+    large = b"[]" + b" " * limits.LARGE_UPLOAD_BYTES
+    with ExitStack() as others:
+        for _ in range(limits.MOST_LARGE_UPLOADS):
+            others.enter_context(sqlite_api.client.app.state.turns.place())
+        for small in (b"[]", packed(b"[]")):
+            sqlite_api.post(path, small)
+        for body in (large, packed(large), workbook(b"")):
+            refusal = sqlite_api.client.post(path, content=body)
+            assert (refusal.status_code, refusal.headers["retry-after"]) == (503, "5")
+            assert "large uploads are under way" in refusal.text
+    sqlite_api.post(path, large)
+
+
+def test_a_large_upload_that_fails_gives_up_its_place_and_its_turn(sqlite_api):
+    large = b"[" + b" " * limits.LARGE_UPLOAD_BYTES
+    for _ in range(limits.MOST_LARGE_UPLOADS + 1):
+        sqlite_api.post("/readings", large, expect=422)
+        sqlite_api.post("/readings", packed(large)[:-9], expect=422)
+
+
+def test_large_uploads_are_worked_on_one_at_a_time(sqlite_api, monkeypatch):
+    at_work, seen, take = [], [], intake.take_table
+
+    def watched(*arguments):
+        at_work.append(1)
+        time.sleep(0.1)
+        seen.append(len(at_work))
+        at_work.pop()
+        return take(*arguments)
+
+    monkeypatch.setattr(intake, "take_table", watched)
+    large = b"[]" + b" " * limits.LARGE_UPLOAD_BYTES
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(partial(sqlite_api.post, "/readings"), [large, packed(large)] * 2))
+    assert seen == [1] * 4
 
 
 def test_settings_and_asset_lists_have_smaller_limits(server):

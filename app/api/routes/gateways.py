@@ -1,14 +1,15 @@
+from contextlib import AsyncExitStack
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.concurrency import run_in_threadpool
 
+from app.api.bodies import body_of_rows
 from app.api.parameters import ThePlant
 from app.api.problems import problem_of
 from app.api.schemas.assets import ReceiptOut
 from app.api.schemas.intake import InfluxResults
-from app.api.uploads import raw_body
 from app.errors import InvalidInputError, WearlineError
 from app.fleet import intake
 from app.fleet.plant import Plant
@@ -19,12 +20,7 @@ router = APIRouter(tags=["Gateways"])
 
 Precision = Annotated[str, Query(description="Of line protocol's timestamps: ns, us, ms or s.")]
 INFLUX_HEADERS = {"X-Influxdb-Version": "1.8.10", "X-Influxdb-Build": "Wearline"}
-_INFLUX_CODES = {
-    401: "unauthorized",
-    403: "forbidden",
-    413: "request too large",
-    503: "unavailable",
-}
+_INFLUX_CODES = {413: "request too large", 503: "unavailable"}
 _LINES = {"schema": {"type": "string"}, "example": "kiln,asset=fan-31 vib_de=2.4,run_hours=18244i"}
 _KEPWARE = {"values": [{"id": "Kiln.Fan31.VibDE", "v": 2.37, "q": True, "t": 1772352000000}]}
 _TAKES_LINES: dict[str, Any] = {"requestBody": {"content": {"text/plain": _LINES}}}
@@ -53,8 +49,8 @@ _REFUSED: dict[int | str, dict[str, Any]] = {
 async def write_lines(plant: ThePlant, request: Request, precision: Precision = "ns") -> Response:
     """InfluxDB line protocol. A line that cannot be used is set aside, and never fails the batch."""
     try:
-        body = await raw_body(request)
-        receipt = await run_in_threadpool(_take_lines, plant, body, precision or "ns")
+        async with body_of_rows(request) as body:
+            receipt = await run_in_threadpool(_take_lines, plant, body, precision or "ns")
     except WearlineError as error:
         return influx_error(error)
     return Response(
@@ -94,11 +90,14 @@ async def ingest(plant: ThePlant, request: Request, precision: Precision = "ns")
 
     Whatever cannot be used is set aside with its reason, and the answer is still 200.
     """
-    try:
-        payload = await run_in_threadpool(read_payload, await raw_body(request), precision)
-    except InvalidInputError as error:
-        payload = Payload([unreadable("(the whole body)", error.message, 1)])
-    return ReceiptOut.model_validate(await run_in_threadpool(intake.take_payload, plant, payload))
+    async with AsyncExitStack() as turn:
+        try:
+            body = await turn.enter_async_context(body_of_rows(request))
+            payload = await run_in_threadpool(read_payload, body, precision)
+        except InvalidInputError as error:
+            payload = Payload([unreadable("(the whole body)", error.message, 1)])
+        receipt = await run_in_threadpool(intake.take_payload, plant, payload)
+    return ReceiptOut.model_validate(receipt)
 
 
 def _take_lines(plant: Plant, body: bytes, precision: str) -> intake.Receipt:
