@@ -11,6 +11,7 @@ from app.prognostics.values import Note
 from app.store import assets as stored_assets
 from app.store import populations
 from app.store.assets import Asset
+from app.store.database import chunks
 from app.store.set_aside import Filter
 
 
@@ -23,7 +24,7 @@ def register(plant: Plant, description: Description) -> Asset:
 
 def register_all(plant: Plant, descriptions: Sequence[Description]) -> Imported:
     """All or none. An asset that is there already, just as described, is a duplicate."""
-    accepted = 0
+    new = []
     with plant.database.write() as transaction:
         names = sorted({description.population for description in descriptions})
         owners = {name: populations.get(transaction, name, lock=True) for name in names}
@@ -31,15 +32,16 @@ def register_all(plant: Plant, descriptions: Sequence[Description]) -> Imported:
         known = {asset.id: assets.description_of(asset) for asset in found}
         for row, description in enumerate(descriptions, 1):
             if description.id not in known:
-                assets.add(transaction, owners[description.population], description, plant.clock())
-                accepted += 1
+                new.append(description)
             if known.setdefault(description.id, description) != description:
                 raise ConflictError(
                     f"Row {row}: asset {description.id!r} exists already, with other values. PATCH "
                     "it, or leave the row out. Nothing was stored.",
                     code="already_exists",
                 )
+        for chunk in chunks(new):
+            assets.add(transaction, owners, chunk, plant.clock())
     notes: tuple[Note, ...] = ()
-    if accepted and (replayed := intake.replay(plant, Filter("unknown_asset")).accepted):
+    if new and (replayed := intake.replay(plant, Filter("unknown_asset")).accepted):
         notes = (Note("replayed", f"{replayed} reading(s) that were set aside are now stored."),)
-    return Imported(accepted, 0, len(descriptions) - accepted, notes)
+    return Imported(len(new), 0, len(descriptions) - len(new), notes)

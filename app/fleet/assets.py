@@ -1,6 +1,6 @@
 """Registering, changing and deleting assets."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -36,29 +36,36 @@ class Description:
 def register(plant: Plant, description: Description) -> Asset:
     with plant.database.write() as transaction:
         population = populations.get(transaction, description.population, lock=True)
-        return add(transaction, population, description, plant.clock())
+        return add(transaction, {population.id: population}, [description], plant.clock())[0]
 
 
 def add(
-    transaction: Transaction, population: Population, description: Description, now: float
-) -> Asset:
-    """The population must be locked."""
-    asset = Asset(
-        description.id,
-        population.id,
-        description.labels,
-        description.usage_per_day,
-        _registration(description, population.unit, now),
-        life=0,
-        age=description.age,
-        ledger=Ledger(Odometer(description.age)),
-        revision=new_stamp(),
-        epoch=new_stamp(),
-    )
-    assets.add(transaction, asset)
-    summary = Summary(asset.id, population.id, population.unit, asset.age, asset.as_of)
-    summaries.add(transaction, asset, summary)
-    return asset
+    transaction: Transaction,
+    owners: Mapping[str, Population],
+    descriptions: Sequence[Description],
+    now: float,
+) -> list[Asset]:
+    """Their populations, `owners`, must be locked."""
+    new = []
+    for description in descriptions:
+        unit = owners[description.population].unit
+        asset = Asset(
+            description.id,
+            description.population,
+            description.labels,
+            description.usage_per_day,
+            _registration(description, unit, now),
+            life=0,
+            age=description.age,
+            ledger=Ledger(Odometer(description.age)),
+            revision=new_stamp(),
+            epoch=new_stamp(),
+        )
+        new.append((asset, Summary(asset.id, asset.population, unit, asset.age, asset.as_of)))
+    added = [asset for asset, _ in new]
+    assets.add(transaction, added)
+    summaries.add(transaction, new)
+    return added
 
 
 def description_of(asset: Asset) -> Description:

@@ -30,6 +30,7 @@ class Worker:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._stopping = threading.Event()
+        self._refreshed_to = ""
         self._alarms: list[threading.Event] = []
         self._threads = [
             # One lane is kept for users' jobs, so that they never queue behind refits alone.
@@ -37,7 +38,7 @@ class Worker:
             self._lane(
                 lambda: jobs.run_next(plant, TASKS, automatic_too=False), IDLE_SECONDS, woken=True
             ),
-            self._lane(lambda: not overview.refresh(plant, seconds=1.0), IDLE_SECONDS),
+            self._lane(self._refresh, IDLE_SECONDS),
             self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
             self._lane(self._tidy, 3_600.0),
         ]
@@ -72,6 +73,10 @@ class Worker:
                         alarm.clear()
 
         return threading.Thread(target=loop, daemon=True)
+
+    def _refresh(self) -> bool:
+        self._refreshed_to = overview.refresh(self._plant, self._refreshed_to)
+        return bool(self._refreshed_to)
 
     def _tidy(self) -> bool:
         with self._plant.database.write() as transaction:

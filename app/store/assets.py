@@ -84,18 +84,17 @@ def unknown(asset_id: str) -> NotFoundError:
     )
 
 
-def add(transaction: Transaction, asset: Asset) -> None:
-    values = {
-        "id": asset.id,
-        **_description(asset),
-        **dict(zip(_STATE, _state(asset), strict=True)),
-    }
+def add(transaction: Transaction, new: Sequence[Asset]) -> None:
+    rows = [
+        {"id": asset.id, **_description(asset), **dict(zip(_STATE, _state(asset), strict=True))}
+        for asset in new
+    ]
     try:
-        transaction.execute(insert(assets), values)
+        transaction.execute(insert(assets), rows)
     except exc.IntegrityError:
+        which = f"Asset {new[0].id!r}" if len(new) == 1 else "One of these assets"
         raise ConflictError(
-            f"Asset {asset.id!r} exists already. Choose another id, or PATCH that one.",
-            code="already_exists",
+            f"{which} exists already. Choose another id, or PATCH that one.", code="already_exists"
         ) from None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
-from sqlalchemy import func, insert, select, update
+from sqlalchemy import func, select, update
 
 from app.store import direct
 from app.store.assets import Asset
@@ -54,10 +54,11 @@ class Announced:
 
 @dataclass(frozen=True, slots=True)
 class Stored:
-    """A summary as it stands, with the revision of the asset that it was made from."""
+    """A summary as it stands, with the asset's `revision` that it was made from, and `latest`."""
 
     summary: Summary
     revision: int
+    latest: int
     announced: Announced
 
 
@@ -88,6 +89,7 @@ class Renewal:
 
 
 _RANKED = ("population_id", "rank", "due_at", "margin", "revision", "content")
+_ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.marks(7)})"
 _SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
 _SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
 
@@ -100,20 +102,24 @@ def due(transaction: Transaction, now: float, limit: int, after: str = "") -> li
     return list(transaction.scalars(query.order_by(name).limit(limit)))
 
 
-def add(transaction: Transaction, asset: Asset, summary: Summary) -> None:
-    values = dict(zip(_RANKED, _ranked(asset, summary), strict=True))
-    transaction.execute(insert(summaries), {"asset_id": asset.id, **values})
+def add(transaction: Transaction, new: Sequence[tuple[Asset, Summary]]) -> None:
+    direct.for_each(transaction, _ADD, [(*_ranked(asset, x), asset.id) for asset, x in new])
 
 
 def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored]:
     """The summaries of those assets that exist, which are held until the transaction ends."""
-    held = select(assets.c.id).where(assets.c.id.in_(asset_ids)).order_by(assets.c.id)
-    found = list(transaction.scalars(held.with_for_update()))
+    held = select(assets.c.id, assets.c.revision).where(assets.c.id.in_(asset_ids))
+    latest = {x.id: x.revision for x in transaction.execute(held.order_by("id").with_for_update())}
     # A statement of its own, to see what the lock's last holder wrote.
     query = select(_column.asset_id, _column.content, _column.revision, _column.announced)
-    rows = transaction.execute(query.where(_column.asset_id.in_(found)))
+    rows = transaction.execute(query.where(_column.asset_id.in_(latest)))
     return {
-        name: Stored(Summary(**orjson.loads(content)), revision, Announced(**orjson.loads(told)))
+        name: Stored(
+            Summary(**orjson.loads(content)),
+            revision,
+            latest[name],
+            Announced(**orjson.loads(told)),
+        )
         for name, content, revision, told in rows
     }
 

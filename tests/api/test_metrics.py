@@ -27,7 +27,7 @@ def fill(api):
         api.asset(name, age=age)
     api.population("bare")
     api.asset("no-model", "bare")
-    overview.refresh(api.plant, 30)
+    overview.refresh(api.plant, "")
 
 
 def scrape(api, query=""):

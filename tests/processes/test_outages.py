@@ -70,6 +70,7 @@ def test_a_full_disk_gives_503_until_there_is_room(sqlite_url):
         for step in (2, 3, 4):
             assert_unavailable(server, "POST", "/readings", batch(step))
         assert server.get(f"/assets/{ASSETS[0]}/rul")["age"] == 0.25
+        assert len(server.get("/fleet")) == len(ASSETS)
 
         for process in processes:
             resource.prlimit(process, resource.RLIMIT_FSIZE, room)
