@@ -42,28 +42,34 @@ class Receipt:
 
 def take_table(plant: Plant, table: Table, idempotency_key: str | None = None) -> Receipt:
     """A row that is malformed is only rejected: the sender is told, and can send it again."""
+    good, bad = rows.readings(table, plant.clock())
+    return _take_sifted(plant, good, bad, table.tag_values, idempotency_key)
+
+
+def take_payload(plant: Plant, payload: Payload) -> Receipt:
+    """A gateway does not read the answer, so even what is malformed is set aside."""
+    good, bad = rows.readings(Table(payload.rows, ReadAs("json")), plant.clock())
+    malformed = [unreadable(payload.rows[x.row - 1], x.reason, x.row) for x in bad if not x.reading]
+    unusable = [each for each in bad if each.reading]
+    return _take_sifted(plant, good, unusable, [*payload.values, *malformed], None)
+
+
+def _take_sifted(
+    plant: Plant,
+    good: Sequence[Reading],
+    bad: Sequence[Rejection],
+    values: Sequence[TagValue],
+    key: str | None,
+) -> Receipt:
     now = plant.clock()
-    good, bad = rows.readings(table, now)
     held = [Held(x.reading, x.code, x.reason, x.reading.asset, now) for x in bad if x.reading]
     with plant.database.write() as transaction:
-        receipt = _take(
-            plant, transaction, good, [(x, now) for x in table.tag_values], held, idempotency_key
-        )
+        receipt = _take(plant, transaction, good, [(x, now) for x in values], held, key)
     receipt.rejected += [each for each in bad if each.reading is None]
     receipt.rejected.sort(key=lambda rejection: rejection.row)
     receipt.rejected_count = len(receipt.rejected)
     del receipt.rejected[MOST_LISTED_REJECTIONS:]
     return receipt
-
-
-def take_payload(plant: Plant, payload: Payload) -> Receipt:
-    """A gateway does not read the answer, so even what is malformed is set aside."""
-    table = Table(payload.rows, ReadAs("json"))
-    malformed = [each for each in rows.readings(table, plant.clock())[1] if each.reading is None]
-    values = [unreadable(payload.rows[x.row - 1], x.reason, x.row) for x in malformed]
-    skipped = {each.row for each in malformed}
-    usable = [row for place, row in enumerate(payload.rows, 1) if place not in skipped]
-    return take_table(plant, Table(usable, table.read_as, [*payload.values, *values]))
 
 
 def replay(plant: Plant, wanted: Filter, *, use_arrival_time: bool = False) -> Receipt:
@@ -131,7 +137,7 @@ def _take(
     stored = recording.store(transaction, found, usable, now, key)
 
     set_aside.remove(transaction, retried)
-    lost = set_aside.add(transaction, held, plant.settings.set_aside_limit)
+    lost = set_aside.add(transaction, held, plant.settings.set_aside_limit, key)
     rejected = [Rejection(each.item.row, _reason(each), each.code) for each in held]
     receipt = Receipt(stored.accepted, stored.duplicates, len(held), rejected)
     if lost:

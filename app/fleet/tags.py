@@ -15,6 +15,7 @@ from app.store.set_aside import Cause, Filter, Held
 
 MOST_RULES = 200_000
 MOST_PATTERNS = 1_000
+MOST_CAUSES = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,11 +71,11 @@ def held(plant: Plant, wanted: Filter, window: Window) -> Page[Held]:
         return set_aside.page(transaction, wanted, window)
 
 
-def backlog(plant: Plant, most_causes: int = 500) -> Backlog:
+def backlog(plant: Plant) -> Backlog:
     with plant.database.read() as transaction:
         count, limit = counters.read(transaction, "set_aside"), plant.settings.set_aside_limit
         dropped = counters.read(transaction, "set_aside_dropped")
-        causes = set_aside.causes(transaction, most_causes) if most_causes else []
+        causes = set_aside.causes(transaction, MOST_CAUSES)
     return Backlog(count, limit, count >= limit, dropped, causes)
 
 

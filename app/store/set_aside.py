@@ -10,7 +10,17 @@ from sqlalchemy import ColumnElement, delete, func, insert, select
 from app.ingest.gateways.values import TagValue
 from app.ingest.rows import Reading
 from app.store import counters
-from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, fields_of, paged
+from app.store.database import (
+    AnyRow,
+    Page,
+    Transaction,
+    Window,
+    chunks,
+    dump,
+    fields_of,
+    new_stamp,
+    paged,
+)
 from app.store.tables import set_aside
 
 _column = set_aside.c
@@ -46,12 +56,15 @@ class Cause:
     reason: str
 
 
-def add(transaction: Transaction, new: Sequence[Held], capacity: int) -> int:
-    """Store each once. When full, what cannot be mended gives way first. Return how many are lost."""
+def add(transaction: Transaction, new: Sequence[Held], capacity: int, key: str | None) -> int:
+    """Store each once. When full, what cannot be mended gives way first. Return how many are lost.
+
+    `key` is the request's Idempotency-Key.
+    """
     if not new:
         return 0
     count = counters.add(transaction, "set_aside", 0)
-    rows = {row["digest"]: row for row in map(_columns, new)}
+    rows = {row["digest"]: row for row in (_columns(held, key) for held in new)}
     for chunk in chunks(list(rows)):
         for digest in transaction.scalars(select(_column.digest).where(_column.digest.in_(chunk))):
             del rows[digest]
@@ -121,12 +134,22 @@ def _conditions(wanted: Filter) -> list[ColumnElement[bool]]:
     ]
 
 
-def _columns(held: Held) -> dict[str, object]:
+def _occasion(held: Held, key: str | None) -> str:
+    """What tells an undated item from the next one like it, where each of them counts."""
+    item = held.item
+    if item.time is not None or held.code == "unreadable":
+        return ""
+    if isinstance(item, TagValue):
+        return str(held.received_at)
+    if item.added is None and item.running is None:
+        return ""
+    return str(new_stamp()) if key is None else f"{key}.{item.row}"
+
+
+def _columns(held: Held, key: str | None) -> dict[str, object]:
     item = held.item
     content = dump(fields_of(item) | {"row": 1})
-    # An undated value is told from the next one like it by when it came.
-    undated = isinstance(item, TagValue) and item.time is None and held.code != "unreadable"
-    identity = f"{content}{held.received_at if undated else ''}"
+    identity = content + _occasion(held, key)
     return {
         "digest": blake2b(identity.encode(), digest_size=12).hexdigest(),
         "code": held.code,

@@ -124,6 +124,22 @@ def test_rows_for_an_unknown_asset_are_rejected_kept_and_replayed(api):
     assert api.asset("late")["age"] == 5
 
 
+def test_equal_increments_for_an_unknown_asset_each_count_unless_they_are_a_retry(api):
+    shift = {"asset": "later", "added": 8}
+    api.post("/readings", [shift, shift])
+    for _ in range(2):
+        api.post("/readings", [shift, shift], headers={"Idempotency-Key": "monday"})
+    api.post("/ingest", [shift])
+    assert api.post("/set-aside/replay")["set_aside"] == 5
+    api.population("late")
+    assert api.asset("later", "late")["age"] == 40
+
+
+def test_a_gateways_rejected_rows_keep_their_numbers(api):
+    rows = [{"asset": "nobody"}, {"asset": "nobody", "age": 1}]
+    assert [each["row"] for each in api.post("/ingest", rows)["rejected"]] == [1, 2]
+
+
 def test_a_full_store_gives_up_what_cannot_be_mended_first_and_says_so(database_url):
     with in_process(database_url, set_aside_limit=3) as api:
         api.post("/ingest", "junk\nm a=1 1791959400000000000\nm b=1 1791959400000000000")
