@@ -18,7 +18,7 @@ def compare(old: Stored, new: Summary, life: int, now: float) -> tuple[list[NewE
     same_component = told.life == life
 
     def add(kind: EventType, message: str, facts: Facts) -> None:
-        common: Facts = {"life": life, "age": new.age, "unit": new.unit, "rul": new.rul}
+        common: Facts = {"life": life + 1, "age": new.age, "unit": new.unit, "rul": new.rul}
         data = common | {"status": new.status} | facts
         events.append(NewEvent(kind, now, new.asset, new.population, message, data))
 

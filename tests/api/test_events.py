@@ -49,7 +49,7 @@ def test_a_change_is_told_once_and_again_for_the_next_component(api, start):
     api.post("/assets/a/usage", {"age": 2000})
     statuses = [each["data"]["status"] for each in told(api, "status_changed")]
     assert statuses == ["alarm", "nominal", "alarm"]
-    assert [each["data"]["life"] for each in told(api, "replacement_due")] == [1, 0]
+    assert [each["data"]["life"] for each in told(api, "replacement_due")] == [2, 1]
 
 
 def test_dates_fall_due_when_only_time_has_passed(api, start):
