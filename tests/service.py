@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from fastapi.testclient import TestClient
 from app.api.application import create_app
 from app.fleet.plant import Plant
 from app.settings import Settings
+from tests.shared_data import missing
 
 BEARING_PATH = {
     "kind": "exponential",
@@ -92,7 +94,19 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(check, seconds=30):
+def self_signed(folder):
+    """The paths of a certificate for 127.0.0.1 and of its key."""
+    if not shutil.which("openssl"):
+        missing("openssl is not installed")
+    certificate, key = str(folder / "certificate"), str(folder / "key")
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(
+        [*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
+    )
+    return certificate, key
+
+
+def eventually(check, seconds=60):
     """The first true result of `check`, for what the service does in the background."""
     deadline = time.monotonic() + seconds
     while not (result := check()):

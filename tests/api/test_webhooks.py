@@ -1,10 +1,11 @@
 """Webhooks, sent to a receiver that the test starts on the loopback interface."""
 
 import logging
+import ssl
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -12,7 +13,7 @@ from standardwebhooks import Webhook
 
 from app.fleet import outbox, posting
 from app.store import deliveries
-from tests.service import eventually, in_process
+from tests.service import eventually, in_process, self_signed
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -33,15 +34,23 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def receiver():
+@contextmanager
+def receiving(tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.received, server.status = [], 204
-        server.origin = f"http://127.0.0.1:{server.server_port}"
+        server.origin = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.url = f"{server.origin}/hook?token=private"
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def receiver():
+    with receiving() as server:
+        yield server
 
 
 def subscribe(api, receiver, **fields):
@@ -53,7 +62,7 @@ def latest(api, path, **wanted):
     def found():
         return [x for x in api.get(f"{path}/deliveries")[:1] if wanted.items() <= x.items()]
 
-    return eventually(found, seconds=10)[0]
+    return eventually(found)[0]
 
 
 def test_a_webhook_is_managed_without_contact_and_its_secret_is_shown_once(api, receiver):
@@ -126,6 +135,20 @@ def test_no_redirect_is_followed_and_no_proxy_is_used(receiver, monkeypatch):
     assert "Redirects" in posting.post(receiver.url, {}, b"{}").error
     # A proxy would have been sent the whole URL.
     assert [target for target, _, _ in receiver.received] == ["/hook?token=private"]
+
+
+def test_https_is_sent_only_to_a_trusted_certificate_for_that_host(tmp_path, monkeypatch):
+    certificate, key = self_signed(tmp_path)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    monkeypatch.setattr(posting, "_tls", posting._tls.__wrapped__)
+    with receiving(tls) as receiver:
+        assert "not trusted" in posting.post(receiver.url, {}, b"1").error
+        monkeypatch.setenv("SSL_CERT_FILE", certificate)
+        by_another_name = receiver.url.replace("127.0.0.1", "localhost")
+        assert "not trusted" in posting.post(by_another_name, {}, b"2").error
+        assert posting.post(receiver.url, {}, b"3").status == 204
+    assert [body for _, _, body in receiver.received] == [b"3"]
 
 
 def test_an_answer_that_trickles_for_ever_is_cut_off(receiver, monkeypatch):

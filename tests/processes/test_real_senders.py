@@ -12,7 +12,7 @@ from contextlib import ExitStack
 import pytest
 from paho.mqtt import publish
 
-from tests.service import Server, eventually
+from tests.service import Server, eventually, self_signed
 from tests.shared_data import missing
 
 START = 1_770_000_000
@@ -124,13 +124,9 @@ def test_replicas_share_the_subscription(tmp_path, port):
 
 
 def test_tls_and_credentials(sqlite_url, tmp_path, port):
-    key, certificate, passwords = (str(tmp_path / name) for name in ("key", "certificate", "users"))
+    (certificate, key), passwords = self_signed(tmp_path), str(tmp_path / "users")
     rules = f"certfile {certificate}\nkeyfile {key}\npassword_file {passwords}"
     broker = Broker(tmp_path, port, rules)
-    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        [*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
-    )
     subprocess.run(["mosquitto_passwd", "-c", "-b", passwords, "plant", "p@ss"], check=True)
     settings = {"WEARLINE_MQTT_URL": f"mqtts://plant:p%40ss@127.0.0.1:{broker.port}"}
     with (

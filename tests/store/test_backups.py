@@ -10,8 +10,10 @@ import pytest
 from sqlalchemy import MetaData, insert, select
 
 from app.errors import ConflictError, InvalidInputError, NotFoundError, UnavailableError
+from app.fleet import keys
 from app.store import backup_file, backups, schema
 from app.store.database import Database
+from app.store.keys import KeyScope
 from app.store.tables import metadata
 from tests.service import BEARING_PATH, BEARING_SAMPLES, Server, eventually, in_process
 
@@ -125,6 +127,19 @@ def test_a_plant_moves_to_another_database_and_back_whole(saved, database_url, t
         assert forecast(api) == expected
         api.post("/assets/a/replacements", {"failed": True})
     assert len(contents(database_url)["components"]) == 2
+
+
+def test_a_restored_plant_is_locked_by_the_keys_of_its_backup(database_url, tmp_path):
+    source, file = f"sqlite:///{tmp_path / 'source.db'}", tmp_path / "backup.db"
+    with in_process(source) as api:
+        (_, kept), (old, revoked) = (keys.create(api.plant, x, [KeyScope.READ]) for x in "ab")
+        keys.revoke(api.plant, old.id)
+    run(backups.back_up, source, file)
+    run(backups.restore, database_url, file)
+    with in_process(database_url) as api:
+        api.get("/fleet", expect=401)
+        api.get("/fleet", headers={"X-API-Key": revoked}, expect=401)
+        assert api.get("/fleet", headers={"X-API-Key": kept}) == []
 
 
 def test_a_refused_or_failed_restore_changes_nothing(saved, database_url, tmp_path):
