@@ -58,7 +58,8 @@ class Block:
             self._over_cases(shared, {name: x[first : first + step] for name, x in members.items()})
             for first in range(0, max(size, 1), step)
         )
-        return np.clip(np.concatenate(list(batches)), 0.0, 1.0)
+        total: Floats = np.concatenate(list(batches))
+        return np.clip(total, 0.0, 1.0)
 
     def _over_cases(self, shared: list[str], members: Mapping[str, Floats]) -> Floats:
         # Given whether each shared member works, the blocks are independent again. Those cases lie
@@ -139,7 +140,7 @@ class SystemLife(ResidualLife):
     def __init__(self, block: Block, lives: Mapping[str, ResidualLife]) -> None:
         self._block, self._lives = block, {name: lives[name] for name in block.places()}
         marks = np.concatenate([life.quantiles(_GRID_LEVELS) for life in self._lives.values()])
-        marks = marks[(marks > 0) & (marks < 1e150)]
+        marks = marks[(marks > 1e-300) & (marks < 1e150)]
         first, last = (marks.min() / 10, marks.max() * 10) if marks.size else (1.0, 2.0)
         self._grid: Floats = np.append(0.0, np.geomspace(float(first), float(last), 200))
         self._failed = np.maximum.accumulate(1 - self.survival(self._grid))

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from app.prognostics.systems import Block
+from app.prognostics.life import given_life_model
+from app.prognostics.systems import Block, SystemLife
 
 NAMES = "abcdef"
 
@@ -33,3 +34,12 @@ def test_half_of_200_places_with_six_shared_members_is_a_sum_of_two_binomials():
     expected = stats.binom.pmf(twice, 6, chance) * stats.binom.sf(99 - 2 * twice, 188, chance)
     found = Block(100, (*names, *names[:6])).reliability(dict.fromkeys(names, chance))
     assert found == pytest.approx(expected.sum(axis=0))
+
+
+def test_a_member_whose_earliest_failures_underflow_leaves_the_system_a_life():
+    lives = {
+        name: given_life_model("weibull", {"shape": 1, "scale": scale}).model.residual(0.0)
+        for name, scale in (("a", 1e-314), ("b", 100))
+    }
+    median = SystemLife(Block(1, ("a", "b")), lives).quantile(0.5)
+    assert median == pytest.approx(100 * np.log(2), rel=1e-4)

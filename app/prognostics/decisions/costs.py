@@ -122,9 +122,10 @@ class OrderCost:
             integrals[-1],
         )
         wait = np.maximum(self.lead_time - (delivered - ordered), 0.0)
-        cost = self.shortage_cost * wait + self.holding_cost * np.maximum(used - delivered, 0.0)
+        held = np.maximum(used - delivered, 0.0)
         # A cycle of no length has no wait and no holding either.
-        rates: Floats = cost / (wait + max(self.age + used, 1e-300))
+        cycle = wait + max(self.age + used, 1e-300)
+        rates: Floats = self.shortage_cost * (wait / cycle) + self.holding_cost * (held / cycle)
         return rates
 
 

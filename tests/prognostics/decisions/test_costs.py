@@ -122,6 +122,12 @@ def test_the_order_for_a_part_run_to_failure_agrees_with_quadrature():
     )
 
 
+def test_an_order_has_a_finite_cost_rate_where_a_cycles_cost_would_overflow():
+    plain = optimal_order(Weibull(1, 3), None, 0.1, 1, 5)
+    vast = optimal_order(Weibull(1e240, 3), None, 1e239, 1e99, 5e99)
+    assert vast.cost_rate == pytest.approx(1e99 * plain.cost_rate)
+
+
 def test_a_life_known_exactly_is_replaced_just_before_it_ends():
     optimum = optimal_replacement(Curve(lambda time: 1.0 * (np.asarray(time) < 50)), 1, 10)
     assert 49.5 < optimum.after < 50
