@@ -17,6 +17,7 @@ from app.errors import InvalidInputError, TooLargeError
 from app.ingest.json_shape import check_shape
 from app.ingest.limits import LARGE_UPLOAD_BYTES, MOST_BODY_BYTES, MOST_UNPACKED_BYTES
 
+BROKEN_GZIP = "invalid_gzip"
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 
 
@@ -99,12 +100,12 @@ def inflate(body: bytes, limit: int = MOST_UNPACKED_BYTES) -> bytes:
             parts.append(stream.decompress(body, room + 1))
         except zlib.error as error:
             raise InvalidInputError(
-                f"The body is not valid gzip ({error}). Send it again."
+                f"The body is not valid gzip ({error}). Send it again.", code=BROKEN_GZIP
             ) from None
         room -= max(len(parts[-1]), 65_536)
         if room < 0:
             raise TooLargeError(f"The body unpacks to over {limit // 2**20} MB. Send it in parts.")
         if not stream.eof:
-            raise InvalidInputError("The gzip body is cut short. Send it again.")
+            raise InvalidInputError("The gzip body is cut short. Send it again.", code=BROKEN_GZIP)
         body = stream.unused_data
     return b"".join(parts)

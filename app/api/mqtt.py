@@ -128,7 +128,8 @@ class Subscriber:
 
     def _commit(self, payloads: list[Payload]) -> bool:
         values = [value for payload in payloads for value in payload.values]
-        whole = Payload(values, [row for payload in payloads for row in payload.rows])
+        rows = (row for payload in payloads for row in payload.rows.values())
+        whole = Payload(values, dict(enumerate(rows, 1)))
         while not self._stopping.is_set():
             try:
                 intake.take_payload(self._plant, whole)

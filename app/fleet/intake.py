@@ -48,8 +48,9 @@ def take_table(plant: Plant, table: Table, idempotency_key: str | None = None) -
 
 def take_payload(plant: Plant, payload: Payload) -> Receipt:
     """A gateway does not read the answer, so even what is malformed is set aside."""
-    good, bad = rows.readings(Table(payload.rows, ReadAs("json")), plant.clock())
-    malformed = [unreadable(payload.rows[x.row - 1], x.reason, x.row) for x in bad if not x.reading]
+    table = Table([*payload.rows.values()], ReadAs("json"), places=[*payload.rows])
+    good, bad = rows.readings(table, plant.clock())
+    malformed = [unreadable(payload.rows[x.row], x.reason, x.row) for x in bad if not x.reading]
     unusable = [each for each in bad if each.reading]
     return _take_sifted(plant, good, unusable, [*payload.values, *malformed], None)
 

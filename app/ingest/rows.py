@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import TypeVar
 
 from app.errors import InvalidInputError
@@ -86,7 +87,7 @@ class _UnusableError(InvalidInputError):
 def sift(table: Table, parse: Callable[[Row, int], Parsed]) -> tuple[list[Parsed], list[Rejection]]:
     """The rows that can be read, and why each of the others cannot."""
     good, bad = [], []
-    for place, row in enumerate(table.rows, 1):
+    for place, row in zip(table.places or count(1), table.rows, strict=False):
         try:
             if isinstance(row, InvalidInputError):
                 raise row

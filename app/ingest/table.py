@@ -25,12 +25,14 @@ class Table:
 
     A row that cannot be read is kept as it came, or as its error, so that it can be refused alone.
     A historian's export names tags and no assets, and gives `tag_values` in place of rows.
+    `places` numbers rows that came among other things.
     """
 
     rows: list[object]
     read_as: ReadAs
     tag_values: list[TagValue] = field(default_factory=list)
     single: bool = False
+    places: list[int] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -136,8 +136,15 @@ def test_equal_increments_for_an_unknown_asset_each_count_unless_they_are_a_retr
 
 
 def test_a_gateways_rejected_rows_keep_their_numbers(api):
-    rows = [{"asset": "nobody"}, {"asset": "nobody", "age": 1}]
-    assert [each["row"] for each in api.post("/ingest", rows)["rejected"]] == [1, 2]
+    rows = [{"other": 1}, {"asset": "nobody"}, {"other": 2}, {"asset": "nobody", "age": 1}]
+    assert [each["row"] for each in api.post("/ingest", rows)["rejected"]] == [1, 2, 3, 4]
+
+
+def test_a_senders_wrong_setting_is_refused_so_that_no_batch_is_lost_unseen(api):
+    line = "m,asset=fan-31 x=1"
+    assert "precision" in api.post("/ingest?precision=x", line, expect=422)["detail"]
+    api.post("/ingest", line, headers={"Content-Encoding": "zstd"}, expect=422)
+    assert aside(api) == []
 
 
 def test_a_full_store_gives_up_what_cannot_be_mended_first_and_says_so(database_url):

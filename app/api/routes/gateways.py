@@ -5,7 +5,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import body_of_rows
+from app.api.bodies import BROKEN_GZIP, body_of_rows
 from app.api.parameters import ThePlant
 from app.api.problems import problem_of
 from app.api.schemas.assets import ReceiptOut
@@ -88,13 +88,16 @@ async def query(response: Response) -> InfluxResults:
 async def ingest(plant: ThePlant, request: Request, precision: Precision = "ns") -> ReceiptOut:
     """Telegraf JSON, Kepware JSON, OPC UA PubSub JSON, line protocol, or rows as for /readings.
 
-    Whatever cannot be used is set aside with its reason, and the answer is still 200.
+    Whatever cannot be used is set aside with its reason, and the answer is still 200. An unknown
+    `precision` or content encoding is refused.
     """
     async with AsyncExitStack() as turn:
         try:
             body = await turn.enter_async_context(body_of_rows(request))
             payload = await run_in_threadpool(read_payload, body, precision)
         except InvalidInputError as error:
+            if error.code != BROKEN_GZIP:
+                raise  # the sender's settings are wrong, and every batch would be lost unseen
             payload = Payload([unreadable("(the whole body)", error.message, 1)])
         receipt = await run_in_threadpool(intake.take_payload, plant, payload)
     return ReceiptOut.model_validate(receipt)

@@ -16,10 +16,10 @@ _UNKNOWN = "it is not Telegraf, Kepware or OPC UA JSON, nor a row with an asset"
 
 @dataclass(frozen=True, slots=True)
 class Payload:
-    """`rows` are in Wearline's own form, as /readings takes them."""
+    """`rows` are in Wearline's own form, as /readings takes them, by their places."""
 
     values: list[TagValue]
-    rows: list[object] = field(default_factory=list)
+    rows: dict[int, object] = field(default_factory=dict)
 
 
 def read_lines(body: bytes, precision: str = "ns") -> Payload:
@@ -41,7 +41,7 @@ def read_payload(body: bytes, precision: str = "ns") -> Payload:
             each for each in _FORMATS if isinstance(message, dict) and each.recognises(message)
         ]
         if isinstance(message, dict) and "asset" in message:
-            payload.rows.append(message)
+            payload.rows[row] = message
         elif known:
             payload.values.extend(_bounded(known[0].values_of(message, row)))
         else:
