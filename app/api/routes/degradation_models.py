@@ -8,7 +8,7 @@ from app.api.schemas.degradation_models import DegradationFitIn, DegradationMode
 from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
 from app.errors import ConflictError
 from app.fleet import fitting, models
-from app.prognostics.degradation import DegradationFitRequest, PathParameters, PathSpecification
+from app.prognostics.degradation import DegradationFitRequest
 
 router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], route_class=JsonRoute)
 
@@ -16,19 +16,7 @@ router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], rout
 @router.put("/degradation-model")
 def give_path_model(plant: ThePlant, id: PopulationId, body: PathModelIn) -> DegradationModelOut:
     """Give a path model whose population parameters are taken as known."""
-    parameters = PathParameters(**body.parameters.model_dump())
-    specification = PathSpecification(
-        body.kind,
-        body.signal,
-        body.threshold,
-        parameters,
-        body.crossing,
-        body.direction,
-        body.threshold_sd,
-        body.onset_level,
-        body.run_in,
-    )
-    return DegradationModelOut.of(models.give_path_model(plant, id, specification))
+    return DegradationModelOut.of(models.give_path_model(plant, id, body.specification()))
 
 
 @router.post("/degradation-model/fit", response_model=DegradationModelOut, responses=MAY_BE_A_JOB)

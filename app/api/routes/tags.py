@@ -9,7 +9,7 @@ from app.api.schemas.intake import (
     RULE_EXAMPLE,
     BacklogOut,
     HeldOut,
-    ReplayOut,
+    RetriedOut,
     TagRuleIn,
     TagRuleOut,
 )
@@ -85,9 +85,11 @@ def replay_set_aside(
     plant: ThePlant,
     wanted: Wanted,
     use_arrival_time: Annotated[bool, Query(description="In place of an impossible time.")] = False,
-) -> ReplayOut:
+) -> RetriedOut:
     """Try again what was set aside. A new rule or asset does this by itself."""
-    return ReplayOut.model_validate(intake.replay(plant, wanted, use_arrival_time=use_arrival_time))
+    return RetriedOut.model_validate(
+        intake.replay(plant, wanted, use_arrival_time=use_arrival_time)
+    )
 
 
 @router.delete("/set-aside", status_code=204)

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.api.schemas.backtests import ReportCardOut
 from app.api.schemas.common import Amount, Body, Finite, Name, Number, Positive, example
 from app.api.schemas.versions import VersionOut
-from app.prognostics.degradation import KINDS
+from app.prognostics.degradation import KINDS, PathParameters, PathSpecification
 
 if TYPE_CHECKING:
     Kind = str
@@ -59,6 +59,10 @@ class PathModelIn(Body):
     threshold_sd: Amount = Field(0, description="How much the level at failure scatters.")
     onset_level: Number | None = Field(None, description="Until the signal passes it, age speaks.")
     run_in: Amount = Field(0, description="The age before which onset is not looked for.")
+
+    def specification(self) -> PathSpecification:
+        parameters = PathParameters(**dict(self.parameters))
+        return PathSpecification(**self.model_dump(exclude={"parameters"}), parameters=parameters)
 
 
 class DegradationFitIn(Body):

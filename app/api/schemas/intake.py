@@ -82,7 +82,7 @@ class BacklogOut(Answer):
     causes: list[CauseOut] = Field(description="The 500 commonest.")
 
 
-class ReplayOut(Answer):
+class RetriedOut(Answer):
     model_config = example({"accepted": 120, "duplicates": 0, "set_aside": 3})
     accepted: int
     duplicates: int

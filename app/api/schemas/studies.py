@@ -7,7 +7,6 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from app.api.schemas.common import Amount, Body, Flag, Name, Positive, Probability, example
 from app.api.schemas.degradation_models import PathModelIn
 from app.api.schemas.populations import Rule
-from app.prognostics.degradation import PathParameters, PathSpecification
 from app.prognostics.simulation import HealthIndexStudy, LineStudy, sampling
 from app.prognostics.simulation.health_index import Forecast
 from app.prognostics.simulation.line_study import GivenLife, LineForecast, LinePolicy, Spares
@@ -191,7 +190,7 @@ class LineStudyIn(Body):
             policies=tuple(LinePolicy(**dict(each)) for each in self.policies),
             horizon=self.horizon,
             life=GivenLife(**dict(self.life)) if self.life else None,
-            signal=_specification(self.signal) if self.signal else None,
+            signal=self.signal.specification() if self.signal else None,
             sample_interval=self.sample_interval,
             spares=Spares(**dict(self.spares)) if self.spares else None,
             stop_together=self.stop_together,
@@ -199,11 +198,6 @@ class LineStudyIn(Body):
             replications=self.replications,
             seed=self.seed,
         )
-
-
-def _specification(signal: PathModelIn) -> PathSpecification:
-    parameters = PathParameters(**dict(signal.parameters))
-    return PathSpecification(**signal.model_dump(exclude={"parameters"}), parameters=parameters)
 
 
 StudyIn = Annotated[HealthIndexStudyIn | LineStudyIn, Field(discriminator="kind")]
