@@ -28,7 +28,7 @@ _ENDED = Note(
 
 @dataclass(frozen=True, slots=True)
 class Corrected:
-    """A prediction, and what the error model that serves now makes of it."""
+    """A prediction, and what the error model that serves now makes of it. `life` counts from 1."""
 
     asset: str
     life: int
@@ -149,7 +149,7 @@ def _corrected(knowledge: Knowledge, asset: Asset, each: Prediction) -> Correcte
     else:
         mean, sd = knowledge.error.failure_age(each.age, each.failure_age)
     until = external.last_valid_age(each, knowledge.population.policy)
-    said = (each.life, each.age, each.time, each.failure_age)
+    said = (each.life + 1, each.age, each.time, each.failure_age)
     return Corrected(asset.id, *said, until, mean, sd, tuple(notes))
 
 

@@ -97,6 +97,15 @@ def test_predictions_become_past_ones_when_the_part_fails(api):
     assert api.get("/assets/a/rul")["basis"] == "external"
 
 
+def test_a_predictions_life_is_numbered_as_its_assets_is(api):
+    prepare(api)
+    assert predict(api)["life"] == api.get("/assets/a")["life"] == 1
+    api.post("/assets/a/replacements", {"failed": True, "age": 600})
+    assert predict(api)["life"] == api.get("/assets/a")["life"] == 2
+    api.delete("/assets/a/predictions?life=1")
+    assert [each["life"] for each in api.get("/assets/a/predictions")] == [2]
+
+
 def test_a_prediction_with_only_a_time_takes_the_age_at_that_time(sqlite_api):
     prepare(sqlite_api)
     days = [{"asset": "a", "age": 100 * x, "time": f"2024-01-0{x}T00:00:00Z"} for x in (1, 3)]

@@ -143,8 +143,8 @@ def delete_predictions(
         float | None, Query(ge=0, le=1e100, description="Only the one made at this age.")
     ] = None,
     life: Annotated[
-        int | None, Query(ge=0, le=2**31 - 1, description="Of an earlier component, from 0.")
+        int | None, Query(ge=1, le=2**31 - 1, description="Of an earlier component, from 1.")
     ] = None,
 ) -> None:
     """Delete the running component's predictions, or one of them."""
-    predictions.delete(plant, id, life, age)
+    predictions.delete(plant, id, life and life - 1, age)

@@ -61,12 +61,12 @@ class PredictionIn(Body):
 
 class PredictionOut(Answer):
     model_config = example(
-        {"asset": "pump-7", "life": 0, "age": 567, "time": "2026-03-01T08:00:00Z"}
+        {"asset": "pump-7", "life": 1, "age": 567, "time": "2026-03-01T08:00:00Z"}
         | {"failure_age": 616.1, "valid_until_age": 628.61, "corrected_failure_age": 612.56}
         | {"sd": 27.2, "notes": []}
     )
     asset: str
-    life: int = Field(description="Counts the asset's components from 0.")
+    life: int = Field(description="Counts the asset's components from 1.")
     age: float
     time: Moment
     failure_age: float
