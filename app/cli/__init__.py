@@ -102,14 +102,10 @@ def _start(anyone: bool) -> "Settings":
 
 cli.add_typer(keys.commands, name="keys")
 cli.command()(simulate)
-
-
 cli.command("import")(client.import_file)
 cli.command()(client.fit)
 cli.command()(client.rul)
 cli.command()(client.fleet)
-
-
 cli.add_typer(backup.commands)
 
 

@@ -3,15 +3,14 @@
 import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, zip_longest
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.progress import Progress
-from rich.table import Table
-from rich.text import Text
 
 from app.cli.remote import LOCAL, AsJson, Exit, Remote, Url, fail, print_json, segment
 
@@ -32,9 +31,14 @@ _FLEET_COLUMNS = {
 
 
 def import_file(
-    kind: Literal["lifetimes", "histories", "readings", "assets", "tags"],
+    kind: Annotated[
+        Literal["lifetimes", "histories", "readings", "assets", "tags"],
+        typer.Argument(help="What the file holds."),
+    ],
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV, xlsx or JSON.")],
-    population: Annotated[str | None, typer.Option("--population", "-p")] = None,
+    population: Annotated[
+        str | None, typer.Option("--population", "-p", help="Whose lifetimes, histories or assets.")
+    ] = None,
     option: Annotated[
         list[str] | None, typer.Option("--option", "-o", help="Such as timezone=Europe/Berlin.")
     ] = None,
@@ -43,7 +47,11 @@ def import_file(
     as_json: AsJson = False,
 ) -> None:
     """Send a file to the server. Exits with 4 if some rows were not used."""
-    query = dict(pair.partition("=")[::2] for pair in option or []) | {"dry_run": str(dry_run)}
+    if not all("=" in pair for pair in option or []):
+        raise typer.BadParameter("write it as name=value", param_hint="--option")
+    query = dict(pair.split("=", 1) for pair in option or [])
+    if dry_run:
+        query["dry_run"] = "true"
     path = f"/{kind}"
     if kind in ("lifetimes", "histories"):
         if population is None:
@@ -71,13 +79,17 @@ def import_file(
 
 
 def fit(
-    population: str,
-    family: Annotated[str | None, typer.Option(help="weibull, cmbl, cflc or auto.")] = None,
+    population: Annotated[str, typer.Argument(help="The population's id.")],
+    family: Annotated[
+        str | None, typer.Option(help="weibull (default), cmbl, cflc or auto.")
+    ] = None,
     kind: Annotated[
-        str | None, typer.Option(help="Fit a degradation model: auto, power...")
+        str | None, typer.Option(help="auto, exponential, linear, power or learned.")
     ] = None,
     threshold: Annotated[float | None, typer.Option(help="The signal's level at failure.")] = None,
-    signal: Annotated[list[str] | None, typer.Option(help="Use only this signal.")] = None,
+    signal: Annotated[
+        list[str] | None, typer.Option(help="Use only this signal. May be repeated.")
+    ] = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
 ) -> None:
@@ -112,8 +124,8 @@ def fit(
 
 
 def rul(
-    asset: str,
-    confidence: float = 0.9,
+    asset: Annotated[str, typer.Argument(help="The asset's id.")],
+    confidence: Annotated[float, typer.Option(help="The level of the bounds.")] = 0.9,
     fail_on: FailOn = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
@@ -131,14 +143,20 @@ def rul(
         ]
         for label, action in (("Order in", answer["order"]), ("Replace in", answer["replacement"])):
             rows += [(label, action["due_in"], None, None, action["date"])] if action else []
-        title = f"{asset}: {answer['status']} at {answer['age']:g} {answer['unit']}, basis {answer['basis']}"
+        age = f"{answer['age']:,.10g} {answer['unit']}"
+        title = f"{asset}: {answer['status']} at {age}, basis {answer['basis']}"
         _show(title, ("", "Value", "Lower", "Upper", "Date"), rows, answer["notes"])
     _exit_on([answer], fail_on)
 
 
 def fleet(
-    population: Annotated[str | None, typer.Option("--population", "-p")] = None,
-    status: Literal["alarm", "warning", "nominal", "unknown"] | None = None,
+    population: Annotated[
+        str | None, typer.Option("--population", "-p", help="Only this population's.")
+    ] = None,
+    status: Annotated[
+        Literal["alarm", "warning", "nominal", "unknown"] | None,
+        typer.Option(help="Only those with this status."),
+    ] = None,
     fail_on: FailOn = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
@@ -146,9 +164,10 @@ def fleet(
     """List the fleet, most urgent first."""
     rows: list[dict[str, Any]] = []
     for offset in count(0, _PAGE):
-        query = {"population": population, "status": status, "limit": _PAGE, "offset": offset}
         rows += Remote(url).call(
-            "GET", "/fleet", {k: (x and str(x)) or None for k, x in query.items()}
+            "GET",
+            "/fleet",
+            {"population": population, "status": status, "limit": _PAGE, "offset": offset},
         )
         if len(rows) < offset + _PAGE:
             break
@@ -156,7 +175,8 @@ def fleet(
         print_json(rows)
     else:
         cells = [[row[column] for column in _FLEET_COLUMNS] for row in rows]
-        _show(f"{len(rows)} assets", list(_FLEET_COLUMNS.values()), cells, [])
+        title = "1 asset" if len(rows) == 1 else f"{len(rows):,} assets"
+        _show(title, list(_FLEET_COLUMNS.values()), cells, [])
     _exit_on(rows, fail_on)
 
 
@@ -179,8 +199,8 @@ def _show_receipt(answer: Mapping[str, Any]) -> None:
     rejected = answer.get("rejected", [])
     notes = [*answer.get("notes", []), *read_as.get("notes", [])]
     notes += [{"message": f"Row {x['row']}: {x['reason']}"} for x in rejected[:_SHOWN_REJECTIONS]]
-    if (count := answer.get("rejected_count", 0)) > _SHOWN_REJECTIONS:
-        notes.append({"message": f"{count} in all were not used; --json lists more."})
+    if (unused := answer.get("rejected_count", 0)) > _SHOWN_REJECTIONS:
+        notes.append({"message": f"{unused:,} in all were not used; --json lists more."})
     _show("Dry run: nothing stored" if answer.get("dry_run") else "Imported", ("", ""), rows, notes)
 
 
@@ -190,16 +210,19 @@ def _show(
     rows: Sequence[Sequence[object]],
     notes: Sequence[Mapping[str, str]],
 ) -> None:
-    table = Table(*header, box=None, show_header=any(header), pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
-    Console().print(
-        Text(title, "bold"), table, *(Text(f"- {x['message']}") for x in notes), sep="\n"
-    )
+    """Plain columns. Rich's tables cut long ids short, and are slow with a whole fleet."""
+    lines = [header] if any(header) else []
+    lines += [[_cell(value) for value in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
+    typer.secho(title, bold=True)
+    for line in lines:
+        typer.echo("  ".join(map(set_cell_size, line, widths)).rstrip())
+    for note in notes:
+        typer.echo(f"- {note['message']}")
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.4g}" if abs(value) < 1e4 else f"{value:,.0f}"
+        return f"{value:.4g}" if abs(value) < 1e3 else f"{value:,.0f}"
     is_date = isinstance(value, str) and value.endswith("Z") and value[10:11] == "T"
     return "-" if value is None else str(value)[: 10 if is_date else None]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.errors import InvalidInputError
+from app.errors import InvalidInputError, NotFoundError
 
 if TYPE_CHECKING:
     from app.fleet.plant import Plant
@@ -23,16 +23,19 @@ def create(
 ) -> None:
     """Make a key and print it, this once. From the first key on, requests need one."""
     from app.fleet import keys
+    from app.store import schema
     from app.store.keys import KeyScope
 
     try:
         scopes = [KeyScope(word.strip()) for each in scope for word in each.split(",")]
     except ValueError:
         raise InvalidInputError("--scope takes read, ingest or admin.") from None
-    with _plant() as plant:
+    with _plant(may_be_new=True) as plant:
         key, secret = keys.create(plant, name, scopes)
+        file = schema.file_of(plant.database)
     typer.echo(secret)
-    typer.echo(f"Made key {key.id}. Keep it now: it cannot be shown again.", err=True)
+    where = f" in {file}" if file else ""
+    typer.echo(f"Made key {key.id}{where}. Keep it now: it cannot be shown again.", err=True)
 
 
 @commands.command("list")
@@ -59,11 +62,19 @@ def revoke(id: Annotated[str, typer.Argument(help="From `wearline keys list`.")]
     typer.echo(f"Revoked key {id}.")
 
 
-def _plant() -> "closing[Plant]":
+def _plant(*, may_be_new: bool = False) -> "closing[Plant]":
+    """The default database is in the working folder, so the wrong folder must not pass unseen."""
     from app.fleet.plant import Plant
     from app.settings import load_settings
+    from app.store import schema
+    from app.store.database import Database
 
-    return closing(Plant.open(load_settings()))
+    settings = load_settings()
+    with closing(Database(settings.database_url)) as database:
+        file = schema.file_of(database)
+    if file and not file.is_file() and not may_be_new:
+        raise NotFoundError(f"There is no database at {file}. Check WEARLINE_DATABASE_URL.")
+    return closing(Plant.open(settings))
 
 
 def _day(time: float | None) -> str:

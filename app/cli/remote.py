@@ -1,6 +1,7 @@
 """Talking to a running server, and the exit codes that say how it went."""
 
 import json
+import os
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import Annotated, Any, NoReturn
@@ -47,11 +48,11 @@ class Remote:
         body: bytes | Iterable[bytes] | None = None,
         headers: Mapping[str, str] | None = None,
     ) -> Any:
-        import os
-
         import httpx
 
-        key = os.environ.get("WEARLINE_API_KEY")
+        key = os.environ.get("WEARLINE_API_KEY", "").strip()
+        if not (key.isascii() and key.isprintable()):
+            fail("WEARLINE_API_KEY holds a character that no key has. Copy it again.", Exit.REFUSED)
         sent = {**({"Authorization": f"Bearer {key}"} if key else {}), **(headers or {})}
         given = {name: value for name, value in (query or {}).items() if value is not None}
         try:

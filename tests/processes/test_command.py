@@ -7,7 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from typer.testing import CliRunner
+
 from app import __version__
+from app.cli import cli
 from tests.service import Server
 
 README = Path(__file__).parents[2] / "README.md"
@@ -68,3 +71,33 @@ def test_a_post_that_asks_for_http2_as_javas_client_does_keeps_its_body(sqlite_u
     upgrade = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
     with Server(sqlite_url) as server:
         assert server.post("/populations", {"id": "p"}, headers=upgrade)["id"] == "p"
+
+
+def test_the_client_commands_neither_drop_an_option_nor_cut_an_id(sqlite_url, tmp_path):
+    name, file = "kiln-" * 18 + "fan", tmp_path / "assets.csv"
+    file.write_text(f"id,age\n{name},1234567\n")
+    with Server(sqlite_url) as server:
+
+        def wearline(*words, key=""):
+            environment = {"WEARLINE_URL": server.address, "WEARLINE_API_KEY": key}
+            return CliRunner().invoke(cli, words, env=environment)
+
+        server.population(weibull=(3, 2e6))
+        send = ("import", "assets", str(file), "-p", "p")
+        assert "nothing stored" in wearline(*send, "-o", "dry_run=true").output
+        assert wearline(*send, "-o", "dry_run").exit_code == 2
+        assert server.get("/assets") == []
+        assert wearline(*send).exit_code == 0
+        title, _, row = wearline("fleet").output.splitlines()
+        assert (title, row.split()[0]) == ("1 asset", name)
+        assert "at 1,234,567 hours" in wearline("rul", name).output
+        assert "WEARLINE_API_KEY" in wearline("fleet", key="“wl_1”").output
+
+
+def test_the_key_commands_show_when_they_are_run_in_the_wrong_folder(tmp_path):
+    file = tmp_path / "elsewhere.db"
+    runner = CliRunner(env={"WEARLINE_DATABASE_URL": f"sqlite:///{file}"})
+    for words in ("keys list", "keys revoke 1"):
+        assert f"no database at {file}" in runner.invoke(cli, words).exception.message
+    assert not file.exists()
+    assert str(file) in runner.invoke(cli, "keys create kiln --scope read").stderr
