@@ -15,6 +15,7 @@ from tests.shared_data import missing
 
 MARKUP, FORMULA = "<script>alert(1)</script>", "=1+1"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+CUT_OFF = "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.innerText)"
 RENEWAL = 15_000  # milliseconds, which the tests skip on the page's own clock
 expect.set_options(timeout=60_000)
 
@@ -104,6 +105,7 @@ def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
             expect(page.locator("main")).to_contain_text(words)
             expect(page.locator(".js-plotly-plot")).to_have_count(charts)
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
+            assert page.locator(".scroll").evaluate_all(CUT_OFF) == [], address
 
         visit(page, "tags")
         page.get_by_role("button", name="Map").click()
@@ -135,6 +137,31 @@ def test_a_guess_shows_its_curves_or_its_fault_and_becomes_the_prior(sqlite_url)
         expect(editor.locator(".js-plotly-plot")).to_have_count(2)
         editor.get_by_role("button", name="Save as the prior").click()
         expect(page.locator("main")).to_contain_text("CMBL, version 1")
+
+
+def test_an_outside_prediction_is_shown_where_there_is_no_life_model(sqlite_url):
+    with Server(sqlite_url) as server, browsing(server, refusals=[409]) as page:
+        server.population()
+        server.put("/populations/p/error-model", {"mean": [0.0], "sd": [0.1]})
+        server.asset("told")
+        server.asset("untold")
+        server.post("/assets/told/predictions", {"age": 500, "failure_age": 900})
+        visit(page, "assets/told")
+        expect(page.locator(".advice")).to_contain_text("by an outside prediction")
+        visit(page, "assets/untold")
+        expect(page.locator(".advice")).to_contain_text("no forecast until")
+
+
+def test_costs_typed_for_a_known_population_are_kept(sqlite_url):
+    with Server(sqlite_url) as server, browsing(server) as page:
+        server.population(planned_cost=10, failure_cost=50)
+        visit(page, "start")
+        page.get_by_label("Kind of part").fill("p")
+        page.get_by_label("A failure costs").fill("90")
+        page.get_by_role("button", name="Next").click()
+        expect(page.get_by_label("Machine", exact=True)).to_be_visible()
+        policy = server.get("/populations/p")["policy"]
+        assert (policy["planned_cost"], policy["failure_cost"]) == (10, 90)
 
 
 def test_names_stay_text_in_pages_and_exports(sqlite_url):

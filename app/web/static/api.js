@@ -7,7 +7,7 @@ export const key = {
   forget: () => sessionStorage.removeItem("key"),
 };
 
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, detail) {
     super(detail);
     this.status = status;

@@ -45,20 +45,22 @@ export async function live(draw) {
   return { node, renew };
 }
 
-// A live list, a page at a time. `wanted` is its query, and `draw(items, footer)` lays it out.
-export async function liveList(path, wanted, draw) {
+// A live list, a page at a time. `wanted` is its query, and `draw(items, footer, extra)` lays it out.
+// `extra` comes from `alongside`, which runs at the same time, since each request may wait for forecasts.
+export async function liveList(path, wanted, draw, alongside) {
   wanted.offset ??= 0;
   const { node, renew } = await live(async function drawPage() {
     const { limit, offset } = wanted;
-    const { items, total } = await page(path + query(wanted));
+    const [{ items, total }, extra] = await Promise.all([page(path + query(wanted)), alongside?.()]);
     if (!items.length && offset > 0 && offset === wanted.offset) {
       wanted.offset = 0; // The list has shrunk.
       return drawPage();
     }
     const move = (text, by, possible) => h("button", { id: text, disabled: !possible, onclick: () => turnPage(by) }, text);
-    return draw(items, total > 0 && h("div.row.footer",
+    const footer = total > 0 && h("div.row.footer",
       h("small", `${number(offset + 1)}–${number(offset + items.length)} of ${number(total)}, updated ${new Date().toLocaleTimeString("en-GB")}`),
-      total > limit && h("span.row.end", move("Previous", -limit, offset > 0), move("Next", limit, offset + limit < total))));
+      total > limit && h("span.row.end", move("Previous", -limit, offset > 0), move("Next", limit, offset + limit < total)));
+    return draw(items, footer, extra);
   });
 
   function change(values) {

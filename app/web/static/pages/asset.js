@@ -23,7 +23,7 @@ function tiles({ health_index: index, rul, failure_risk: risk, replacement, back
     tile("Risk of failure", risk.probability < 0.001 ? "under 0.1%" : percent(risk.probability), `within ${number(risk.horizon)} ${unit}`),
     backtest?.coverage != null
       ? tile("90% bounds held", percent(backtest.coverage), `on ${backtest.components} unseen parts`)
-      : tile("Replace", due(replacement.due_in, replacement.date, unit), `by the ${replacement.rule.replaceAll("_", " ")} rule`));
+      : tile("Replace", replacement.due_in == null ? "on failure" : due(replacement.due_in, replacement.date, unit), `by the ${replacement.rule.replaceAll("_", " ")} rule`));
 }
 
 function signalCharts(history, allRead, model, whole, x) {
@@ -55,7 +55,7 @@ function forecastCharts({ forecasts }, whole, forecast, x) {
     band("90% bounds", forecasts, age, (row) => row[name].lower, (row) => row[name].upper),
   ], { x, y, marks, yaxis }));
   const risk = { x: `Further ${unit}`, y: "Chance of having failed", yaxis: { tickformat: ".0%", range: [0, 1.02] }, marks: [["x", replacement.due_in, "Replace", "warning"]] };
-  const cost = { x: `Age at replacement, ${unit}`, y: `Cost rate`, marks: [["x", replacement.at_age, "Advised", "warning"]] };
+  const cost = { x: `Age at replacement, ${unit}`, y: "Cost rate", marks: [["x", replacement.at_age, "Advised", "warning"]] };
   return [
     whole.points.length > 1 && card("Residual life", chart([line("Chance", whole.points, (row) => row.after, (row) => row.cdf)], risk)),
     moved("health_index", "Health index over time", "Health index", [["y", 0.75, "Warning", "warning"], ["y", 1, "Alarm", "alarm"]], { range: [0, Math.max(1.15, forecast.health_index.upper)] }),
@@ -65,12 +65,15 @@ function forecastCharts({ forecasts }, whole, forecast, x) {
 }
 
 function components(root, replacements, unit, reload) {
-  const columns = [["Part", (row) => `${row.number}`], ["Taken out", (row) => moment(row.time)], [`Age, ${unit}`, (row) => number(row.age), "number"], ["Outcome", (row) => (row.failed ? "Failed" : "Still working")]];
+  const columns = [
+    ["Part", (row) => `${row.number}`, "labelled"], ["Taken out", (row) => moment(row.time)],
+    [`Age, ${unit}`, (row) => number(row.age), "number labelled"], ["Outcome", (row) => (row.failed ? "Failed" : "Still working")],
+  ];
   const fields = [
     choice("The old part", "failed", [["", "Choose…"], ["true", "had failed"], ["false", "still worked"]], { required: true }),
-    amount(`Its age, if known`, "age", { min: 0 }), field("When, if not now", "time", { type: "datetime-local" }), button("Record replacement"),
+    amount("Its age, if known", "age", { min: 0 }), field("When, if not now", "time", { type: "datetime-local" }), button("Record replacement"),
   ];
-  return card("Earlier components", table(columns, replacements, { empty: "This is the first one on record." }),
+  return card("Earlier components", table(columns, replacements, { cards: true, empty: "This is the first one on record." }),
     form(fields, async ({ failed, time, ...rest }) => {
       await call("POST", `${root}/replacements`, { failed: failed === "true", time: time && new Date(time).toISOString(), ...rest });
       await reload();
@@ -84,10 +87,13 @@ export async function asset({ id, reload }) {
   const [population, { items: history, total }] = await Promise.all([get(owner), page(`${root}/history?points=80`)]);
   const title = (state) => h("div.row", h("h1", id), status(state), h("span.soft", "in ", link("populations", own.population)), labels(own.labels));
   const earlier = components(root, history.replacements, population.unit, reload);
-  if (!history.models.life && !history.models.degradation) {
-    return [title("unknown"), h("section.card.advice.unknown", "There is no forecast until its population has a model. ", h("a", { href: "#/start" }, "Import failure records"), " to fit one."), earlier];
+  // An outside prediction can speak with no life model. 409 says that nothing does.
+  const modelled = Object.keys(history.models).length > 0;
+  const forecast = modelled && await get(`${root}/rul`).catch((error) => (error.status === 409 ? null : Promise.reject(error)));
+  if (!forecast) {
+    return [title("unknown"), h("section.card.advice.unknown", "There is no forecast until its population has a life model. ", h("a", { href: "#/start" }, "Import failure records"), " to fit one."), earlier];
   }
-  const [forecast, whole, model] = await Promise.all([get(`${root}/rul`), get(`${root}/residual-life`), history.models.degradation && get(`${owner}/degradation-model`)]);
+  const [whole, model] = await Promise.all([get(`${root}/residual-life`), history.models.degradation && get(`${owner}/degradation-model`)]);
   const x = `Age, ${population.unit}`;
   const [signal, others] = signalCharts(history, total <= history.readings.length, model, whole, x);
   return [

@@ -16,7 +16,7 @@ function lifeBar(row) {
       h("i.used", { style: `left: 0; width: ${at(row.age)}` }),
       h("i.bounds", { style: `left: ${at(row.age + row.rul_lower)}; right: 0` }),
       h("i.due", { style: `left: ${at(row.age + row.rul)}` })),
-    h("span", `${number(row.rul)} ${row.unit} `, row.rul_upper !== row.rul_lower && h("small", span(row.rul_lower, row.rul_upper))));
+    h("span", `${number(row.rul)} ${row.unit} `, row.rul_upper !== row.rul_lower && h("small", `(${span(row.rul_lower, row.rul_upper)})`)));
 }
 
 const replacement = (row) => (row.notes.includes("run_to_failure") ? "on failure" : due(row.replace_in, row.replace_date, row.unit));
@@ -41,10 +41,11 @@ export async function fleet() {
     return h("button.card", { id: name, "aria-pressed": String(wanted.status === name), onclick }, status(name), h("b", number(total)));
   }
 
-  const list = await liveList("/fleet", wanted, async (rows, footer) => [
-    h("div.tiles", await Promise.all(STATUSES.map(tile))),
+  const draw = (rows, footer, tiles) => [
+    h("div.tiles", tiles),
     h("section.card", table(COLUMNS, rows, { cards: true, empty: "No asset matches." }), footer),
-  ]);
+  ];
+  const list = await liveList("/fleet", wanted, draw, () => Promise.all(STATUSES.map(tile)));
 
   let typing;
   function search(event) {

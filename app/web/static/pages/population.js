@@ -62,28 +62,28 @@ function reportCard(model) {
   const { candidates, components, chosen } = model.backtest;
   const mark = (name, show) => (row) => show(row.overall?.[name]);
   const columns = [
-    ["Candidate", (row) => (row.name === chosen ? h("b", words(row.name)) : words(row.name))], ["Weight", (row) => (row.weight && row.name !== "auto" ? percent(row.weight) : ""), "number"],
-    ["90% bounds held", mark("coverage", percent), "number"], ["Loss", mark("loss", number), "number"],
-    ["Within 20%", mark("alpha_lambda", percent), "number"], ["Horizon", (row) => number(row.prognostic_horizon), "number"],
+    ["Candidate", (row) => (row.name === chosen ? h("b", words(row.name)) : words(row.name)), "wide"], ["Weight", (row) => (row.weight && row.name !== "auto" ? percent(row.weight) : ""), "number labelled"],
+    ["90% bounds held", mark("coverage", percent), "number labelled"], ["Loss", mark("loss", number), "number labelled"],
+    ["Within 20%", mark("alpha_lambda", percent), "number labelled"], ["Horizon", (row) => number(row.prognostic_horizon), "number labelled"],
   ];
-  return [h("p", `Scored on ${components} components that each model had not seen.`), table(columns, candidates), notes(model.notes)];
+  return [h("p", `Scored on ${components} components that each model had not seen.`), table(columns, candidates, { cards: true }), notes(model.notes)];
 }
 
 function savings(replay) {
   const columns = [
-    ["Policy", (row) => (row.policy === replay.recommended ? h("b", words(row.policy)) : words(row.policy))], ["Failures", (row) => number(row.failures), "number"],
-    ["Life used", (row) => percent(row.life_used), "number"], ["Cost rate", (row) => number(row.cost_rate), "number"], ["Saving", (row) => percent(row.saving_against_run_to_failure), "number"],
+    ["Policy", (row) => (row.policy === replay.recommended ? h("b", words(row.policy)) : words(row.policy)), "wide"], ["Failures", (row) => number(row.failures), "number labelled"],
+    ["Life used", (row) => percent(row.life_used), "number labelled"], ["Cost rate", (row) => number(row.cost_rate), "number labelled"], ["Saving", (row) => percent(row.saving_against_run_to_failure), "number labelled"],
   ];
-  return [h("p", replay.summary), table(columns, replay.policies), notes(replay.notes)];
+  return [h("p", replay.summary), table(columns, replay.policies, { cards: true }), notes(replay.notes)];
 }
 
 function spares(found) {
   const columns = [
-    ["Until", (row) => h("time", day(row.end_date))], ["Planned", (row) => number(row.planned.value, 2), "number"], ["Failures", (row) => number(row.failures.value, 2), "number"],
-    ["Spares, 90% bounds", (row) => span(row.demand.lower, row.demand.upper), "number"], ["Stock to then", (row) => number(row.stock), "number"],
+    ["Until", (row) => h("time", day(row.end_date)), "wide labelled"], ["Planned", (row) => number(row.planned.value, 2), "number labelled"], ["Failures", (row) => number(row.failures.value, 2), "number labelled"],
+    ["90% bounds", (row) => span(row.demand.lower, row.demand.upper), "number labelled"], ["Stock to then", (row) => number(row.stock), "number labelled"],
   ];
   const stock = found.lead_time && h("p", `Keep ${found.lead_time.stock} in stock to be ${percent(found.service_level)} sure of covering the lead time.`);
-  return [stock, table(columns, found.periods), notes(found.notes)];
+  return [stock, table(columns, found.periods, { cards: true }), notes(found.notes)];
 }
 
 export async function population({ id, reload }) {

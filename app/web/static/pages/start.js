@@ -9,9 +9,9 @@ const SEPARATORS = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"
 function howRead({ read_as: how, preview, accepted, duplicates, rejected = [], notes: said }) {
   const rows = preview.map(({ signals, labels, ...row }) => ({ ...row, ...signals, ...labels }));
   const names = [...new Set(rows.flatMap(Object.keys))].slice(0, 8);
-  const form = [how.format, how.encoding, SEPARATORS[how.separator], how.decimal && `decimal ${how.decimal}`].filter(Boolean).join(", ");
+  const manner = [how.format, how.encoding, SEPARATORS[how.separator], how.decimal && `decimal ${how.decimal}`].filter(Boolean).join(", ");
   return [
-    h("p", h("b", `${number(accepted)} new rows`), duplicates > 0 && `, ${number(duplicates)} there already`, `. Read as ${form}.`),
+    h("p", h("b", `${number(accepted)} new rows`), duplicates > 0 && `, ${number(duplicates)} there already`, `. Read as ${manner}.`),
     h("div.row", Object.entries(how.columns).map(([heading, name]) => h("span.chip", `${heading} → ${name}`))),
     table(names.map((name) => [name, (row) => `${row[name] ?? ""}`]), rows, { empty: "" }),
     notes([...how.notes, ...said, ...rejected.slice(0, 5).map((each) => ({ message: `Row ${each.row}: ${each.reason}` }))]),
@@ -42,6 +42,7 @@ function upload(label, path, fixed, done, example) {
 
 export async function start() {
   const known = await get("/populations");
+  const isKnown = (id) => known.some((each) => each.id === id);
   const titles = ["1. Name the kind of part", "2. Say how long past ones lasted", "3. Add a machine"];
   const steps = titles.map((title) => h("section.card.later", h("h2", title)));
   function open(index, ...content) {
@@ -71,7 +72,14 @@ export async function start() {
     open(0, h("p", h("b", population.id), `, counted in ${population.unit}.`));
     open(1, h("p.soft", "A CSV or xlsx file with a row for each part: its age, and whether it failed or was still working. Include the working ones."),
       upload("Failure records", `${root}/lifetimes`, {}, fit, EXAMPLE), fitted);
-    if (known.includes(population)) machines(population);
+    if (isKnown(population.id)) machines(population);
+  }
+
+  // A known population keeps its unit, and whatever of its policy was left blank.
+  async function name({ id, unit, ...policy }) {
+    if (!isKnown(id)) return call("POST", "/populations", { id, unit, policy });
+    const root = `/populations/${segment(id)}`;
+    return Object.keys(policy).length ? call("PATCH", root, { policy }) : get(root);
   }
 
   const fields = [
@@ -80,6 +88,6 @@ export async function start() {
     amount("Planned change costs", "planned_cost", { min: 0 }), amount("A failure costs", "failure_cost", { min: 0 }), amount("A spare's lead time", "lead_time", { min: 0 }), button("Next"),
   ];
   open(0, h("p.soft", "Costs and lead time are optional. With them, the advice is the cheapest time to order and replace."),
-    form(fields, async ({ id, unit, ...policy }) => records(known.find((each) => each.id === id) ?? await call("POST", "/populations", { id, unit, policy }))));
+    form(fields, async (values) => records(await name(values))));
   return h("div.stack.narrow", h("h1", "From a spreadsheet to a forecast"), steps);
 }

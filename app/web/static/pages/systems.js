@@ -7,7 +7,7 @@ function block(node, forecast) {
     const member = forecast.members.find((each) => each.asset === node);
     const weakest = node === forecast.weakest;
     return h(weakest ? "div.member.weakest" : "div.member", link("assets", node), status(member.status),
-      h("small", `${weakest ? "Weakest: " : ""}${percent(Math.round(member.importance * 100) / 100)} of the risk`));
+      h("small", `${weakest ? "Weakest: in" : "In"} ${percent(Math.round(member.importance * 100) / 100)} of the risk`));
   }
   if (node.series) return h("div.block", node.series.map((part) => block(part, forecast)));
   const parts = node.parallel ?? node.of;
