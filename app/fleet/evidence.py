@@ -1,8 +1,10 @@
 """All that a population knows, imported or its own, in the form that a fit takes."""
 
-from collections.abc import Mapping
+from array import array
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby, islice
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from app.prognostics.values import Floats
 from app.store import assets, components, histories, readings
 from app.store.database import Transaction, Window
 
-SamplesByAge = dict[float, Mapping[str, float]]
+Rows = Iterator[tuple[float, Mapping[str, float]]]
+"""One history's samples, as (age, signals) in order of age."""
 
-MOST_VALUES = 50_000_000
+MOST_VALUES = 20_000_000
+"""A fit holds several copies of what it reads, and at this many still runs in 2 GB."""
+_ROWS_AT_ONCE = 250
 
 
 def life_records(transaction: Transaction, population: str) -> LifeRecords:
@@ -44,44 +49,64 @@ def signal_histories(transaction: Transaction, population: str) -> list[History]
     parts = components.page(transaction, population, Window()).items
     outcomes = {part.lifetime.component: part.lifetime for part in parts}
     found, grids = [], _Grids()
-    for name, group in groupby(histories.samples(transaction, population), lambda x: x.component):
-        by_age: SamplesByAge = {sample.age: sample.signals for sample in group}
-        outcome = outcomes.get(name) or Lifetime(max(by_age), False)
-        found.append(grids.history(name, by_age, outcome))
+    # A query for each history, since PostgreSQL's driver holds a whole result in memory.
+    for outline in histories.outlines(transaction, population, Window()).items:
+        name = outline.component
+        rows = ((x.age, x.signals) for x in histories.samples(transaction, population, [name]))
+        outcome = outcomes.get(name) or Lifetime(outline.last_age, False)
+        found.append(grids.history(name, rows, outcome))
     lives = [(x.service.asset, x.service.life, x.lifetime) for x in parts if x.service is not None]
     lives += [
         (asset, life, Lifetime(age, False))
         for asset, life, age, _ in assets.running(transaction, population)
     ]
-    for asset, life, outcome in lives:
-        if by_age := served_samples(transaction, asset, life):
-            found.append(grids.history(f"{asset} life {life + 1}", by_age, outcome))
-    return _spelt_alike(found)
+    found += (
+        grids.history(f"{asset} life {life + 1}", _served(transaction, asset, life), outcome)
+        for asset, life, outcome in lives
+    )
+    return _spelt_alike([history for history in found if len(history.ages)])
 
 
-def served_samples(transaction: Transaction, asset: str, life: int) -> SamplesByAge:
+def served_samples(
+    transaction: Transaction, asset: str, life: int
+) -> dict[float, Mapping[str, float]]:
     """One sample for each age. As in a forecast, the latest value wins unless it is an idle 0."""
-    by_age: dict[float, dict[str, float]] = {}
-    for chunk in readings.samples(transaction, asset, life):
-        for sample in chunk:
-            held = by_age.setdefault(sample.age, {})
-            fresh = {name: x for name, x in sample.signals.items() if x or name not in held}
-            held.update(fresh)
-    return dict(by_age)
+    return dict(_served(transaction, asset, life))
+
+
+def _served(transaction: Transaction, asset: str, life: int) -> Rows:
+    samples = chain.from_iterable(readings.samples(transaction, asset, life))
+    for age, group in groupby(samples, lambda sample: sample.age):
+        held: dict[str, float] = {}
+        for sample in group:
+            held |= {name: x for name, x in sample.signals.items() if x or name not in held}
+        yield age, held
 
 
 class _Grids:
-    """Makes histories within a limit on them all: each holds every signal at every age."""
+    """Makes histories within a limit on them all: each holds its every signal at every age."""
 
     def __init__(self) -> None:
         self._names: set[str] = set()
         self._values = 0
 
-    def history(self, name: str, by_age: SamplesByAge, outcome: Lifetime) -> History:
-        rows = list(by_age.values())
-        names = dict.fromkeys(signal for row in rows for signal in row)
-        self._names.update(names)
-        self._values += len(rows) * len(names)
+    def history(self, name: str, rows: Rows, outcome: Lifetime) -> History:
+        ages = array("d")
+        columns: dict[str, array[float]] = {}
+        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+            sent = dict.fromkeys(chain.from_iterable(signals for _, signals in batch))
+            new = [signal for signal in sent if signal not in columns]
+            self._admit(name, new, len(ages) * len(new) + len(batch) * (len(columns) + len(new)))
+            columns |= {signal: array("d", [np.nan]) * len(ages) for signal in new}
+            ages.extend(age for age, _ in batch)
+            for signal, column in columns.items():
+                column.fromlist([signals.get(signal, np.nan) for _, signals in batch])
+        arrays = {signal: np.array(column) for signal, column in columns.items()}
+        return History(name, np.array(ages), arrays, outcome.age, outcome.failed)
+
+    def _admit(self, name: str, signals: list[str], values: int) -> None:
+        self._names.update(signals)
+        self._values += values
         if len(self._names) > MOST_SIGNAL_NAMES or self._values > MOST_VALUES:
             raise TooLargeError(
                 f"The histories hold over {MOST_SIGNAL_NAMES:,} signal names, or over "
@@ -89,8 +114,6 @@ class _Grids:
                 "a signal the same name on every asset, and delete what is not needed.",
                 code="too_many_signals",
             )
-        signals = {signal: np.array([row.get(signal, np.nan) for row in rows]) for signal in names}
-        return History(name, np.array(list(by_age)), signals, outcome.age, outcome.failed)
 
 
 def _spelt_alike(found: list[History]) -> list[History]:
@@ -100,7 +123,10 @@ def _spelt_alike(found: list[History]) -> list[History]:
         first.setdefault(name.casefold(), name)
 
     def renamed(signals: Mapping[str, Floats]) -> dict[str, Floats]:
-        usual = {name: first[name.casefold()] for name in signals}
-        return {name if usual[name] in signals else usual[name]: x for name, x in signals.items()}
+        spellings = Counter(name.casefold() for name in signals)
+        return {
+            first[name.casefold()] if spellings[name.casefold()] == 1 else name: values
+            for name, values in signals.items()
+        }
 
     return [replace(history, signals=renamed(history.signals)) for history in found]

@@ -1,5 +1,6 @@
 """A population's imported signal histories."""
 
+import math
 from collections.abc import Sequence
 
 from app.errors import NotFoundError, TooLargeError
@@ -16,10 +17,11 @@ def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Importe
     """Rows for one component and age are merged, and a later value corrects an earlier one."""
     with plant.database.write() as transaction:
         populations.get(transaction, population, lock=True)
-        names = sorted({row.component for row in rows})
+        sent = {(row.component, row.age) for row in rows}
         stored = {
             (old.component, old.age): old.signals
-            for old in histories.samples(transaction, population, names)
+            for old in histories.samples(transaction, population, sorted({x for x, _ in sent}))
+            if (old.component, old.age) in sent
         }
         merged: dict[tuple[str, float], HistorySample] = {}
         accepted = updated = 0
@@ -52,10 +54,15 @@ def page(plant: Plant, population: str, window: Window) -> Page[HistoryOutline]:
 def read(plant: Plant, population: str, component: str, window: Window) -> Page[HistorySample]:
     with plant.database.read() as transaction:
         populations.get(transaction, population)
-        samples = list(histories.samples(transaction, population, [component]))
-    if not samples:
+        shown, total = [], 0
+        end = math.inf if window.limit is None else window.offset + window.limit
+        for sample in histories.samples(transaction, population, [component]):
+            if window.offset <= total < end:
+                shown.append(sample)
+            total += 1
+    if not total:
         raise _unknown(population, component)
-    return Page.cut(samples, window)
+    return Page(shown, total)
 
 
 def delete(plant: Plant, population: str, component: str, age: float | None) -> None:

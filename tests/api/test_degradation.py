@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from app.fleet import evidence
 from tests import simulated
 from tests.service import BEARING_PATH, codes, in_process
 
@@ -146,3 +147,38 @@ def test_history_is_what_was_answered_at_the_time(api):
         live.append((answer["status"], answer["residual_life"]))
     history = api.get("/assets/live/history?points=2000")["forecasts"]
     assert [(each["status"], each["residual_life"]) for each in history] == live
+
+
+def imported(api, population, **histories):
+    """What a fit reads of histories that are given as each age's signals."""
+    api.population(population)
+    rows = [
+        {"component": name, "age": age, "signals": signals}
+        for name, samples in histories.items()
+        for age, signals in enumerate(samples)
+    ]
+    api.post(f"/populations/{population}/histories", rows)
+    with api.plant.database.read() as transaction:
+        return evidence.signal_histories(transaction, population)
+
+
+def test_a_signal_that_begins_late_is_read_in_full_and_counts_at_every_age(api, monkeypatch):
+    monkeypatch.setattr(evidence, "MOST_VALUES", 1_200)
+    [history] = imported(api, "late", c=[{"x": 1}] * 599 + [{"y": 2}])
+    np.testing.assert_array_equal(history.signals["x"], [1] * 599 + [np.nan])
+    np.testing.assert_array_equal(history.signals["y"], [np.nan] * 599 + [2])
+    monkeypatch.setattr(evidence, "MOST_VALUES", 1_199)
+    refusal = api.post("/populations/late/degradation-model/fit", {}, expect=413)
+    assert refusal["code"] == "too_many_signals"
+
+
+def test_two_spellings_in_one_history_stay_two_signals(api):
+    found = imported(api, "spelt", a=[{"temp": 1}], b=[{"Temp": 2, "TEMP": 3}], c=[{"Temp": 4}])
+    assert [set(each.signals) for each in found] == [{"temp"}, {"Temp", "TEMP"}, {"temp"}]
+
+
+def test_a_history_is_read_a_page_at_a_time(api):
+    imported(api, "paged", c=[{"x": 1}] * 5)
+    page = api.client.get("/populations/paged/histories/c?offset=1&limit=2")
+    assert [each["age"] for each in page.json()] == [1, 2]
+    assert page.headers["X-Total-Count"] == "5"
