@@ -42,10 +42,15 @@ class Filler:
         present = ~missing[:, None]
         counts = np.maximum(present.sum(axis=0), 1)
         means = (summaries * present).sum(axis=0) / counts
-        centred = ((summaries - means) * present / np.sqrt(counts)).transpose(1, 0, 2)
-        covariances = centred.transpose(0, 2, 1) @ centred
-        identity = np.eye(summaries.shape[2])
-        return cls(means, np.linalg.inv(covariances + (_SHRINKAGE * covariances + 1e-9) * identity))
+        _, entries, signals = summaries.shape
+        precisions = np.empty((entries, signals, signals))
+        # An entry at a time, since with many signals each copy of them all is large.
+        for entry in range(entries):
+            centred = (summaries[:, entry] - means[entry]) * ~missing / np.sqrt(counts)
+            covariance = centred.T @ centred
+            shrinkage = np.diag(_SHRINKAGE * np.diag(covariance) + 1e-9)
+            precisions[entry] = np.linalg.inv(covariance + shrinkage)
+        return cls(means, precisions)
 
     def fill(self, summaries: Floats, missing: Flags) -> Floats:
         """Gaussian conditioning: x_m = μ_m - P_mm⁻¹·P_mo·(x_o - μ_o), m missing and o observed."""

@@ -30,6 +30,7 @@ SLOPES_AT = slice(2 + len(SPANS), 2 + 2 * len(SPANS))
 ENTRIES = 2 + 2 * len(SPANS)
 
 _TINY = 1e-12
+_VALUES_AT_ONCE = 200_000  # the arithmetic makes many copies of what it works on
 _SHORTEST_TREND = 1e-3  # a slope seen over less of a life than this is shrunk towards 0
 
 
@@ -83,9 +84,10 @@ def recall(ages: Floats, values: Floats, stops: Floats) -> Floats:
     """The memory at each of the rising `stops`, as `remember` would build it from (age, signal)."""
     memories = np.tile(blank(values.shape[1]), (len(stops), 1, 1))
     sent = ~np.isnan(values)
-    together: dict[bytes, list[int]] = {}
+    together: dict[tuple[int, bytes], list[int]] = {}
+    width = 1 + _VALUES_AT_ONCE // max(len(ages), 1)
     for signal in range(values.shape[1]):
-        together.setdefault(sent[:, signal].tobytes(), []).append(signal)
+        together.setdefault((signal // width, sent[:, signal].tobytes()), []).append(signal)
     for signals in together.values():
         rows = sent[:, signals[0]]
         newest = np.searchsorted(ages[rows], stops, side="right") - 1
@@ -93,7 +95,7 @@ def recall(ages: Floats, values: Floats, stops: Floats) -> Floats:
         if len(begun):
             ends, place = np.unique(newest[begun], return_inverse=True)
             used = slice(ends[-1] + 1)
-            found = _recall_whole(ages[rows][used], values[rows][used][:, signals], ends)
+            found = _recall_whole(ages[rows][used], values[:, signals][rows][used], ends)
             memories[np.ix_(begun, np.arange(SLOTS), np.array(signals))] = found[place]
     return memories
 
@@ -130,6 +132,8 @@ def summarise(memories: Floats) -> Floats:
 
     Level and slope are those of the weighted least-squares line, at the signal's newest sample.
     """
+    if memories.size > _VALUES_AT_ONCE and len(memories) > 1:
+        return np.concatenate([summarise(half) for half in np.array_split(memories, 2)])
     latest = memories[:, LAST_VALUE, None]
     watched = memories[:, LAST_AGE, None] - memories[:, FIRST_AGE, None]
     _, zeroth, first, second = _moments(watched / SPANS)

@@ -41,6 +41,13 @@ def test_recalling_a_history_equals_remembering_it_sample_by_sample(seed, count,
         assert recalled == pytest.approx(remembered, abs=1e-9)
 
 
+def test_working_on_a_few_values_at_a_time_changes_nothing(monkeypatch):
+    ages, values = np.linspace(0, 1, 20), np.random.default_rng(3).normal(size=(20, 5))
+    whole = memory.summarise(memory.recall(ages, values, ages[::4]))
+    monkeypatch.setattr(memory, "_VALUES_AT_ONCE", 20)
+    assert memory.summarise(memory.recall(ages, values, ages[::4])) == pytest.approx(whole)
+
+
 def test_a_missing_signal_is_filled_with_its_conditional_mean():
     covariance = [[1, 0.8], [0.8, 1]]
     draws = np.random.default_rng(2).multivariate_normal([1, 5], covariance, (20_000, 1))
