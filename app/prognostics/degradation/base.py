@@ -60,6 +60,10 @@ class DegradationModel(ABC):
         """A life model from the same histories, for a population that has none of its own."""
         return None
 
+    def threshold_of(self, signal: str) -> float | None:
+        """The exact level of this signal at which no life is left, if there is one."""
+        return None
+
     @abstractmethod
     def start(self) -> State:
         """The state of a component of which nothing has been seen."""
@@ -70,7 +74,7 @@ class DegradationModel(ABC):
 
     @abstractmethod
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
-        """Take in one sample: usable values of one or more `signals`, older than the last."""
+        """Take in one sample: usable values of one or more `signals`, at a later age."""
 
     @abstractmethod
     def assess(self, state: State, age: float) -> Assessment:

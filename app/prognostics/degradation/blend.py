@@ -46,6 +46,10 @@ class Blend(DegradationModel):
     def by_age(self) -> LifeModel | None:
         return self._by_age
 
+    def threshold_of(self, signal: str) -> float | None:
+        levels = (member.threshold_of(signal) for member in self._members.values())
+        return next((level for level in levels if level is not None), None)
+
     def start(self) -> State:
         return tuple(chain(*(member.start() for member in self._members.values())))
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.degradation.blend import Blend
-from app.prognostics.degradation.guard import Guarded, fit_guard
+from app.prognostics.degradation.guard import Guard, Guarded, fit_guard
 from app.prognostics.degradation.judging import cases as held_out
 from app.prognostics.degradation.judging.cases import AGE_ALONE, MEDIAN, Cases
 from app.prognostics.degradation.judging.recipe import Recipe, choose_recipe, out_of_sample
@@ -59,15 +60,12 @@ def fit_degradation_model(
     progress(0.0, "Fitting to all the histories")
     judged = len(held_out.failures_among(histories)) >= FEWEST_TO_JUDGE
     kinds = [request.kind] if request.kind != AUTO else list(FITS if judged else PATH_KINDS)
-    whole = _Round(histories, request)
-    fits, refusals = whole.fit(kinds)
+    guard, fits, refusals = _fit_round(histories, request, kinds)
     if not fits:
         raise next(iter(refusals.values()))
 
     def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
-        part = _Round(training, request)
-        fitted, refused = part.fit(list(fits))
-        return {**{kind: part.guarded(fit.model) for kind, fit in fitted.items()}, **refused}
+        return _fit_round(training, request, list(fits)).candidates()
 
     def stage(share: float, step: str) -> None:
         progress(1 - _BACKTEST_SHARE * (1 - share), step)
@@ -92,7 +90,7 @@ def fit_degradation_model(
     if cases and chosen in tried:
         predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
     progress(1.0, "Done")
-    return ProvenFit(whole.guarded(fit.model), replace(fit.report, notes=notes), card, predictions)
+    return ProvenFit(Guarded(guard, fit.model), replace(fit.report, notes=notes), card, predictions)
 
 
 def fit_without_each_fold(
@@ -104,50 +102,60 @@ def fit_without_each_fold(
     comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
     """
     kinds = list(FITS) if request.kind == AUTO else [request.kind]
-    rounds: list[tuple[Sequence[History], _Round, dict[str, DegradationFit]]] = []
+    rounds: list[tuple[Sequence[History], _Round]] = []
 
     def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
-        part = _Round(training, request)
-        fitted, refused = part.fit(kinds)
-        rounds.append((training, part, fitted))
-        return {**{kind: part.guarded(fit.model) for kind, fit in fitted.items()}, **refused}
+        part = _fit_round(training, request, kinds)
+        rounds.append((training, part))
+        return part.candidates()
 
     cases, reasons = held_out.hold_out(histories, candidates, progress)
     usable = [kind for kind in kinds if kind not in reasons]
     if cases is None or not usable:
         raise CannotFitError(reasons.get(kinds[0], "No history has failed. Send some that have."))
     models = []
-    for fold, (training, part, fitted) in enumerate(rounds):
+    for fold, (training, (guard, fitted, _)) in enumerate(rounds):
         fits, others = {kind: fitted[kind] for kind in usable}, cases.where(cases.fold != fold)
         if request.kind == AUTO:
             recipe = choose_recipe(others, PATH_KINDS, censored=_is_censored(training))
             model = _blended(training, request, fits, recipe, others).model
         else:
             model = _blend(training, fits, Recipe({request.kind: 1.0}, floor=0.0))
-        models.append(part.guarded(model))
+        models.append(Guarded(guard, model))
     return [models[fold] for fold in held_out.folds_of(histories, len(models))]
 
 
-class _Round:
+class _Round(NamedTuple):
     """Fits to one set of histories, which share a guard against dirty signals."""
 
-    def __init__(self, histories: Sequence[History], request: DegradationFitRequest) -> None:
-        held = sorted({name for history in histories for name in history.signals})
-        self._request = request
-        self._guard = fit_guard(histories, request.signals or held, request.threshold)
-        self._clean = [self._guard.clean(history) for history in histories]
+    guard: Guard
+    fits: dict[str, DegradationFit]
+    refusals: dict[str, CannotFitError]
 
-    def fit(self, kinds: list[str]) -> tuple[dict[str, DegradationFit], dict[str, CannotFitError]]:
-        fits, refusals = {}, {}
-        for kind in kinds:
-            try:
-                fits[kind] = FITS[kind](self._clean, replace(self._request, kind=kind), no_progress)
-            except (CannotFitError, InvalidInputError) as error:
-                refusals[kind] = CannotFitError(error.message, code=error.code)
-        return fits, refusals
+    def candidates(self) -> dict[str, DegradationModel | CannotFitError]:
+        guarded = {kind: Guarded(self.guard, fit.model) for kind, fit in self.fits.items()}
+        return {**guarded, **self.refusals}
 
-    def guarded(self, model: DegradationModel) -> DegradationModel:
-        return Guarded(self._guard, model)
+
+def _fit_round(
+    histories: Sequence[History], request: DegradationFitRequest, kinds: Sequence[str]
+) -> _Round:
+    held = sorted({name for history in histories for name in history.signals})
+    guard = fit_guard(histories, request.signals or held, request.threshold)
+    clean = [guard.clean(history) for history in histories]
+    fits, refusals = {}, {}
+    for kind in kinds:
+        try:
+            with np.errstate(over="raise", divide="raise", invalid="raise"):
+                fits[kind] = FITS[kind](clean, replace(request, kind=kind))
+        except (CannotFitError, InvalidInputError) as error:
+            refusals[kind] = CannotFitError(error.message, code=error.code)
+        except ArithmeticError:
+            refusals[kind] = CannotFitError(
+                f"The ages or values are too extreme for a model of kind '{kind}'. Look for "
+                "histories in another unit than the rest, and for wild ages and values."
+            )
+    return _Round(guard, fits, refusals)
 
 
 def _best(kinds: Sequence[str], cases: Cases | None) -> str:

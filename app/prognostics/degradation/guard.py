@@ -127,9 +127,8 @@ class _Watch:
     def _threatens(self, habits: Habits) -> bool:
         return habits.is_large(self.level, habits.direction * (self.held_value - self.level))
 
-    def has_jumped_past_threshold(self, habits: Habits) -> bool:
-        past = habits.direction * (self.level - habits.failure) > 0
-        return bool(self.jumped and habits.fails_there and past)
+    def has_jumped_past_failure(self, habits: Habits) -> bool:
+        return bool(self.jumped and habits.direction * (self.level - habits.failure) > 0)
 
     def is_suspect(self, habits: Habits) -> bool:
         lasting = self.verdict == FAULT and self.sent == self.held_value
@@ -183,15 +182,15 @@ def _clean(habits: Habits, ages: Floats, values: Floats, idle: Floats) -> Floats
     if not doubtful.any():
         return values
     cleaned, watch, index = values.copy(), _Watch(), 0
-    samples = list(zip(ages[sent].tolist(), x.tolist(), (idle[sent] > 0).tolist(), strict=True))
+    at, standing = ages[sent], idle[sent] > 0
     for doubt in doubtful.nonzero()[0].tolist():
         if doubt - WARM_UP > index:
             index = doubt - WARM_UP
-            age, value, _ = samples[index - 1]
+            age, value = at.item(index - 1), x.item(index - 1)
             watch = _Watch(PASSED, value, age, anchored=1, level=value, level_age=age, mean=value)
         # What follows a doubtful value is watched until the signal has settled.
         while index < len(x) and (index <= doubt + 1 or watch.verdict != PASSED or watch.run):
-            if not watch.passes(habits, *samples[index]):
+            if not watch.passes(habits, at.item(index), x.item(index), standing.item(index)):
                 cleaned[sent[index]] = np.nan
             index += 1
     return cleaned
@@ -240,6 +239,10 @@ class Guarded(DegradationModel):
         self.guard, self.inner = guard, inner
         self._habits = {name: guard.habits.get(name, Habits()) for name in inner.signals}
         self._size = WIDTH * len(self._habits)
+        # Elsewhere the failure level is only where parts usually fail.
+        self._limited = {
+            name for name, x in self._habits.items() if inner.threshold_of(name) == x.failure
+        }
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -248,6 +251,9 @@ class Guarded(DegradationModel):
     @property
     def by_age(self) -> LifeModel | None:
         return self.inner.by_age
+
+    def threshold_of(self, signal: str) -> float | None:
+        return self.inner.threshold_of(signal)
 
     def fan(self, state: State, ages: Floats, confidence: float) -> Fan | None:
         return self.inner.fan(self.inner_state(state), ages, confidence)
@@ -317,7 +323,7 @@ class Guarded(DegradationModel):
         for (name, habits), watch in zip(self._habits.items(), watches, strict=True):
             notes += watch.notes(name, habits, newest)
             suspect = suspect or watch.is_suspect(habits)
-            if watch.has_jumped_past_threshold(habits):
+            if name in self._limited and watch.has_jumped_past_failure(habits):
                 residual = Spent()
                 notes.append(Note("threshold_crossed", f"{name} has jumped past its threshold."))
         return Assessment(residual, notes=tuple(notes), suspect=suspect)

@@ -38,7 +38,6 @@ class Habits:
     Parts go from `start` to `failure`, between `low` and `high`. `direction` is that of wear:
     1, -1, or 0 if there is none. A zero is a measurement while the signal's size is at most
     `zero_level`, which is negative if it never is. Longer runs of one value are stuck.
-    `fails_there` is 1 if `failure` is a threshold that the user gave.
     """
 
     edges: tuple[float, ...] = ()
@@ -53,7 +52,6 @@ class Habits:
     zero_level: float = UNLIMITED
     longest_run: float = UNLIMITED
     longest_zero_run: float = UNLIMITED
-    fails_there: float = 0.0
 
     def is_far(self, value: float) -> bool:
         """Whether a value is several times the histories' whole range outside it."""
@@ -222,13 +220,12 @@ def learn_habits(histories: Sequence[History], signal: str, threshold: float | N
             zero_level=UNLIMITED if zeros else -1.0,
         )
 
-    ages = np.concatenate([x.ages for x in moving])
     follows = np.ones(len(values), dtype=bool)
     follows[np.cumsum([len(x.values) for x in moving]) - 1] = False
-    at = follows.nonzero()[0]
-    at = at[:: 1 + len(at) // MOST_STEPS]
+    at = follows.nonzero()[0][:: 1 + (len(values) - len(moving)) // MOST_STEPS].copy()
     levels = np.sort(sliding_window_view(np.pad(values, 2, mode="edge"), 5)[at], axis=1)[:, 2]
     steps = values[at + 1] - values[at]
+    ages = np.concatenate([x.ages for x in moving])
     edges, reaches, speeds = _bands(levels, steps, ages[at + 1] - ages[at])
     start, failure, direction = _wear(moving, _quantile(np.abs(steps), 0.5), threshold)
     reaches = tuple(max(x, HARMLESS_SHARE * abs(failure - start)) for x in reaches)
@@ -250,5 +247,4 @@ def learn_habits(histories: Sequence[History], signal: str, threshold: float | N
         zero_level=_zero_level(runs, levels, steps),
         longest_run=_longest([x.longest for x in runs]) * (4 if still else 1),
         longest_zero_run=_longest([x.longest_zero for x in runs]),
-        fails_there=float(failure == threshold),
     )

@@ -9,9 +9,9 @@ from app.prognostics.degradation.guard import unpack_guarded
 from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
 from app.prognostics.degradation.path import PATH_KINDS, fit_path_model, unpack_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
-from app.prognostics.values import Packed, Progress
+from app.prognostics.values import Packed
 
-Fit = Callable[[Sequence[History], DegradationFitRequest, Progress], DegradationFit]
+Fit = Callable[[Sequence[History], DegradationFitRequest], DegradationFit]
 
 AUTO = "auto"
 FITS: Mapping[str, Fit] = {

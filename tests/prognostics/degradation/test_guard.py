@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, History
 from app.prognostics.degradation.guard import Guarded, fit_guard, unpack_guarded
+from app.prognostics.residual import Spent
 from app.prognostics.values import Packed
 from tests.shared_data import data_file
 
@@ -121,6 +122,20 @@ def test_a_jump_followed_by_noisy_values_is_believed_and_does_not_flap(seed):
     assert suspects(said) == list(range(50, 200))
     assert said[53].posterior["wear"] > 18
     assert np.isnan(GUARD.clean(history).signals["wear"]).sum() < 10
+
+
+@pytest.mark.parametrize("threshold", [30.0, None])
+def test_a_stored_guard_ends_the_life_on_a_confirmed_jump_past_a_given_threshold(threshold):
+    class Lagging(Recorder):
+        def threshold_of(self, signal):
+            return threshold if signal == "wear" else None
+
+    guard = fit_guard([simulated(seed) for seed in range(12)], ["wear"], threshold)
+    stored = unpack_guarded(Guarded(guard, Lagging()).pack(), lambda packed: Lagging())
+    history = simulated(99)
+    history.signals["wear"][50:] += 25
+    spent = [isinstance(x.residual, Spent) for x in stored.replay(history, AGES[49:54])]
+    assert spent == [False] * 3 + [threshold is not None] * 2
 
 
 def test_the_warning_ends_when_the_level_comes_back():

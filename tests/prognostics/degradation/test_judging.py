@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from app.errors import CannotFitError
 from app.prognostics.degradation import (
     DegradationFitRequest,
     fit_degradation_model,
@@ -108,6 +109,7 @@ def test_a_stored_blend_taking_samples_one_by_one_says_what_the_backtest_replays
     state = model.start()
     for age, value in zip(history.ages[:50], history.signals["wear"][:50], strict=True):
         state = model.update(state, float(age), {"wear": float(value)})
+    assert model.threshold_of("wear") == THRESHOLD
     [replayed] = auto.model.replay(history, history.ages[49:50])
     live = model.assess(state, float(history.ages[49]))
     assert live.residual.quantiles(LEVELS) == pytest.approx(
@@ -139,3 +141,32 @@ def test_a_named_kind_gets_a_card_beside_age_alone():
     histories = wearing(np.random.default_rng(9), 12)
     fit = fit_degradation_model(histories, DegradationFitRequest("exponential"))
     assert {(x.name, x.weight) for x in fit.card.candidates} == {(AGE_ALONE, 0), ("exponential", 1)}
+    assert fit.model.threshold_of("wear") is None
+
+
+def rescaled(history, ages=1.0, values=1.0):
+    signals = {"wear": values * history.signals["wear"]}
+    return replace(
+        history, ages=ages * history.ages, end_age=ages * history.end_age, signals=signals
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "others"),
+    [
+        ("linear", {"values": 1e98}, {"values": 1e-99}),
+        ("linear", {"ages": 1e-300}, {"ages": 1e-300}),
+        ("learned", {"ages": 1e-300}, {}),
+    ],
+)
+def test_histories_too_extreme_to_compute_with_are_refused_with_no_warning(kind, first, others):
+    odd, *rest = wearing(np.random.default_rng(9), 6)
+    histories = [rescaled(odd, **first), *(rescaled(x, **others) for x in rest)]
+    with pytest.raises(CannotFitError, match="wild"):
+        fit_degradation_model(histories, DegradationFitRequest(kind))
+
+
+def test_one_history_with_vast_ages_does_not_break_the_fit():
+    odd, *rest = wearing(np.random.default_rng(9), 6)
+    fit = fit_degradation_model([rescaled(odd, ages=1e90), *rest], DegradationFitRequest("linear"))
+    assert np.isfinite(fit.report.parameters.drift_mean)

@@ -21,7 +21,7 @@ from app.prognostics.degradation.specification import (
     DegradationReport,
     Direction,
 )
-from app.prognostics.values import Floats, Note, Progress, no_progress
+from app.prognostics.values import Floats, Note
 
 FEWEST_HISTORIES = 3
 FEWEST_FAILURES = 2
@@ -29,6 +29,8 @@ _FEW_FAILURES = 10
 _MOST_PARTS = 400
 _MOST_SAMPLES = 3000
 _MOST_ROWS = 6000
+_MOST_SUMMARIES = 256 * _MOST_ROWS  # rows times signals
+_MOST_VALUES = 20_000_000  # samples times signals, sent or not
 _ROWS_PER_PART = 120
 _ROWS_PER_RUN = 20
 _MOST_PACES = 3
@@ -46,11 +48,10 @@ class _Run:
 
 
 def fit_learned_model(
-    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
+    histories: Sequence[History], request: DegradationFitRequest
 ) -> DegradationFit:
     """Train on the histories. The same histories always give the same model."""
     random = np.random.default_rng(0)
-    progress(0.0, "Reading the histories")
     names, notes = _usable_signals(histories, request)
     runs = _runs(histories, names, random)
     sent = np.any([~np.isnan(run.values).all(axis=0) for run in runs], axis=0)
@@ -60,16 +61,15 @@ def fit_learned_model(
     intake = Intake.fit(np.concatenate([run.values for run in runs]), len(runs))
     memories, moments = _moments(runs, intake, life)
     summaries, missing, _ = observe(memories)
+    del memories
     filler = Filler.fit(summaries, missing)
     summaries = filler.fill(summaries, missing)
 
     limit = _limit(runs, intake, request.threshold)
     residuals = np.where(moments.failed, moments.remaining, np.nan)
     features = Features.fit(summaries, moments.ages, residuals, limit)
-    progress(0.2, "Training on the histories")
     examples = make_examples(features.inputs(summaries, moments.ages), moments, random)
     committee = Committee.fit(examples, random)
-    progress(0.9, "Weighing the signals")
     scope = Scope(
         typical_life=life,
         oldest=max(run.end_age for run in runs) / life,
@@ -104,7 +104,6 @@ def fit_learned_model(
         weights=dict(zip(names, scope.importance.tolist(), strict=True)),
         details={"failures": float(failures), "operating_conditions": float(len(intake.centres))},
     )
-    progress(1.0, "Trained")
     return DegradationFit(LearnedModel(names, scope, intake, filler, features, committee), report)
 
 
@@ -119,6 +118,7 @@ def _usable_signals(
         raise CannotFitError(
             f"No history has the signal {', '.join(unknown)}. Use any of: {', '.join(known)}."
         )
+    _require_room(histories, len(asked))
     lowest, highest = np.full(len(asked), np.inf), np.full(len(asked), -np.inf)
     for history in histories:
         if history.failed and asked:
@@ -142,6 +142,16 @@ def _require_enough(histories: int, failures: int) -> None:
             f"A learned model needs at least {FEWEST_HISTORIES} histories of two or more samples, "
             f"{FEWEST_FAILURES} of them ending in failure; there are {histories}, with {failures} "
             "failed. Add histories and their lifetimes, or fit a path model with a threshold."
+        )
+
+
+def _require_room(histories: Sequence[History], signals: int) -> None:
+    """Every history gets a column for every signal, even where each has only a few of them."""
+    sizes = [len(history.ages) for history in histories]
+    if signals * max(*sizes, sum(min(size, _MOST_SAMPLES) for size in sizes)) > _MOST_VALUES:
+        raise CannotFitError(
+            f"A learned model of {signals:,} signals would hold over {_MOST_VALUES:,} values. "
+            "Name the signals that matter, and give a signal the same name in every history."
         )
 
 
@@ -195,7 +205,8 @@ def _paces(runs: Sequence[_Run]) -> Floats:
 def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats, Moments]:
     """The memory at samples spread evenly over each life, the last among them."""
     paces = _paces(runs)
-    each = min(_ROWS_PER_PART, _MOST_ROWS // len(runs)) // len(paces)
+    most = min(_MOST_ROWS, _MOST_SUMMARIES // len(intake.scales))
+    each = max(min(_ROWS_PER_PART, most // len(runs)) // len(paces), 2)
     stops: list[Floats] = []
     memories, parts, ends = [], [], []
     for part, run in enumerate(runs):

@@ -65,6 +65,10 @@ class LearnedModel(DegradationModel):
     def signals(self) -> tuple[str, ...]:
         return self.names
 
+    def threshold_of(self, signal: str) -> float | None:
+        limited = int(self.scope.limited)
+        return self.scope.threshold if limited >= 0 and signal == self.names[limited] else None
+
     def start(self) -> State:
         return tuple(memory.blank(len(self.names)).ravel().tolist())
 

@@ -64,7 +64,7 @@ class Marginal(CrossingLaw):
         self._a = a = drift * level_variance + gap * self._growth / 2.0
         self._b = b = drift * self._growth / 2.0 + gap * drift_variance
         self._last = max(-a / b, 0.0) if b < 0.0 else 0.0 if a < 0.0 and b == 0.0 else math.inf
-        self._first = -a / b if a < 0.0 < b else 0.0
+        self._first = min(-a / b, 1e100) if a < 0.0 < b else 0.0
 
     def _score_and_variance(self, usage: Floats) -> tuple[Floats, Floats]:
         path = self._approach

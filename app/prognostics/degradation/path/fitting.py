@@ -22,21 +22,18 @@ from app.prognostics.degradation.specification import (
     DegradationFitRequest,
     PathSpecification,
 )
-from app.prognostics.values import Note, Progress, no_progress
+from app.prognostics.values import Note
 
 FEW_HISTORIES = 10
 _MOST_SAMPLES = 40
 _MOST_REHEARSED = 100
 
 
-def fit_path_model(
-    histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
-) -> DegradationFit:
+def fit_path_model(histories: Sequence[History], request: DegradationFitRequest) -> DegradationFit:
     """Fit the kind of path model that the request names."""
     transform_class(request.kind)
     check_crossing(request.crossing)
     check_size("threshold", request.threshold or 0.0)
-    progress(0.0, "Reading the histories")
     source = choose_source(histories, request)
     threshold = _usual_end(source) if request.threshold is None else request.threshold
     source = _without_newcomers(source)
@@ -46,7 +43,6 @@ def fit_path_model(
         worn = replace(source, units=flat.units)
     else:
         flat, worn = None, source
-    progress(0.3, f"Fitting the paths of {source.signal}")
     specification, notes = _fit(worn, request, threshold)
     if flat and sign * (specification.threshold - flat.level) > 0.0:
         specification = replace(specification, onset_level=flat.level, run_in=flat.run_in)
@@ -55,7 +51,6 @@ def fit_path_model(
         fit = given_path_model(specification, source.fusion)
     except InvalidInputError as error:
         raise CannotFitError(f"The fitted model cannot work. {error.message}") from error
-    progress(1.0, "Done")
     notes = [*source.notes, *notes, *fit.report.notes]
     return DegradationFit(
         fit.model, replace(fit.report, histories=len(source.units), notes=tuple(notes))

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 from scipy.special import ndtri
 
-from app.prognostics.degradation.base import Assessment, DegradationModel, State
+from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, State
 from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
 from app.prognostics.degradation.path.follower import Follower, Tally
 from app.prognostics.degradation.path.fusion import LEAST_WEIGHT, Fusion
@@ -54,6 +54,10 @@ class PathModel(DegradationModel):
     @property
     def signals(self) -> tuple[str, ...]:
         return self._signals
+
+    def threshold_of(self, signal: str) -> float | None:
+        given = self.specification
+        return given.threshold if signal == self._signal and not given.threshold_sd else None
 
     def start(self) -> State:
         fused = self._fusion.start() if self._fusion else ()
@@ -212,9 +216,7 @@ class PathModel(DegradationModel):
             notes.append(Note("may_never_cross", message))
         return residual, notes
 
-    def fan(
-        self, state: State, ages: Floats, confidence: float
-    ) -> tuple[Floats, Floats, Floats] | None:
+    def fan(self, state: State, ages: Floats, confidence: float) -> Fan | None:
         """The lower bound, median and upper bound of the noise-free signal at these ages.
 
         None before onset. Ages before the last sample get that sample's figures.

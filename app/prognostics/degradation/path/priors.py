@@ -78,7 +78,7 @@ class _Increments:
     def best_log_ratio(self) -> float:
         from scipy.optimize import minimize_scalar
 
-        grid = np.linspace(math.log(self.steps.mean()) - 9.0, 7.0, 14)
+        grid = np.linspace(min(math.log(self.steps.mean()) - 9.0, 0.0), 7.0, 14)
         deviances = np.array([self.lines(point).deviance for point in grid])
         # Where the data cannot tell the two apart, diffusion is the cautious reading.
         best = int(np.argmax(deviances <= deviances.min() + 1e-6))

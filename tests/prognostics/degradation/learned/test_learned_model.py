@@ -189,6 +189,7 @@ def test_a_part_worse_than_any_seen_has_little_left_and_a_note(model, part, fact
 
 def test_the_threshold_goes_to_the_signal_that_fails_at_it(limited):
     assert (limited.report.signal, limited.report.direction) == ("flow", "falling")
+    assert [limited.model.threshold_of(name) for name in ("flow", "wear")] == [40, None]
 
 
 def test_a_level_past_the_threshold_is_spent(limited, part):
@@ -239,3 +240,10 @@ def test_the_smallest_fleet_gives_a_forecast_and_a_warning(part):
 def test_what_cannot_be_learned_is_refused_with_the_cause(histories, signals, message):
     with pytest.raises(CannotFitError, match=message):
         fit_learned_model(histories, replace(REQUEST, signals=signals))
+
+
+def test_histories_that_each_have_their_own_signal_names_are_not_spread_into_one_huge_table():
+    ages = np.arange(1.0, 101)
+    histories = [History(str(n), ages, {f"wear-{n}": ages}, 100, True) for n in range(500)]
+    with pytest.raises(CannotFitError, match="500 signals would hold over"):
+        fit_learned_model(histories, REQUEST)

@@ -93,3 +93,8 @@ def test_quantiles_invert_survival_to_five_digits(approach, crossing, elapsed):
     assert (wanted[~reached] <= residual.never_fails() + 1e-9).all()
     assert (residual.survival(quantiles[reached] * (1 - 1e-5)) >= wanted[reached] - 1e-9).all()
     assert (residual.survival(quantiles[reached] * (1 + 1e-5)) <= wanted[reached] + 1e-9).all()
+
+
+def test_a_receding_path_whose_drift_is_all_but_known_never_fails():
+    residual = residual_of(Approach(1.0, -1e30, 1e-300, 0.0, 1.0), "marginal")
+    assert residual.survival(np.array([0.0, 1e6])).tolist() == [1, 1]
