@@ -29,7 +29,8 @@ def compare(old: Stored, new: Summary, life: int, now: float) -> tuple[list[NewE
     if changed or first_bad:
         status = new.status
         was = "" if previous == status else f" It was {previous}."
-        add("status_changed", f"{new.asset} is now {status}.{was}", {"previous": previous})
+        message = f"The status of {new.asset} is now {status}.{was}"
+        add("status_changed", message, {"previous": previous})
 
     due = list(told.due) if same_component else []
     for kind, usage, date in _deadlines(new):

@@ -18,7 +18,8 @@ _WEBHOOK = {"id": "5c1f0e7a9b2d4c38a6e1f07d3b9c2a41", **_SENT, "created_at": _TI
 class EventOut(Answer):
     model_config = example(
         {"id": 41, "type": "status_changed", "time": _TIME, "asset": "pump-7"}
-        | {"population": "bearing", "message": "pump-7 is now warning. It was nominal."}
+        | {"population": "bearing"}
+        | {"message": "The status of pump-7 is now warning. It was nominal."}
         | {
             "data": {"life": 0, "age": 610.0, "unit": "hours", "rul": 84.2}
             | {"status": "warning", "previous": "nominal"}

@@ -191,8 +191,8 @@ def _order_notes(order: Order, replacement: Replacement, lead_time: float) -> li
         return [Note("order_not_needed", "Failure is too unlikely for an order to be timed.")]
     if due_in is not None and due_in < lead_time:
         message = (
-            f"A spare ordered now arrives {lead_time - due_in:.4g} after the replacement is due. "
-            "Unless one is in stock or on its way, the order is already late."
+            "The replacement is due before a spare ordered now would arrive. Unless one is in "
+            "stock or on its way, the order is already late."
         )
         return [Note("order_late", message)]
     if order.due_in == 0:
