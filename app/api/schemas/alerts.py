@@ -21,7 +21,7 @@ class EventOut(Answer):
         | {"population": "bearing"}
         | {"message": "The status of pump-7 is now warning. It was nominal."}
         | {
-            "data": {"life": 0, "age": 610.0, "unit": "hours", "rul": 84.2}
+            "data": {"life": 1, "age": 610.0, "unit": "hours", "rul": 84.2}
             | {"status": "warning", "previous": "nominal"}
         }
     )
