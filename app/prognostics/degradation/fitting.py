@@ -43,10 +43,13 @@ class Predictions:
 
 @dataclass(frozen=True, slots=True)
 class ProvenFit:
+    """`leader` is the candidate with the most say, and its kind, before any blending."""
+
     model: DegradationModel
     report: DegradationReport
     card: ReportCard
     predictions: Predictions | None
+    leader: tuple[str, DegradationModel] | None = None
 
 
 def fit_degradation_model(
@@ -90,7 +93,19 @@ def fit_degradation_model(
     if cases and chosen in tried:
         predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
     progress(1.0, "Done")
-    return ProvenFit(Guarded(guard, fit.model), replace(fit.report, notes=notes), card, predictions)
+    kind = max(fits, key=lambda name: weights.get(name, 0.0))
+    leader, report = (kind, Guarded(guard, fits[kind].model)), replace(fit.report, notes=notes)
+    return ProvenFit(Guarded(guard, fit.model), report, card, predictions, leader)
+
+
+def fit_candidate(
+    histories: Sequence[History], request: DegradationFitRequest, kind: str
+) -> DegradationModel:
+    """One kind alone, with no backtest."""
+    model = _fit_round(histories, request, [kind]).candidates()[kind]
+    if isinstance(model, CannotFitError):
+        raise model
+    return model
 
 
 def fit_without_each_fold(

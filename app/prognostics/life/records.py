@@ -1,5 +1,6 @@
 """Life records: failures and suspensions, with counts, late entry and inspection intervals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -94,6 +95,11 @@ class LifeRecords:
             entry_age=column(entry_age, 0.0),
             last_ok_age=column(last_ok_age, np.nan),
         )
+
+    def without(self, rows: Sequence[int]) -> Self:
+        """The records but for these rows, which count from 0."""
+        columns = (self.age, self.failed, self.count, self.entry_age, self.last_ok_age)
+        return self.of(*(np.delete(column, rows) for column in columns))
 
     def evidence(self) -> Evidence:
         """What the records say, without the dead on arrival and the spans of no length."""
