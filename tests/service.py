@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 
 import httpx
 from fastapi.testclient import TestClient
@@ -35,6 +36,22 @@ BEARING_SAMPLES = [
         (2, 4, 6, 10, 50, 100), (0.0024, 0.0026, 0.0025, 0.0031, 0.0046, 0.0083), strict=True
     )
 ]
+
+
+NOW = datetime(2026, 12, 23, 12, tzinfo=UTC).timestamp()
+
+
+class Clock:
+    """One that stands still until it is moved."""
+
+    def __init__(self):
+        self._now = NOW
+
+    def __call__(self):
+        return self._now
+
+    def advance(self, seconds):
+        self._now += seconds
 
 
 def _no_constant(name):
@@ -115,9 +132,15 @@ def eventually(check, seconds=60):
     return result
 
 
+def settle(api):
+    """Wait for the refits."""
+    eventually(lambda: all(job["state"] in ("done", "failed") for job in api.get("/jobs")), 300)
+
+
 @contextmanager
-def in_process(database_url, **settings):
+def in_process(database_url, clock=time.time, **settings):
     plant = Plant.open(Settings(database_url=database_url, worker="thread", **settings))
+    plant.clock = clock
     with (
         closing(plant),
         TestClient(

@@ -43,13 +43,16 @@ def import_file(
         list[str] | None, typer.Option("--option", "-o", help="Such as timezone=Europe/Berlin.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it would be read.")] = False,
+    replace: Annotated[int | None, typer.Option(help="An import to take the place of.")] = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
 ) -> None:
     """Send a file to the server. Exits with 4 if some rows were not used."""
     if not all("=" in pair for pair in option or []):
         raise typer.BadParameter("write it as name=value", param_hint="--option")
-    query = dict(pair.split("=", 1) for pair in option or [])
+    query = {"name": file.name} | dict(pair.split("=", 1) for pair in option or [])
+    if replace is not None:
+        query["replace"] = str(replace)
     if dry_run:
         query["dry_run"] = "true"
     path = f"/{kind}"
@@ -74,7 +77,7 @@ def import_file(
         print_json(answer)
     else:
         _show_receipt(answer)
-    if answer.get("rejected"):
+    if answer.get("rejected") or answer.get("corrects"):
         raise typer.Exit(Exit.ROWS_REJECTED)
 
 
@@ -120,7 +123,9 @@ def fit(
     rows = [(k, x, *bounds.get(k, {}).values()) for k, x in (model["parameters"] or {}).items()]
     card = model.get("backtest") or {}
     rows += [(f"backtest {k}", card[k]) for k in ("coverage", "loss", "loss_by_age_alone") if card]
-    return _show(title, ("", "Value", "Lower", "Upper"), rows, model["notes"])
+    notes = [x for x in model["notes"] if x["code"] != "deciding_record"]
+    notes += model.get("deciding_records", [])
+    return _show(title, ("", "Value", "Lower", "Upper"), rows, notes)
 
 
 def rul(
@@ -192,8 +197,8 @@ def _progress() -> Progress:
 
 def _show_receipt(answer: Mapping[str, Any]) -> None:
     read_as = answer.get("read_as") or {}
-    counts = ("accepted", "updated", "duplicates", "set_aside")
-    rows = [(name, answer[name]) for name in counts if name in answer]
+    counts = ("accepted", "updated", "duplicates", "set_aside", "import_id")
+    rows = [(name, answer[name]) for name in counts if answer.get(name) is not None]
     rows += [(name, x) for name, x in read_as.items() if x and name not in ("columns", "notes")]
     rows += [(f"column {heading}", field) for heading, field in read_as.get("columns", {}).items()]
     rejected = answer.get("rejected", [])

@@ -9,9 +9,10 @@ from app.fleet.lifetimes import Imported
 from app.fleet.plant import Plant
 from app.prognostics.values import Note
 from app.store import assets as stored_assets
-from app.store import populations
+from app.store import populations, systems
 from app.store.assets import Asset
-from app.store.database import chunks
+from app.store.database import Transaction, chunks
+from app.store.imports import Changes
 from app.store.set_aside import Filter
 
 
@@ -24,7 +25,7 @@ def register(plant: Plant, description: Description) -> Asset:
 
 def register_all(plant: Plant, descriptions: Sequence[Description]) -> Imported:
     """All or none. An asset that is there already, just as described, is a duplicate."""
-    new = []
+    new, now = [], plant.clock()
     with plant.database.write() as transaction:
         names = sorted({description.population for description in descriptions})
         owners = {name: populations.get(transaction, name, lock=True) for name in names}
@@ -40,8 +41,19 @@ def register_all(plant: Plant, descriptions: Sequence[Description]) -> Imported:
                     code="already_exists",
                 )
         for chunk in chunks(new):
-            assets.add(transaction, owners, chunk, plant.clock())
+            assets.add(transaction, owners, chunk, now)
     notes: tuple[Note, ...] = ()
     if new and (replayed := intake.replay(plant, Filter("unknown_asset")).accepted):
         notes = (Note("replayed", f"{replayed} reading(s) that were set aside are now stored."),)
-    return Imported(len(new), 0, len(descriptions) - len(new), notes)
+    changes = [(description.id, now) for description in new]
+    return Imported(len(new), 0, len(descriptions) - len(new), notes, changes)
+
+
+def take_back(transaction: Transaction, changes: Changes) -> None:
+    """Delete the assets that a list registered. One that is in use stays, so that nothing is lost."""
+    registered = dict(changes)
+    members = systems.members_among(transaction, list(registered))
+    for asset in stored_assets.lock_many(transaction, registered).values():
+        unused = not (asset.life or asset.ledger.serial or asset.id in members)
+        if unused and asset.registration.time == registered[asset.id]:
+            stored_assets.remove(transaction, asset.id)

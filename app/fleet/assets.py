@@ -1,16 +1,20 @@
 """Registering, changing and deleting assets."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
+
+from msgspec import structs
 
 from app.errors import ConflictError, InvalidInputError
-from app.fleet import evidence, ledger
+from app.fleet import asset_settings, evidence, fitting, ledger
+from app.fleet.asset_settings import UsageSettings
 from app.fleet.plant import Plant
 from app.fleet.replacements import lock_with_population
-from app.ingest.meter import Counting, usage_per_hour
+from app.ingest.odometer import Odometer
+from app.ingest.registration import DAY, Registration, life_at, start_of_day
 from app.ingest.rows import HistorySample
-from app.ingest.timeline import Odometer, Registration
 from app.store import assets, components, histories, populations, summaries, systems
 from app.store.assets import Asset, Ledger
 from app.store.database import Page, Transaction, Window, new_stamp
@@ -31,6 +35,7 @@ class Description:
     usage_source: Literal["readings", "clock"] = "readings"
     meter_scale: float = 1.0
     meter_modulus: float | None = None
+    installed: float | None = field(default=None, compare=False)
 
 
 def register(plant: Plant, description: Description) -> Asset:
@@ -49,15 +54,15 @@ def add(
     new = []
     for description in descriptions:
         unit = owners[description.population].unit
+        given = _registration(description, unit, now)
         asset = Asset(
             description.id,
             description.population,
             description.labels,
-            description.usage_per_day,
-            _registration(description, unit, now),
+            given,
             life=0,
-            age=description.age,
-            ledger=Ledger(Odometer(description.age)),
+            age=given.age,
+            ledger=Ledger(Odometer(given.age)),
             revision=new_stamp(),
             epoch=new_stamp(),
         )
@@ -88,23 +93,51 @@ def page(plant: Plant, population: str | None, window: Window) -> Page[Asset]:
         return assets.page(transaction, population, window)
 
 
-def change(plant: Plant, asset_id: str, edit: Callable[[Description], Description]) -> Asset:
+def change(
+    plant: Plant, asset_id: str, changes: Mapping[str, Any], since: float | None = None
+) -> Asset:
+    """`changes` are fields of a Description. Its settings hold from `since`, or else from now."""
+    now = plant.clock()
+    settings = {x.name: changes[x.name] for x in fields(UsageSettings) if x.name in changes}
+    if since is not None and (not settings or since > now):
+        raise InvalidInputError(
+            "since is a time in the past, from which usage_per_day, usage_source, meter_scale or "
+            "meter_modulus should have held. Send one of them with it, or leave it out."
+        )
     with plant.database.write() as transaction:
         asset = lock_with_population(transaction, asset_id)
-        new = edit(description_of(asset))
-        if new.population != asset.population:
-            _move(transaction, asset, new.population)
-        redescribe(transaction, asset, new, populations.get(transaction, asset.population).unit)
+        if changes.get("population", asset.population) != asset.population:
+            _move(transaction, asset, changes["population"])
+        asset.labels = changes.get("labels", asset.labels)
+        corrected = {x: changes[x] for x in ("age", "meter", "installed") if x in changes}
+        new = structs.replace(asset.registration, **corrected)
+        redo_from = None if new == asset.registration else -math.inf
+        if settings:
+            start = asset_settings.from_now(asset, settings, now) if since is None else (since, 0)
+            unit = populations.get(transaction, asset.population).unit
+            new = asset_settings.changed(new, settings, start, unit)
+            if redo_from is None and (
+                since is not None or new.counting != asset.registration.counting
+            ):
+                redo_from = start[0]
+        reregister(transaction, asset, new, redo_from, now)
+        if since is not None and asset.life:
+            fitting.learn(transaction, asset.population, now)
+        elif corrected:
+            fitting.learn_if_held(transaction, asset.population, now)
     return asset
 
 
-def redescribe(transaction: Transaction, asset: Asset, new: Description, unit: str) -> None:
-    """The asset must be locked."""
-    old = asset.registration
-    asset.labels, asset.usage_per_day = new.labels, new.usage_per_day
-    asset.registration = _registration(new, unit, old.time)
-    if asset.registration != old:
-        ledger.rebuild(transaction, asset, ledger.start_of(0))
+def reregister(
+    transaction: Transaction, asset: Asset, new: Registration, redo_from: float | None, now: float
+) -> None:
+    """Store it, and work the ages out again from that time on. The asset must be locked."""
+    ledger.tick(asset, now)
+    asset.registration = new
+    ledger.tick(asset, now)
+    if redo_from is not None:
+        life = life_at(ledger.endings_of(transaction, asset), redo_from)
+        ledger.rebuild(transaction, asset, (life, redo_from, 0))
     assets.save_description(transaction, asset)
     assets.save_states(transaction, [asset])
 
@@ -117,7 +150,7 @@ def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
         for part, service in components.served_in(transaction, asset_id) if keep_lives else []:
             name = f"{asset_id[:160]} life {service.life + 1}, record {part.id}"
             kept = replace(part.lifetime, component=name)
-            components.add_imported(transaction, asset.population, [kept], None)
+            components.add_imported(transaction, asset.population, [kept])
             by_age = evidence.served_samples(transaction, asset_id, service.life)
             samples = [HistorySample(name, age, signals) for age, signals in by_age.items()]
             histories.add(transaction, asset.population, samples)
@@ -138,13 +171,15 @@ def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
 
 
 def _registration(description: Description, unit: str, time: float) -> Registration:
-    per_hour = usage_per_hour(unit)
-    if description.usage_source == "clock" and per_hour is None:
-        if description.usage_per_day is None:
-            raise InvalidInputError(
-                f"The clock cannot tell usage in {unit} by itself. Give usage_per_day too."
-            )
-        per_hour = description.usage_per_day / 24
+    rate, age, installed = description.usage_per_day, description.age, description.installed
     meter = (description.meter_scale, description.meter_modulus)
-    counting = Counting(description.usage_source, *meter, per_hour)
-    return Registration(time, description.age, description.meter, counting)
+    counting = UsageSettings(rate, description.usage_source, *meter).counting(unit)
+    if installed is not None and not age and installed < start_of_day(time):
+        per_day = 24 * (counting.per_hour or 0.0) if counting.source == "clock" else rate
+        if not per_day:
+            raise InvalidInputError(
+                f"installed does not tell the age of {description.id!r} by itself. Give age or "
+                "usage_per_day too."
+            )
+        age = (start_of_day(time) - installed) / DAY * per_day
+    return Registration(time, age, description.meter, counting, rate, installed)

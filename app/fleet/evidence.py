@@ -2,19 +2,20 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, groupby, islice
 
 import numpy as np
 
 from app.errors import TooLargeError
+from app.fleet.lives import Life, counted, records_of
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
 from app.prognostics.degradation import History
 from app.prognostics.life import LifeRecords
 from app.prognostics.values import Floats
-from app.store import assets, components, histories, readings
+from app.store import histories, readings
 from app.store.database import Transaction, Window
 
 Rows = Iterator[tuple[float, Mapping[str, float]]]
@@ -26,44 +27,25 @@ _ROWS_AT_ONCE = 250
 
 
 def life_records(transaction: Transaction, population: str) -> LifeRecords:
-    """Lifetimes, and as suspensions the running assets and the histories with no outcome."""
-    rows = [part.lifetime for part in components.page(transaction, population, Window()).items]
-    named = {row.component for row in rows}
-    outlines = histories.outlines(transaction, population, Window()).items
-    rows += [Lifetime(each.last_age, False) for each in outlines if each.component not in named]
-    rows += [
-        Lifetime(age, False, entry_age=min(entry_age, age))
-        for _, _, age, entry_age in assets.running(transaction, population)
-    ]
-    return LifeRecords.of(
-        [row.age for row in rows],
-        [row.failed for row in rows],
-        [row.count for row in rows],
-        [row.entry_age for row in rows],
-        [np.nan if row.last_ok_age is None else row.last_ok_age for row in rows],
-    )
+    return records_of(counted(transaction, population))
 
 
-def signal_histories(transaction: Transaction, population: str) -> list[History]:
-    """Imported histories, then finished lives, then running ones as suspensions."""
-    parts = components.page(transaction, population, Window()).items
-    outcomes = {part.lifetime.component: part.lifetime for part in parts}
+def signal_histories(
+    transaction: Transaction, population: str, lives: Sequence[Life] | None = None
+) -> list[History]:
+    """Those of these lives, or of all: imported ones, then finished lives, then running ones."""
+    lives = counted(transaction, population) if lives is None else lives
+    outcomes = {life.lifetime.component: life.lifetime for life in lives}
     found, grids = [], _Grids()
     # A query for each history, since PostgreSQL's driver holds a whole result in memory.
     for outline in histories.outlines(transaction, population, Window()).items:
-        name = outline.component
-        rows = ((x.age, x.signals) for x in histories.samples(transaction, population, [name]))
-        outcome = outcomes.get(name) or Lifetime(outline.last_age, False)
-        found.append(grids.history(name, rows, outcome))
-    lives = [(x.service.asset, x.service.life, x.lifetime) for x in parts if x.service is not None]
-    lives += [
-        (asset, life, Lifetime(age, False))
-        for asset, life, age, _ in assets.running(transaction, population)
-    ]
-    found += (
-        grids.history(f"{asset} life {life + 1}", _served(transaction, asset, life), outcome)
-        for asset, life, outcome in lives
-    )
+        if outcome := outcomes.get(name := outline.component):
+            rows = ((x.age, x.signals) for x in histories.samples(transaction, population, [name]))
+            found.append(grids.history(name, rows, outcome))
+    for life in lives:
+        if life.asset and life.number:
+            served = _served(transaction, life.asset, life.number - 1)
+            found.append(grids.history(str(life.history), served, life.lifetime))
     return _spelt_alike([history for history in found if len(history.ages)])
 
 

@@ -1,40 +1,29 @@
 """Fitting a population's models to all that it knows, when asked and when a life ends."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
-from pydantic import TypeAdapter
-
-from app.fleet import events, evidence, models
+from app.fleet import events, holding, models, training
+from app.fleet.impact import impact_of
 from app.fleet.jobs import Commit, Task, submit
 from app.fleet.plant import Plant
-from app.prognostics.degradation import DegradationFitRequest, fit_degradation_model
-from app.prognostics.life import (
-    LifeFitRequest,
-    assess_life_model,
-    choose_life_model,
-)
-from app.prognostics.values import Packed, Progress
+from app.fleet.training import LifeChoice as LifeChoice
+from app.fleet.training import Trained
+from app.prognostics.degradation import DegradationFitRequest
+from app.prognostics.life import LifeFitRequest
+from app.prognostics.values import Note, Progress
 from app.store import assets, jobs, populations
 from app.store import models as stored_models
-from app.store.database import Transaction, dump, fields_of
+from app.store.database import Transaction, dump
 from app.store.events import Facts, NewEvent
 from app.store.jobs import Failure, Job
 from app.store.models import NewModel, Role
 
-
-@dataclass(frozen=True, slots=True)
-class LifeChoice:
-    """A request to compare the families and take the best."""
-
-    confidence: float = 0.9
-    family: str = "auto"
-
-
-_LIFE_REQUEST = TypeAdapter(LifeFitRequest)
-_LIFE_CHOICE = TypeAdapter(LifeChoice)
-_DEGRADATION_REQUEST = TypeAdapter(DegradationFitRequest)
+_FITS: Mapping[Role, Callable[[Plant, str, str, Progress, bool], Trained]] = {
+    "life": training.fit_life,
+    "degradation": training.fit_degradation,
+}
 
 
 def request_life_fit(plant: Plant, population: str, request: LifeFitRequest | LifeChoice) -> Job:
@@ -57,34 +46,10 @@ def learn(transaction: Transaction, population: str, now: float) -> None:
             jobs.add(transaction, kind, population, serving.request, now, automatic=True)
 
 
-def _fit_life(
-    plant: Plant, population: str, request: str, progress: Progress
-) -> tuple[object, Packed]:
-    with plant.database.read() as transaction:
-        records = evidence.life_records(transaction, population)
-    choice = _LIFE_CHOICE.validate_json(request)
-    if choice.family == "auto":
-        fit = choose_life_model(records, choice.confidence, progress)
-    else:
-        fit = assess_life_model(records, _LIFE_REQUEST.validate_json(request), progress)
-    checks = {"goodness": fit.goodness, "comparison": fit.comparison}
-    return fields_of(fit.report) | checks, fit.model.pack()
-
-
-def _fit_degradation(
-    plant: Plant, population: str, request: str, progress: Progress
-) -> tuple[object, Packed]:
-    with plant.database.read() as transaction:
-        histories = evidence.signal_histories(transaction, population)
-    fit = fit_degradation_model(histories, _DEGRADATION_REQUEST.validate_json(request), progress)
-    checks = {"backtest": fit.card, "predictions": fit.predictions}
-    return fields_of(fit.report) | checks, fit.model.pack()
-
-
-_FITS: Mapping[Role, Callable[[Plant, str, str, Progress], tuple[object, Packed]]] = {
-    "life": _fit_life,
-    "degradation": _fit_degradation,
-}
+def learn_if_held(transaction: Transaction, population: str, now: float) -> None:
+    """After a correction, which may have taken away the cause of a refit that waits."""
+    if stored_models.held(transaction, population):
+        learn(transaction, population, now)
 
 
 def _run(role: Role, plant: Plant, job: Job, progress: Progress) -> Commit:
@@ -92,11 +57,24 @@ def _run(role: Role, plant: Plant, job: Job, progress: Progress) -> Commit:
     if job.automatic:
         # The user may have fitted it in another way since this was queued.
         request = models.describe(plant, population, role).stored.request or request
-    report, packed = _FITS[role](plant, population, request, progress)
+    fit = _FITS[role](plant, population, request, progress, job.automatic)
+    notes, hold = fit.notes, None
+    with plant.database.read() as transaction:
+        unit = populations.get(transaction, population).unit
+        serving = stored_models.find(transaction, population, role)
+        impact = impact_of(transaction, population, fit.model)
+        if impact and serving and job.automatic and impact.drastic:
+            hold = holding.hold_for(transaction, serving, fit.lives, impact, unit)
+        elif impact and serving and (impact.drastic or impact.alarms_raised):
+            notes = (*notes, Note("advice_changed", f"With this fit: {impact.told(unit)}"))
+    report = {**fit.report, "notes": notes, "impact": impact, "hold": hold}
+    source: stored_models.Source = "refit" if job.automatic else "fit"
+    new = NewModel(source, request, report, fit.model.pack(), held=hold is not None)
 
     def commit(transaction: Transaction) -> str:
-        new = NewModel("refit" if job.automatic else "fit", request, report, packed)
         stored = models.install(transaction, population, role, new, plant.clock())
+        if hold and impact:
+            holding.announce(transaction, stored, hold, impact)
         return dump({"role": role, "version": stored.key.version})
 
     return commit

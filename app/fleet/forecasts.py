@@ -11,12 +11,12 @@ from app.errors import ConflictError
 from app.fleet.advising import advice_for
 from app.fleet.external import outlook_with, recent_predictions
 from app.fleet.knowledge import Knowledge, Proof, knowledge_of
-from app.fleet.models import refit_notes
+from app.fleet.models import refit_notes, review_notes
 from app.fleet.outlook import Outlook, current_track
 from app.fleet.plant import Plant
 from app.fleet.silence import silence_of
 from app.ingest.meter import QUIRKS
-from app.ingest.timeline import DAY
+from app.ingest.registration import DAY
 from app.prognostics.decisions import Basis, Policy, Status
 from app.prognostics.degradation.judging.verdicts import notes_on_bounds
 from app.prognostics.residual import ResidualLife
@@ -145,6 +145,7 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
     )
     notes = (*view.outlook.notes, *advice.notes, *_notes(asset, spread, replacement, rate))
     notes += (*view.knowledge.policy_notes, *refit_notes(population, view.knowledge.keys))
+    notes += review_notes(view.knowledge.held)
     if view.silence and all(note.code != view.silence.code for note in notes):
         notes += (view.silence,)
     if situation.basis == "life" and population.policy.effective_rule == "risk_threshold":

@@ -9,8 +9,9 @@ from app.fleet.plant import Plant
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import HistorySample
 from app.store import histories, populations
-from app.store.database import Page, Window
+from app.store.database import Page, Transaction, Window
 from app.store.histories import HistoryOutline
+from app.store.imports import Changes, Import
 
 
 def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Imported:
@@ -42,7 +43,28 @@ def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Importe
                 accepted += not corrects
         histories.add(transaction, population, [x for k, x in merged.items() if k not in stored])
         histories.correct(transaction, population, [x for k, x in merged.items() if k in stored])
-    return Imported(accepted, updated, len(rows) - accepted - updated)
+    changes: Changes = []
+    for key, sample in merged.items():
+        old = stored.get(key, {})
+        written = [name for name, value in sample.signals.items() if old.get(name) != value]
+        changes.append((*key, written, {name: old[name] for name in written if name in old}))
+    return Imported(accepted, updated, len(rows) - accepted - updated, (), changes)
+
+
+def take_back(transaction: Transaction, undone: Import, changes: Changes) -> None:
+    """Signals that other imports gave at the same ages stay."""
+    population = str(undone.population)
+    by_place = {(name, age): (written, before) for name, age, written, before in changes}
+    kept, emptied = [], []
+    for old in histories.samples(transaction, population, sorted({x for x, _ in by_place})):
+        if (place := (old.component, old.age)) in by_place:
+            written, before = by_place[place]
+            if signals := {k: x for k, x in old.signals.items() if k not in written} | before:
+                kept.append(HistorySample(*place, signals))
+            else:
+                emptied.append(place)
+    histories.correct(transaction, population, kept)
+    histories.remove_samples(transaction, population, emptied)
 
 
 def page(plant: Plant, population: str, window: Window) -> Page[HistoryOutline]:

@@ -20,6 +20,7 @@ from app.prognostics.values import Note
 from app.store import assets, set_aside
 from app.store import tags as stored_tags
 from app.store.database import Transaction, Window
+from app.store.imports import Changes
 from app.store.set_aside import Filter, Held
 
 REPLAYED_AT_ONCE = 5_000
@@ -38,6 +39,7 @@ class Receipt:
     rejected: list[Rejection] = field(default_factory=list)
     rejected_count: int = 0
     notes: list[Note] = field(default_factory=list)
+    changes: Changes = field(default_factory=list)
 
 
 def take_table(plant: Plant, table: Table, idempotency_key: str | None = None) -> Receipt:
@@ -141,6 +143,7 @@ def _take(
     lost = set_aside.add(transaction, held, plant.settings.set_aside_limit, key)
     rejected = [Rejection(each.item.row, _reason(each), each.code) for each in held]
     receipt = Receipt(stored.accepted, stored.duplicates, len(held), rejected)
+    receipt.notes, receipt.changes = stored.notes, stored.changes
     if lost:
         message = (
             f"The store of set-aside readings is full, and {lost} were dropped. Mend the causes "

@@ -14,7 +14,7 @@ from app.prognostics.prediction_error import ErrorModel, ThresholdCost, unpack_e
 from app.prognostics.values import Note
 from app.store import models, populations, predictions
 from app.store.database import Transaction
-from app.store.models import ModelKey, Role
+from app.store.models import ModelKey, Role, StoredModel
 from app.store.populations import Population
 
 
@@ -33,7 +33,7 @@ class Knowledge:
 
     The population's policy is the one in force: a risk threshold that was left open is filled in,
     and `policy_notes` says how. `predicted` holds the asset and life of each component that may
-    have an outside prediction.
+    have an outside prediction. `held` are the refits that wait for a person.
     """
 
     stamp: int
@@ -46,6 +46,7 @@ class Knowledge:
     error_notes: tuple[Note, ...] = ()
     policy_notes: tuple[Note, ...] = ()
     predicted: frozenset[tuple[str, int]] = frozenset()
+    held: tuple[StoredModel, ...] = ()
 
     @property
     def versions(self) -> dict[str, int]:
@@ -71,7 +72,8 @@ def knowledge_of(transaction: Transaction, population_id: str) -> Knowledge:
     if known is None or population != before or keys != known.keys:
         known = _with_best_threshold(_open(transaction, stamp, population, keys))
     predicted = predictions.predicted_lives(transaction, population_id)
-    known = replace(known, stamp=stamp, predicted=predicted)
+    held = tuple(models.held(transaction, population_id))
+    known = replace(known, stamp=stamp, predicted=predicted, held=held)
     return _known.put(population_id, (population, known))[1]
 
 

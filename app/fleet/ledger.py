@@ -4,14 +4,20 @@ import math
 from collections.abc import Sequence
 from operator import attrgetter
 
+from msgspec.structs import replace
+
 from app.ingest.meter import HOUR
-from app.ingest.timeline import Ending, Odometer, clock_age, derive
-from app.store import components, readings
+from app.ingest.odometer import Odometer
+from app.ingest.registered_age import registered_life, with_past
+from app.ingest.registration import Ending, Registration
+from app.ingest.timeline import Derivation, Timeline, running_age
+from app.store import assets, components, readings
 from app.store.assets import Asset, Place
 from app.store.database import Transaction, new_stamp
 from app.store.readings import Order, StoredReading
 
 TICK_USAGE = 0.25
+READ_AT_ONCE = 20_000
 _ORDER = attrgetter("life", "time", "serial")
 
 
@@ -46,7 +52,7 @@ def extend(transaction: Transaction, asset: Asset, new: Sequence[StoredReading])
     if first < head:
         _replay(transaction, asset, first, new)
         return
-    settles = anchored and asset.registration.counting.source != "clock"
+    settles = anchored or (ledger.waiting and asset.registration.has_clock)
     waiting = readings.after(transaction, asset.id, head) if settles else []
     _derive(transaction, asset, ledger.odometer, waiting, new)
 
@@ -54,16 +60,51 @@ def extend(transaction: Transaction, asset: Asset, new: Sequence[StoredReading])
 def rebuild(transaction: Transaction, asset: Asset, since: Order) -> None:
     """Work every age out again from `since` on, after a change to what was stored."""
     asset.epoch, asset.checkpoint = new_stamp(), None
+    given = with_past(asset.registration, endings_of(transaction, asset))
+    if given != asset.registration:
+        asset.registration, since = given, start_of(0)
+        assets.save_description(transaction, asset)
     _replay(transaction, asset, since, [])
+    reconcile(transaction, asset)
+
+
+def reconcile(transaction: Transaction, asset: Asset) -> None:
+    """Settle whose age was registered, after a change to what came before the registration."""
+    life = _registered_life(transaction, asset, asset.registration)
+    if life != asset.registration.life:
+        asset.registration = replace(asset.registration, life=life)
+        assets.save_description(transaction, asset)
+        asset.epoch, asset.checkpoint = new_stamp(), None
+        _replay(transaction, asset, start_of(0), [])
+
+
+def recount(transaction: Transaction, asset: Asset) -> Derivation:
+    """The ages that a rebuild would give. Nothing is changed."""
+    endings = endings_of(transaction, asset)
+    given = with_past(asset.registration, endings)
+    given = replace(given, life=_registered_life(transaction, asset, given))
+    timeline, reached = Timeline(given, endings, Odometer(given.age)), start_of(0)
+    while chunk := readings.after(transaction, asset.id, reached, READ_AT_ONCE):
+        timeline.follow([reading.entry for reading in chunk])
+        reached = chunk[-1].entry.order
+    return timeline.finish(max(asset.ledger.ticked_at, given.time))
+
+
+def _registered_life(transaction: Transaction, asset: Asset, given: Registration) -> int:
+    if not (given.replaced and given.age):
+        return 0
+    first = readings.usage_reading(transaction, asset.id, None)
+    last = readings.usage_reading(transaction, asset.id, (given.replaced, given.time, 0))
+    return registered_life(given, endings_of(transaction, asset), first, last)
 
 
 def tick(asset: Asset, now: float) -> float | None:
     """Bring a machine that never stops up to `now`. Return when that is next worth doing."""
-    counting = asset.registration.counting
+    given, book, counting = asset.registration, asset.ledger, asset.registration.counting
     if counting.source != "clock":
         return None
-    asset.ledger.ticked_at = max(now, asset.ledger.ticked_at)
-    asset.age = clock_age(asset.registration, asset.ledger.installed_at, asset.ledger.ticked_at)
+    book.ticked_at = max(now, book.ticked_at)
+    asset.age = running_age(given, book.odometer, asset.life, book.installed_at, book.ticked_at)
     return now + min(max(TICK_USAGE * HOUR / (counting.per_hour or 1.0), 1.0), HOUR)
 
 
@@ -91,11 +132,13 @@ def _derive(
         entries.append(reading.entry)
     entries.sort(key=_ORDER)
     endings = endings_of(transaction, asset) if start.life < asset.life else []
-    result = derive(asset.registration, endings, start, entries, ledger.ticked_at)
+    timeline = Timeline(asset.registration, endings, start)
+    timeline.follow(entries)
+    result = timeline.finish(max(ledger.ticked_at, asset.registration.time))
 
     touched = _revise(transaction, asset, old, before) if old else []
-    if result.final_ages:
-        components.set_final_ages(transaction, asset.id, result.final_ages, asset.registration.age)
+    if result.ended:
+        components.set_final_ages(transaction, asset.id, result.ended)
     first_new, newest = new[0].entry.serial if new else math.inf, ledger.last_sample
     for entry in entries:
         if entry.signals and entry.life == asset.life:

@@ -45,7 +45,7 @@ def give_path_model(plant: Plant, population: str, specification: PathSpecificat
 def install(
     transaction: Transaction, population: str, role: Role, model: NewModel, now: float
 ) -> StoredModel:
-    _begin_change(transaction, population, role)
+    begin_change(transaction, population, role)
     return models.add(transaction, population, role, model, now)
 
 
@@ -53,7 +53,8 @@ def describe(plant: Plant, population: str, role: Role, version: int | None = No
     with plant.database.read() as transaction:
         stored = find(transaction, population, role, version)
         notes = refit_notes(populations.get(transaction, population), [role])
-    return Described(stored, notes if stored.serving else ())
+        notes += review_notes(x for x in models.held(transaction, population) if x.key.role == role)
+    return Described(stored, notes if stored.serving or stored.review == "waiting" else ())
 
 
 def versions(
@@ -73,6 +74,12 @@ def restore(plant: Plant, population: str, role: Role, version: int) -> Describe
     return describe(plant, population, role, version)
 
 
+def accept(transaction: Transaction, held: StoredModel) -> None:
+    """Let a held refit serve. One that is queued goes on, since it has later records to learn."""
+    begin_change(transaction, held.key.population, held.key.role)
+    models.serve(transaction, held.key.population, held.key.role, held.key.version)
+
+
 def withdraw(plant: Plant, population: str, role: Role) -> None:
     """Let no model of this role serve. Its versions are kept."""
     _serve(plant, population, role, None)
@@ -90,6 +97,17 @@ def refit_notes(population: Population, roles: Iterable[Role]) -> tuple[Note, ..
     )
 
 
+def review_notes(held: Iterable[StoredModel]) -> tuple[Note, ...]:
+    return tuple(
+        Note(
+            "review_waiting",
+            f"A refit of the {each.key.role} model, version {each.key.version}, would advise less "
+            "maintenance, and waits for a person. The one before it serves. See GET /reviews.",
+        )
+        for each in held
+    )
+
+
 def give(plant: Plant, population: str, role: Role, report: object, packed: Packed) -> Described:
     with plant.database.write() as transaction:
         new = NewModel("given", None, report, packed)
@@ -100,14 +118,14 @@ def give(plant: Plant, population: str, role: Role, report: object, packed: Pack
 
 def _serve(plant: Plant, population: str, role: Role, version: int | None) -> None:
     with plant.database.write() as transaction:
-        _begin_change(transaction, population, role)
+        begin_change(transaction, population, role)
         find(transaction, population, role, version)
         models.serve(transaction, population, role, version)
         # A refit that is under way must not undo the user's choice.
         jobs.cancel_refits(transaction, population, fit_kind(role))
 
 
-def _begin_change(transaction: Transaction, population_id: str, role: Role) -> None:
+def begin_change(transaction: Transaction, population_id: str, role: Role) -> None:
     population = populations.get(transaction, population_id, lock=True)
     failures = {other: why for other, why in population.refit_failures.items() if other != role}
     populations.save(transaction, replace(population, refit_failures=failures))

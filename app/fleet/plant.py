@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from app.settings import Settings
-from app.store.database import Database
+from app.store.database import Database, Transaction
 from app.store.schema import migrate
 
 
@@ -31,6 +31,10 @@ class Plant:
     def rehearsal(self) -> Self:
         """The same plant, in which nothing is stored."""
         return replace(self, database=self.database.rehearsal())
+
+    def within(self, transaction: Transaction) -> Self:
+        """The same plant, in which several use cases are all or nothing together."""
+        return replace(self, database=self.database.within(transaction))
 
     def close(self) -> None:
         self.database.close()

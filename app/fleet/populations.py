@@ -1,9 +1,11 @@
 """Creating, changing and deleting populations."""
 
+import math
 from collections.abc import Callable
 
 from app.errors import ConflictError
-from app.fleet.assets import description_of, redescribe
+from app.fleet import asset_settings
+from app.fleet.assets import reregister
 from app.fleet.plant import Plant
 from app.ingest.meter import usage_per_hour
 from app.prognostics.decisions import Policy
@@ -39,10 +41,12 @@ def change(
         population = edit(old)
         populations.save(transaction, population)
         assets.outdate(transaction, population_id)
-        # What a meter can count in an hour depends on the unit.
         if usage_per_hour(population.unit) != usage_per_hour(old.unit):
             for asset in assets.page(transaction, population_id, Window()).items:
-                redescribe(transaction, asset, description_of(asset), population.unit)
+                now = plant.clock()
+                since = (max(now, asset.ledger.installed_at or 0.0), asset.ledger.serial)
+                new = asset_settings.in_unit(asset.registration, population.unit, since)
+                reregister(transaction, asset, new, -math.inf, now)
     return population
 
 

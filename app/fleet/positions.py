@@ -9,7 +9,7 @@ from app.fleet.advising import advice_for
 from app.fleet.forecasts import View, usage_per_day, views_of
 from app.fleet.knowledge import Knowledge, knowledge_of
 from app.fleet.outlook import outlook_at
-from app.ingest.timeline import DAY
+from app.ingest.registration import DAY
 from app.prognostics.decisions import Situation, advise
 from app.prognostics.degradation.tracking import Track
 from app.prognostics.residual import ResidualLife

@@ -12,12 +12,13 @@ from app.fleet.lifetimes import Imported
 from app.fleet.plant import Plant
 from app.fleet.replacements import lock_with_population
 from app.ingest.predictions import PastPrediction
+from app.ingest.registration import life_at
 from app.ingest.rows import Reading
-from app.ingest.timeline import life_at
 from app.prognostics.values import Note
 from app.store import assets, populations, predictions, readings
 from app.store.assets import Asset
 from app.store.database import Page, Transaction, Window
+from app.store.imports import Changes, Import
 from app.store.predictions import Prediction
 
 _ENDED = Note(
@@ -50,7 +51,15 @@ def add_past(plant: Plant, population: str, rows: Sequence[PastPrediction]) -> I
         changed = {key: row for key, row in sent.items() if stored.get(key) != row}
         predictions.put_imported(transaction, population, changed)
     updated = len(changed.keys() & stored.keys())
-    return Imported(len(changed) - updated, updated, len(rows) - len(changed))
+    changes = [(key, stored.get(key)) for key in changed]
+    return Imported(len(changed) - updated, updated, len(rows) - len(changed), (), changes)
+
+
+def take_back(transaction: Transaction, undone: Import, changes: Changes) -> None:
+    population = str(undone.population)
+    predictions.remove_identities(transaction, population, [key for key, _ in changes])
+    before = {key: PastPrediction(**old) for key, old in changes if old}
+    predictions.put_imported(transaction, population, before)
 
 
 def past(plant: Plant, population: str, window: Window) -> Page[PastPrediction]:

@@ -2,16 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 
 import orjson
 
 from app.errors import ConflictError, NotFoundError
-from app.fleet import ledger
+from app.fleet import fitting, ledger
 from app.fleet.plant import Plant
+from app.fleet.replacements import lock_with_population
+from app.ingest.meter import DOUBTS, QUIRKS
+from app.ingest.odometer import Entry
+from app.ingest.registration import life_at
 from app.ingest.rows import Reading
-from app.ingest.timeline import Entry, life_at
+from app.prognostics.values import Note
 from app.store import assets, readings
 from app.store.assets import Asset
 from app.store.database import Page, Transaction, Window
@@ -20,8 +24,12 @@ from app.store.readings import StoredReading
 
 @dataclass(slots=True)
 class Receipt:
+    """`changes` has, for each asset, its id, when it was registered, and the serials it gained."""
+
     accepted: int = 0
     duplicates: int = 0
+    changes: list[tuple[str, float, int, int]] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def record_for(
@@ -46,7 +54,8 @@ def read(plant: Plant, asset_id: str, serial: int) -> StoredReading:
 def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> Asset:
     """Take a wrong reading away, and put the right one, if any, in its place."""
     with plant.database.write() as transaction:
-        asset = assets.lock(transaction, asset_id)
+        asset = lock_with_population(transaction, asset_id)
+        fitting.learn_if_held(transaction, asset.population, plant.clock())
         wrong = _find(transaction, asset, serial)
         readings.remove(transaction, wrong)
         since = wrong.entry.order
@@ -80,7 +89,7 @@ def store(
     groups: defaultdict[str, list[Reading]] = defaultdict(list)
     for reading in batch:
         groups[reading.asset].append(reading)
-    stored, changed = [], []
+    stored, changed, backfilled = [], [], []
     for asset_id, group in groups.items():
         asset = found[asset_id]
         new = _unseen(transaction, asset, group, now, key)
@@ -90,10 +99,41 @@ def store(
             ledger.extend(transaction, asset, new)
             stored += new
             changed.append(asset)
+            given = asset.registration
+            receipt.changes.append((asset_id, given.time, new[0].entry.serial, asset.ledger.serial))
+            if given.replaced and any(each.entry.time < given.time for each in new):
+                backfilled.append(asset)
     readings.add(transaction, stored)
+    for asset in backfilled:
+        ledger.reconcile(transaction, asset)
+    if doubted := [each for each in stored if each.entry.quirk in DOUBTS]:
+        receipt.notes.append(_doubt(doubted))
     assets.save_states(transaction, changed)
     receipt.accepted = len(stored)
     return receipt
+
+
+def take_back(transaction: Transaction, changes: Sequence[tuple[str, float, int, int]]) -> None:
+    """Delete the readings that a receipt tells of."""
+    found = assets.lock_many(transaction, [change[0] for change in changes])
+    for asset_id, registered_at, first, last in changes:
+        asset = found.get(asset_id)
+        if asset is None or asset.registration.time != registered_at:
+            continue  # it was deleted, though another may have its id
+        if gone := readings.remove_serials(transaction, asset_id, first, last):
+            asset.ledger.last_sample = None
+            ledger.rebuild(transaction, asset, min(*gone, ledger.start_of(asset.life)))
+            assets.save_states(transaction, [asset])
+
+
+def _doubt(doubted: Sequence[StoredReading]) -> Note:
+    first = doubted[0]
+    more = f" and {len(doubted) - 1:,} more are" if len(doubted) > 1 else " is"
+    return Note(
+        "reading_doubted",
+        f"Reading {first.entry.serial} of {first.asset}{more} stored, but doubted. "
+        f"{QUIRKS[str(first.entry.quirk)]} GET /reviews lists those that are still open.",
+    )
 
 
 def _unseen(
@@ -161,6 +201,7 @@ def _identity(reading: Reading, asset: Asset, life: int, context: str | float) -
     content = (reading.age, reading.meter, reading.added, reading.signals, reading.running)
     if reading.time is not None:
         return f"t{reading.time:.6f}.{_digest(content)}"
+    life += asset.ledger.renumbered
     if reading.added is not None or reading.running is not None:
         return None
     if reading.meter is not None:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from app.errors import InvalidInputError
 from app.fleet.plant import Plant
 from app.fleet.positions import Census, Roster, roster_of
-from app.ingest.timeline import DAY
+from app.ingest.registration import DAY
 from app.prognostics import spares
 from app.prognostics.spares import Counts, Study, Trials, estimate_of, stock_for
 from app.prognostics.values import Estimate, Note

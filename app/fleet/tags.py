@@ -11,6 +11,7 @@ from app.ingest.tags import TagRule
 from app.prognostics.values import Note
 from app.store import counters, set_aside, tags
 from app.store.database import Page, Transaction, Window
+from app.store.imports import Changes
 from app.store.set_aside import Cause, Filter, Held
 
 MOST_RULES = 200_000
@@ -47,7 +48,16 @@ def add(plant: Plant, rules: Sequence[TagRule]) -> Imported:
     notes: tuple[Note, ...] = ()
     if (new or changed) and (replayed := intake.replay(plant, Filter()).accepted):
         notes = (Note("replayed", f"{replayed} reading(s) that were set aside are now stored."),)
-    return Imported(len(new), len(changed), len(rules) - len(new) - len(changed), notes)
+    changes = [(rule.tag, stored.get(rule.tag)) for rule in (*new, *changed)]
+    return Imported(len(new), len(changed), len(rules) - len(changes), notes, changes)
+
+
+def take_back(transaction: Transaction, changes: Changes) -> None:
+    """Readings that came by the rules stay."""
+    tags.begin_change(transaction)
+    for tag, _ in changes:
+        tags.remove(transaction, tag)
+    tags.add(transaction, [TagRule(**old) for _, old in changes if old])
 
 
 def page(plant: Plant, window: Window) -> Page[TagRule]:

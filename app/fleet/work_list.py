@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from app.fleet import overview
 from app.fleet.plant import Plant
-from app.ingest.timeline import DAY
+from app.ingest.registration import DAY
 from app.store.database import Page, Window
 from app.store.summaries import Filter, Listed
 

@@ -13,7 +13,17 @@ from collections.abc import Callable
 
 from app import logs
 from app.errors import UnavailableError
-from app.fleet import events, fitting, jobs, outbox, overview, replays, simulations
+from app.fleet import (
+    events,
+    fitting,
+    imports,
+    jobs,
+    outbox,
+    overview,
+    recounts,
+    replays,
+    simulations,
+)
 from app.fleet.plant import Plant
 from app.settings import Settings
 from app.store import jobs as stored_jobs
@@ -40,6 +50,7 @@ class Worker:
             ),
             self._lane(self._refresh, IDLE_SECONDS),
             self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
+            self._lane(lambda: recounts.check_next(plant), 60.0),
             self._lane(self._tidy, 3_600.0),
         ]
 
@@ -82,6 +93,7 @@ class Worker:
         with self._plant.database.write() as transaction:
             stored_jobs.remove_ended(transaction, self._plant.clock() - KEEP_JOBS_SECONDS)
         events.purge(self._plant)
+        imports.purge(self._plant)
         return False
 
 

@@ -29,12 +29,23 @@ QUIRKS = {
     "meter_reset": "The meter was reset or set to another value. Usage is counted on from there; "
     "any in the gap itself is unknown, and not booked.",
     "meter_too_fast": "The meter keeps rising faster than the clock, so only the time that passed "
-    "is booked. If it counts a smaller unit, set meter_scale on the asset.",
+    "is booked. If it counts a smaller unit, set meter_scale on the asset, with since.",
     "meter_frozen": "The meter has not moved for hours. If the machine was running, the counter is "
     "frozen and usage is being missed, unless a running flag is sent too.",
     "age_fell": "A reading gave a lower age than an earlier one, and the higher age stands. If the "
     "part was changed, record the replacement; if a reading is wrong, delete it.",
+    "age_jumped": "A reading gave an age far above what the time that passed allows. It is not "
+    "believed unless the next one confirms it.",
+    "age_glitch": "A reading gave a wrong age, and the next one did not. That age was ignored.",
+    "age_too_fast": "The age rose far faster than the clock. Two readings agree on it, so it "
+    "stands. Check that the sender counts in the population's unit.",
+    "added_too_much": "An increment was far more than the time that had passed, so only that time "
+    "is booked. Check its unit.",
 }
+DOUBTS = frozenset(
+    ("meter_jumped", "meter_fell", "meter_too_fast", "age_jumped", "age_fell", "added_too_much")
+)
+"""The quirks that may be a slip, and that no later reading has explained yet."""
 
 
 def usage_per_hour(unit: str) -> float | None:
@@ -100,20 +111,27 @@ def step(counting: Counting, meter: Meter, value: float, time: float | None, ran
         if value - meter.suspect <= _allowed(counting, meter.suspect_since, time):
             return Step(believed, (value - meter.suspect) * counting.scale, "meter_reset")
         if meter.suspect > meter.value:
-            passed = _passed(counting, meter.since, time) or 0.0
-            return Step(believed, max(passed - meter.credited, 0.0), "meter_too_fast")
+            ran_for = passed(counting, meter.since, time) or 0.0
+            return Step(believed, max(ran_for - meter.credited, 0.0), "meter_too_fast")
     if value != meter.suspect:
         meter = replace(meter, suspect=value, suspect_since=time)
     return Step(meter, 0.0, "meter_fell" if value < meter.value else "meter_jumped")
 
 
+def counts_between(
+    counting: Counting, old: float, new: float, seconds: float | None
+) -> float | None:
+    """The counts from `old` to `new`, if a meter can make them in that time. None is any time."""
+    return 0.0 if old == new else _rise(counting, old, new, _allowed(counting, 0.0, seconds))[0]
+
+
 def _unmoved(
     counting: Counting, meter: Meter, time: float | None, ran: float, quirk: str | None
 ) -> Step:
-    passed = _passed(counting, meter.since, time)
-    if passed is None or time is None or meter.since is None:
+    ran_for = passed(counting, meter.since, time)
+    if ran_for is None or time is None or meter.since is None:
         return Step(meter, 0.0, quirk)
-    if time - meter.since < FROZEN_AFTER or passed < 3 * counting.scale:
+    if time - meter.since < FROZEN_AFTER or ran_for < 3 * counting.scale:
         return Step(meter, 0.0, quirk)
     # A meter that counts whole units may rightly stand still for one of them.
     owed = ran if ran >= 2 * counting.scale else meter.credited
@@ -134,7 +152,8 @@ def _rise(counting: Counting, old: float, new: float, allowed: float) -> tuple[f
     return None, False
 
 
-def _passed(counting: Counting, since: float | None, time: float | None) -> float | None:
+def passed(counting: Counting, since: float | None, time: float | None) -> float | None:
+    """The most usage that fits between two times, if both are known and the unit is of time."""
     if counting.per_hour is None or since is None or time is None:
         return None
     return max(time - since, 0.0) / HOUR * counting.per_hour
@@ -142,5 +161,5 @@ def _passed(counting: Counting, since: float | None, time: float | None) -> floa
 
 def _allowed(counting: Counting, since: float | None, time: float | None) -> float:
     """The most counts that fit in the time, and one for a meter that shows only whole ones."""
-    passed = _passed(counting, since, time)
-    return math.inf if passed is None else passed * _CLOCK_ERROR / counting.scale + 1
+    ran_for = passed(counting, since, time)
+    return math.inf if ran_for is None else ran_for * _CLOCK_ERROR / counting.scale + 1

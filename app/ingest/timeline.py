@@ -1,240 +1,302 @@
 """One asset's readings, in order of time, to the age of the component at each.
 
-A reading that tells usage is an anchor. Any other takes its age from the anchors around it, so
-its age is provisional until the next anchor comes.
-
-What is made for every reading is a Struct, which is made, copied and stored several times faster
-than a dataclass.
+A reading that tells usage is an anchor, and so is the registration. Any other reading takes its
+age from the anchors around it, so its age is provisional until the next anchor comes. A life that
+no anchor tells of is reckoned from its dates.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from app.ingest.meter import HOUR, Counting, Meter, step
+from app.ingest.gains import gain
+from app.ingest.meter import HOUR, Counting, Meter, counts_between
+from app.ingest.odometer import STANDING, Entry, Odometer
+from app.ingest.registration import DAY, Ending, Registration
 
-DAY = 86_400.0
 SNAPSHOT_EVERY = 64
 RATE_MEMORY_DAYS = 30.0
-SHORTEST_RATE_DAYS = 1 / 24
-STANDING = "standing"
-"""The quirk of a sample that was taken while the running flag was off."""
 
 
-class Registration(Struct, frozen=True):
-    time: float
-    age: float
-    meter: float | None
-    counting: Counting
-
-
-@dataclass(frozen=True, slots=True)
-class Ending:
-    """A replacement. `timed`: the user stated its time. `age`: the user stated the part's age."""
-
-    time: float
-    timed: bool
-    age: float | None
-
-
-class Odometer(Struct, omit_defaults=True):
-    """All that must be remembered at an anchor to go on from it.
-
-    `told`: an age, meter or increment has come, so the running flag no longer gives the usage.
-    `ran`: the usage that the flag vouches for since the meter last moved.
-    It is stored without the fields that have their defaults, so a default must never change.
-    """
+class EndedLife(Struct, frozen=True):
+    """`counted` is the age that its readings had reached, whatever age the user stated."""
 
     age: float
-    life: int = 0
-    time: float | None = None
-    serial: int = 0
-    timed: bool = False
-    anchor_age: float = 0.0
-    anchors: int = 0
-    meter: Meter | None = None
-    meter_age: float = 0.0
-    recent_usage: float = 0.0
-    recent_days: float = 0.0
-    quirk: str | None = None
-    quirk_time: float = 0.0
-    running: bool | None = None
-    told: bool = False
-    ran: float = 0.0
-
-    @property
-    def usage_per_day(self) -> float | None:
-        """The observed rate, weighted towards the last month."""
-        if self.recent_days < SHORTEST_RATE_DAYS or self.recent_usage <= 0:
-            return None
-        return self.recent_usage / self.recent_days
-
-
-class Entry(Struct):
-    """A stored reading. Its life, usage, quirk and snapshot are derived, and can be rebuilt.
-
-    `time` is the time of arrival unless the reading is `timed`. `life` counts the asset's
-    components from 0, and `usage` is that component's age.
-    """
-
-    serial: int
-    time: float
-    timed: bool
-    age: float | None
-    meter: float | None
-    added: float | None
-    signals: Mapping[str, float] | None
-    life: int
-    usage: float = 0.0
-    quirk: str | None = None
-    snapshot: Odometer | None = None
-    running: bool | None = None
-
-    @property
-    def tells_usage(self) -> bool:
-        return self.age is not None or self.meter is not None or self.added is not None
-
-    @property
-    def is_anchor(self) -> bool:
-        return self.running is not None or self.tells_usage
-
-    @property
-    def order(self) -> tuple[int, float, int]:
-        return self.life, self.time, self.serial
+    entry_age: float
+    counted: float
 
 
 class Derivation(Struct):
-    """The odometer at the last anchor, the running component's age, and each ended one's."""
+    """The odometer at the last anchor, the running component's age, and each ended life."""
 
     odometer: Odometer
-    final_ages: dict[int, float]
-    age: float = 0.0
+    ended: dict[int, EndedLife]
+    age: float
 
 
-def life_at(endings: Sequence[Ending], time: float) -> int:
-    """Which component was installed at `time`. A reading at a replacement is the old one's."""
-    life = len(endings)
-    while life and time <= endings[life - 1].time:
-        life -= 1
-    return life
-
-
-def derive(
+def running_age(
     registration: Registration,
-    endings: Sequence[Ending],
-    start: Odometer,
-    entries: Sequence[Entry],
+    odometer: Odometer,
+    life: int,
+    installed_at: float | None,
     now: float,
-) -> Derivation:
-    """Set `usage`, `quirk` and `snapshot` on the entries after `start`, given in their order."""
-    result = Derivation(replace(start), {})
-    odometer = result.odometer
-    if registration.counting.source == "clock":
-        return _by_the_clock(registration, endings, result, entries, now)
-    waiting: list[Entry] = []
-    flags = {entry.time: entry.running for entry in entries if entry.running is not None}
-    for entry in entries:
-        standing = entry.signals and flags.get(entry.time, odometer.running) is False
-        entry.quirk, entry.snapshot = STANDING if standing else None, None
-        # While only the flag tells the usage, any reading shows that the machine ran till then.
-        if not entry.is_anchor and (odometer.told or odometer.running is None):
-            waiting.append(entry)
-            continue
-        gained = _gain(registration, odometer, entry)
-        _observe_rate(odometer, entry, gained)
+) -> float:
+    """The age at `now` of the running component, `life`, of an asset that the clock ages."""
+    age, since = odometer.age, odometer.time or registration.time
+    if odometer.life < life and installed_at is not None:
+        age, since = 0.0, installed_at
+    return max(age + registration.by_clock(since, now), 0.0)
+
+
+class Timeline:
+    """Sets `usage`, `quirk` and `snapshot` on the entries that come after `start`."""
+
+    __slots__ = ("_clock", "_due", "_ended", "_endings", "_given", "_odometer", "_read", "_waiting")
+
+    def __init__(
+        self, registration: Registration, endings: Sequence[Ending], start: Odometer
+    ) -> None:
+        self._given, self._endings, self._odometer = registration, endings, replace(start)
+        self._ended: dict[int, EndedLife] = {}
+        self._waiting: list[Entry] = []
+        self._clock = registration.has_clock
+        # Whether a reading has told of the odometer's life, and whether the registration is ahead.
+        self._read = start.serial != 0
+        here = (start.life, start.time or 0.0)
+        self._due = here < (registration.replaced, registration.time)
+
+    def follow(self, entries: Sequence[Entry]) -> None:
+        """Take the next entries, in their order."""
+        given, odometer, counting = self._given, self._odometer, self._given.counting
+        flags = {entry.time: entry.running for entry in entries if entry.running is not None}
+        for entry in entries:
+            if given.earlier:
+                counting = given.counting_at(entry.time, entry.serial)
+            entry.quirk = entry.snapshot = None
+            clocked = counting.source == "clock"
+            if entry.signals and not clocked and flags.get(entry.time, odometer.running) is False:
+                entry.quirk = STANDING
+            # While only the flag tells the usage, any reading shows that the machine ran till then.
+            if not (clocked or entry.is_anchor) and (odometer.told or odometer.running is None):
+                self._waiting.append(entry)
+                continue
+            if self._due and (entry.life, entry.time) >= (given.replaced, given.time):
+                self._register()
+            if clocked:
+                self._by_the_clock(entry)
+            else:
+                self._by_reading(counting, entry)
+            self._read = True
+            odometer.anchors += 1
+            if odometer.anchors % SNAPSHOT_EVERY == 0:
+                entry.snapshot = replace(odometer)
+
+    def finish(self, now: float) -> Derivation:
+        """End the lives that no later reading tells of. Their ages are provisional."""
+        given = self._given
+        if self._due and (
+            given.replaced or self._clock or len(self._endings) > self._odometer.life
+        ):
+            self._register()
+        last = self._odometer
+        if len(self._endings) > last.life:
+            self._odometer = replace(last)
+            self._cross(len(self._endings))
+        ahead = self._odometer
+        age = max(ahead.age, 0.0 if ahead.life else given.age)
+        since = ahead.time or given.time
+        if self._clock:
+            age = max(ahead.age + given.by_clock(since, now), 0.0)
+        for entry in self._waiting:
+            entry.usage = max(ahead.age + (self._clock and given.by_clock(since, entry.time)), 0.0)
+        return Derivation(last, self._ended, age)
+
+    def _by_reading(self, counting: Counting, entry: Entry) -> None:
+        given, odometer = self._given, self._odometer
+        same_life, first = entry.life == odometer.life, odometer.time is None
+        if same_life or not self._spans_replacement(entry):
+            self._cross(entry.life)
+            if self._clock and given.by_clock(odometer.time or given.time, entry.time):
+                self._run_clock(entry.time)
+            elif first:
+                odometer.age = self._first_age(entry)
+            elif entry.age is not None and not self._read and entry.life != given.life:
+                odometer.age = odometer.anchor_age = 0.0  # an estimate gives way to a stated age
+        gained = gain(given, counting, odometer, entry)
+        if odometer.serial and (same_life or entry.life != odometer.life):
+            _observe_rate(odometer, entry, gained)
         while odometer.life < entry.life:
-            ending = endings[odometer.life]
-            share = _share_before(odometer, ending, entry) * gained
-            gained -= _end_life(odometer, ending, share, gained, waiting, result.final_ages)
-        usage = odometer.age + gained if entry.age is None else entry.age
-        if waiting:
-            _settle(registration, odometer, waiting, entry.time, usage)
-            waiting.clear()
-        _anchor(odometer, entry, usage)
+            gained -= self._end_life(self._share_before(entry) * gained, gained)
+        believed = entry.age if odometer.odd_age is None else None
+        usage = odometer.age + gained if believed is None else believed
+        if first and entry.life == 0 and usage < given.age and not odometer.untied:
+            odometer.entered = max(usage, 0.0)
+        self._anchor(entry, usage)
+        if entry.tells_usage and odometer.odd_age is None:
+            odometer.told, odometer.told_at = True, entry.time if entry.timed else None
 
-    ahead = replace(odometer) if len(endings) > odometer.life else odometer
-    for ending in endings[ahead.life :]:
-        _end_life(ahead, ending, 0.0, 0.0, waiting, result.final_ages)
-    result.age = max(ahead.age, 0.0 if ahead.life else registration.age)
-    for entry in waiting:
-        entry.usage = max(ahead.age, 0.0)
-    return result
+    def _by_the_clock(self, entry: Entry) -> None:
+        """Reported usage is ignored, but the meter is kept track of in case the source changes."""
+        odometer, first = self._odometer, self._odometer.time is None
+        self._cross(entry.life)
+        self._run_clock(entry.time)
+        if first and entry.life == 0 and odometer.age < self._given.age:
+            odometer.entered = max(odometer.age, 0.0)
+        if entry.meter is not None:
+            odometer.meter = Meter(entry.meter, entry.time if entry.timed else None)
+        self._anchor(entry, odometer.age)
 
+    def _register(self) -> None:
+        """Pass the registration, which tells the age and the meter at its time."""
+        given, odometer, self._due = self._given, self._odometer, False
+        counting = given.counting_at(given.time, 0)
+        if counting.source == "clock":
+            return
+        own, meter = given.life == given.replaced, None if odometer.untied else odometer.meter
+        entry = Entry(0, given.time, True, None, given.meter, None, None, given.replaced)
+        if meter is not None and given.meter is not None:
+            seconds = None if meter.since is None else given.time - meter.since
+            if counts_between(counting, meter.value, given.meter, seconds) is not None:
+                self._by_reading(counting, entry)
+        if odometer.serial:
+            behind = own and (odometer.life < given.replaced or odometer.age < given.age)
+            if not behind and (meter is not None or given.meter is None):
+                return  # the readings have gone past what was registered
+        unread = odometer.time is None
+        self._cross(given.replaced)
+        age = max(odometer.age, given.age) if own else odometer.age
+        if unread and not own:
+            age = given.by_dates(odometer.time or given.time, given.time)
+        if given.meter is not None:
+            odometer.meter, odometer.untied = Meter(given.meter, given.time), False
+        self._anchor(entry, age, settle=not unread or given.replaced > 0)
+        if own and not given.replaced:
+            odometer.meter_age = given.age
+        odometer.told_at, self._read = given.time, False
 
-def clock_age(registration: Registration, installed_at: float | None, time: float) -> float:
-    """The age at `time` of a component that never stops."""
-    since, age = (
-        (registration.time, registration.age) if installed_at is None else (installed_at, 0)
-    )
-    return max(age + (time - since) / HOUR * (registration.counting.per_hour or 0.0), 0.0)
+    def _first_age(self, entry: Entry) -> float:
+        """The age that the first anchor of all stands for, if it is dated before registration."""
+        given, odometer = self._given, self._odometer
+        if entry.age is not None:
+            return 0.0 if given.replaced else odometer.age
+        if entry.life != given.life:
+            by_dates = entry.life and entry.added is None
+            return given.by_dates(odometer.time or 0.0, entry.time) if by_dates else 0.0
+        if given.installed is None and not given.life:
+            return given.age
+        return max(given.age - given.by_dates(entry.time, given.time), 0.0)
 
+    def _spans_replacement(self, entry: Entry) -> bool:
+        """Whether the usage that this anchor adds began before the replacements ahead of it."""
+        odometer = self._odometer
+        if odometer.time is None or entry.age is not None:
+            return False
+        if self._clock and self._given.by_clock(odometer.time, entry.time):
+            return False
+        if entry.meter is not None:
+            return odometer.meter is not None and not odometer.untied
+        return entry.added is not None or not (odometer.told or odometer.running is None)
 
-def _by_the_clock(
-    registration: Registration,
-    endings: Sequence[Ending],
-    result: Derivation,
-    entries: Sequence[Entry],
-    now: float,
-) -> Derivation:
-    installed = [None, *(ending.time for ending in endings)]
-    for entry in entries:
-        entry.usage = clock_age(registration, installed[entry.life], entry.time)
-        entry.quirk = entry.snapshot = None
-    for life, ending in enumerate(endings):
-        age = clock_age(registration, installed[life], ending.time)
-        result.final_ages[life] = age if ending.age is None else ending.age
-    result.age = clock_age(registration, installed[-1], now)
-    return result
+    def _share_before(self, entry: Entry) -> float:
+        """The share of the usage between two anchors that came before the next replacement."""
+        since, ending = self._odometer.time or 0.0, self._endings[self._odometer.life]
+        # Times of arrival are as good as dates, except in a burst, which is a replay.
+        dated = (self._odometer.timed and entry.timed) or entry.time - since >= HOUR
+        if not (ending.timed and dated):
+            return 0.0
+        return _fraction(since, ending.time, entry.time)
 
+    def _cross(self, life: int) -> None:
+        """End the lives before `life`, where no usage is there to be shared among them."""
+        given, odometer = self._given, self._odometer
+        while odometer.life < life:
+            time, share = self._endings[odometer.life].time, 0.0
+            since = odometer.time or given.time
+            if self._clock and given.by_clock(since, time):
+                self._run_clock(time)
+            elif odometer.time is None and given.life:
+                odometer.age = 0.0
+            elif not self._read:
+                share = given.by_dates(since, time)
+            taken = self._end_life(share, math.inf)
+            odometer.meter_age -= taken
 
-def _gain(registration: Registration, odometer: Odometer, entry: Entry) -> float:
-    """The usage that an anchor adds."""
-    ran = 0.0
-    if odometer.running and odometer.time is not None:
-        ran = max(entry.time - odometer.time, 0.0) / HOUR * (registration.counting.per_hour or 0.0)
-        odometer.ran += ran
-    if entry.age is not None:
-        return max(entry.age - (odometer.age if entry.life == odometer.life else 0.0), 0.0)
-    if entry.added is not None:
-        return entry.added
-    if entry.meter is None:
-        return 0.0 if odometer.told else ran
-    time = entry.time if entry.timed else None
-    if odometer.meter is None:
-        known = registration.meter
-        if known is not None and odometer.life == 0:
-            odometer.meter_age = registration.age
-            if entry.time < registration.time and entry.meter < known:
-                # Backfill: the part was younger then than when it was registered.
-                odometer.age = odometer.meter_age = registration.age - (known - entry.meter)
-                known = entry.meter
-        elif known is None:
+    def _run_clock(self, time: float) -> None:
+        given, odometer = self._given, self._odometer
+        since = odometer.time or given.time
+        if not (ran := given.by_clock(since, time)):
+            return
+        own = [entry for entry in self._waiting if entry.life == odometer.life]
+        for entry in own:
+            entry.usage = max(odometer.age + given.by_clock(since, entry.time), 0.0)
+        del self._waiting[: len(own)]
+        age = odometer.age + ran
+        if odometer.time is None and given.replaced:
+            age = 0.0 if given.life else max(age, 0.0)
+        odometer.age = odometer.anchor_age = age
+        odometer.time, odometer.told_at = time, None
+
+    def _end_life(self, share: float, gained: float) -> float:
+        """Move on to the next component. Return how much of `gained` the old one took."""
+        given, odometer = self._given, self._odometer
+        ending = self._endings[odometer.life]
+        final = max(odometer.age + share, 0.0) if ending.age is None else ending.age
+        entry_age = 0.0
+        # A life that was over before it reached the registered age is known in hindsight, whole.
+        if odometer.life == given.life == 0 and not (given.replaced and final <= given.age):
+            entry_age = min(given.age if odometer.entered is None else odometer.entered, final)
+        counted = odometer.age if self._read or self._clock or not given.replaced else 0.0
+        self._ended[odometer.life] = EndedLife(final, entry_age, max(counted, 0.0))
+        own = [entry for entry in self._waiting if entry.life == odometer.life]
+        self._settle(own, ending.time, max(final, odometer.age) if self._read else final)
+        del self._waiting[: len(own)]
+        taken = min(max(final - odometer.age, 0.0), gained)
+        odometer.meter_age -= odometer.age
+        odometer.age = odometer.anchor_age = 0.0
+        odometer.life += 1
+        odometer.time, odometer.quirk, odometer.odd_age = ending.time, None, None
+        self._read = False
+        return taken
+
+    def _settle(self, waiting: Sequence[Entry], time: float, usage: float) -> None:
+        """Give waiting entries an age between the last anchor's and `usage`, at `time`."""
+        given, odometer = self._given, self._odometer
+        unread = odometer.life == odometer.serial == 0
+        since, first = odometer.time or 0.0, odometer.anchor_age
+        if unread:
+            since, first = given.time, given.age
+        for entry in waiting:
+            if not entry.timed:
+                age = odometer.age
+            elif unread and entry.time < given.time:
+                age = usage - given.by_dates(entry.time, min(time, given.time))
+            else:
+                age = first + _fraction(since, entry.time, time) * (usage - first)
+            entry.usage = max(age, 0.0)
+
+    def _anchor(self, entry: Entry, usage: float, *, settle: bool = True) -> None:
+        odometer = self._odometer
+        if self._waiting and settle:
+            reached = [each for each in self._waiting if each.order < entry.order]
+            self._settle(reached, entry.time, usage)
+            del self._waiting[: len(reached)]
+        entry.usage = usage if usage > 0 else 0.0
+        if usage > odometer.age:
+            odometer.age = usage
+        odometer.anchor_age = usage
+        if entry.meter is not None:
             odometer.meter_age = odometer.age
-        first = known is None or known == entry.meter
-        odometer.meter = Meter(entry.meter, time) if first else Meter(known or 0.0)
-    moved = step(registration.counting, odometer.meter, entry.meter, time, odometer.ran)
-    if moved.meter.value != odometer.meter.value:
-        odometer.ran = 0.0
-        odometer.quirk = None if odometer.quirk == "meter_frozen" else odometer.quirk
-    odometer.meter = moved.meter
-    rests = moved.quirk == "meter_frozen" and odometer.running is not None and not moved.gained
-    if moved.quirk and not rests:
-        odometer.quirk, odometer.quirk_time = moved.quirk, entry.time
-        entry.quirk = entry.quirk or moved.quirk
-    # Usage that was told in another way since the meter's last reading is not booked twice.
-    return max(odometer.meter_age + moved.gained - odometer.age, 0.0)
+        odometer.time, odometer.serial, odometer.timed = entry.time, entry.serial, entry.timed
+        odometer.running = odometer.running if entry.running is None else entry.running
 
 
 def _observe_rate(odometer: Odometer, entry: Entry, gained: float) -> None:
     if odometer.time is None or odometer.timed != entry.timed:
         return
     days = (entry.time - odometer.time) / DAY
-    if entry.age is not None:
-        if entry.life != odometer.life:
-            return
+    if entry.age is not None and odometer.odd_age is None:
         gained = max(entry.age - odometer.anchor_age, 0.0)
     # Untimed readings that come in a burst are a replay, and say nothing of the rate.
     if days < (0.0 if entry.timed else 1 / DAY):
@@ -242,76 +304,6 @@ def _observe_rate(odometer: Odometer, entry: Entry, gained: float) -> None:
     kept = math.exp(-days / RATE_MEMORY_DAYS)
     odometer.recent_usage = odometer.recent_usage * kept + gained
     odometer.recent_days = odometer.recent_days * kept + days
-
-
-def _share_before(odometer: Odometer, ending: Ending, entry: Entry) -> float:
-    """The share of the usage between two anchors that came before a replacement."""
-    if entry.age is not None or odometer.time is None:
-        return 0.0
-    if not (ending.timed and odometer.timed and entry.timed):
-        return 0.0
-    return _fraction(odometer.time, ending.time, entry.time)
-
-
-def _end_life(
-    odometer: Odometer,
-    ending: Ending,
-    share: float,
-    gained: float,
-    waiting: list[Entry],
-    final_ages: dict[int, float],
-) -> float:
-    """Move the odometer on to the next component. Return how much of `gained` the old one took."""
-    final = max(odometer.age + share, 0.0) if ending.age is None else ending.age
-    final_ages[odometer.life] = final
-    own = [entry for entry in waiting if entry.life == odometer.life]
-    _settle(None, odometer, own, ending.time, max(final, odometer.age))
-    del waiting[: len(own)]
-    taken = min(max(final - odometer.age, 0.0), gained)
-    odometer.meter_age -= odometer.age
-    odometer.age = odometer.anchor_age = 0.0
-    odometer.life += 1
-    odometer.time, odometer.quirk = ending.time, None
-    return taken
-
-
-def _settle(
-    registration: Registration | None,
-    odometer: Odometer,
-    waiting: Sequence[Entry],
-    time: float,
-    usage: float,
-) -> None:
-    """Give waiting entries an age between the last anchor's and `usage`, at `time`."""
-    for entry in waiting:
-        since, first = odometer.time, odometer.anchor_age
-        if not entry.timed:
-            age = odometer.age
-        elif since is None and (registration is None or entry.time < registration.time):
-            age = usage
-        else:
-            if since is None and registration is not None:
-                since, first = registration.time, registration.age
-            age = first + _fraction(since or 0.0, entry.time, time) * (usage - first)
-        entry.usage = max(age, 0.0)
-
-
-def _anchor(odometer: Odometer, entry: Entry, usage: float) -> None:
-    if entry.age is not None and entry.timed and odometer.timed and usage < odometer.anchor_age:
-        odometer.quirk, odometer.quirk_time = "age_fell", entry.time
-        entry.quirk = entry.quirk or odometer.quirk
-    entry.usage = usage if usage > 0 else 0.0
-    if usage > odometer.age:
-        odometer.age = usage
-    odometer.anchor_age = usage
-    if entry.meter is not None:
-        odometer.meter_age = odometer.age
-    odometer.time, odometer.serial, odometer.timed = entry.time, entry.serial, entry.timed
-    odometer.told = odometer.told or entry.tells_usage
-    odometer.running = odometer.running if entry.running is None else entry.running
-    odometer.anchors += 1
-    if odometer.anchors % SNAPSHOT_EVERY == 0:
-        entry.snapshot = replace(odometer)
 
 
 def _fraction(start: float, time: float, end: float) -> float:

@@ -10,7 +10,8 @@ from sqlalchemy import delete, exc, func, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.ingest.meter import Counting
-from app.ingest.timeline import Odometer, Registration
+from app.ingest.odometer import Odometer
+from app.ingest.registration import Period, Registration
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
 from app.store.tables import assets
@@ -22,6 +23,8 @@ Place = tuple[float, float]
 class Ledger(Struct, omit_defaults=True):
     """What is kept of an asset's readings so that the next one needs none of them.
 
+    `renumbered` plus the asset's `life` is a number that no earlier component has had, though
+    replacements are put in and taken out before it.
     It is stored without the fields that have their defaults, so a default must never change.
     """
 
@@ -32,6 +35,16 @@ class Ledger(Struct, omit_defaults=True):
     last_time: float | None = None
     last_sample: Place | None = None
     ticked_at: float = 0.0
+    renumbered: int = 0
+
+
+class _Extras(Struct, omit_defaults=True, frozen=True):
+    """The parts of a registration that most assets lack."""
+
+    installed: float | None = None
+    earlier: tuple[Period, ...] = ()
+    replaced: int = 0
+    life: int = 0
 
 
 class Asset(Struct):
@@ -45,7 +58,6 @@ class Asset(Struct):
     id: str
     population: str
     labels: Mapping[str, str]
-    usage_per_day: float | None
     registration: Registration
     life: int
     age: float
@@ -53,6 +65,10 @@ class Asset(Struct):
     revision: int
     epoch: int
     checkpoint: Place | None = None
+
+    @property
+    def usage_per_day(self) -> float | None:
+        return self.registration.usage_per_day
 
     @property
     def as_of(self) -> float:
@@ -63,7 +79,7 @@ class Asset(Struct):
         # Backfill that has not caught up with the registered age does not date it.
         if self.life == 0 and ledger.odometer.anchor_age < self.age == registration.age:
             return registration.time
-        known = (ledger.odometer.time, ledger.installed_at)
+        known = (ledger.odometer.time, ledger.installed_at, ledger.ticked_at or None)
         return max((time for time in known if time is not None), default=registration.time)
 
 
@@ -74,6 +90,8 @@ _STATE = (
 _SELECT = f"SELECT {direct.names(assets)} FROM assets"
 _SAVE_STATE = f"UPDATE assets SET {direct.assignments(_STATE)} WHERE id = ?"
 _LEDGER = json.Decoder(Ledger)
+_EXTRAS = json.Decoder(_Extras)
+_NO_EXTRAS = _Extras()
 _ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
 
 
@@ -153,9 +171,18 @@ def count(transaction: Transaction, population: str) -> int:
 
 def running(transaction: Transaction, population: str) -> list[tuple[str, int, float, float]]:
     """The id, life, age and entry age of each running component."""
-    query = select(assets.c.id, assets.c.life, assets.c.age, assets.c.registered_age)
-    rows = transaction.execute(query.where(assets.c.population_id == population).order_by("id"))
-    return [(name, life, age, 0.0 if life else entry) for name, life, age, entry in rows]
+    column = assets.c
+    query = select(column.id, column.life, column.age, column.registered_age, column.ledger)
+    rows = transaction.execute(query.where(column.population_id == population).order_by("id"))
+    return [
+        (name, life, age, 0.0 if life else min(_entry_age(registered, ledger), age))
+        for name, life, age, registered, ledger in rows
+    ]
+
+
+def _entry_age(registered: float, ledger: str) -> float:
+    entered = _LEDGER.decode(ledger).odometer.entered if registered else None
+    return registered if entered is None else entered
 
 
 def save_states(transaction: Transaction, changed: Sequence[Asset]) -> None:
@@ -188,7 +215,10 @@ def dump_state(state: Ledger | Odometer) -> str:
 
 
 def _description(asset: Asset) -> dict[str, object]:
+    given = asset.registration
+    extras = _Extras(given.installed, given.earlier, given.replaced, given.life)
     return {
+        "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
         "population_id": asset.population,
         "labels": dump(asset.labels),
         "usage_per_day": asset.usage_per_day,
@@ -212,12 +242,22 @@ def _counting(text: str) -> Counting:
 
 def _asset(row: Sequence[Any]) -> Asset:
     """From every column, in the table's order."""
+    extras = _NO_EXTRAS if row[16] is None else _EXTRAS.decode(row[16])
     return Asset(
         id=row[0],
         population=row[1],
         labels=orjson.loads(row[2]),
-        usage_per_day=row[3],
-        registration=Registration(row[4], row[5], row[6], _counting(row[15])),
+        registration=Registration(
+            time=row[4],
+            age=row[5],
+            meter=row[6],
+            counting=_counting(row[15]),
+            usage_per_day=row[3],
+            installed=extras.installed,
+            earlier=extras.earlier,
+            replaced=extras.replaced,
+            life=extras.life,
+        ),
         life=row[7],
         age=row[8],
         ledger=_LEDGER.decode(row[9]),

@@ -72,7 +72,7 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> Copied:
             copied = _copy(source, target, metadata.sorted_tables)
             _void_caches(target, last_revision)
             if not database.is_sqlite:
-                _advance_sequences(target)
+                advance_sequences(target, metadata.sorted_tables)
             return copied
 
 
@@ -146,9 +146,9 @@ def _void_caches(transaction: Transaction, last_revision: int) -> None:
     tags.begin_change(transaction)
 
 
-def _advance_sequences(transaction: Transaction) -> None:
+def advance_sequences(transaction: Transaction, tables: Sequence[Table]) -> None:
     """Move PostgreSQL's sequences past the restored ids, and never back."""
-    for table in metadata.sorted_tables:
+    for table in tables:
         if (column := table.autoincrement_column) is not None:
             sequence = func.pg_get_serial_sequence(table.name, column.name)
             last = func.greatest(func.max(column), func.nextval(sequence))

@@ -79,6 +79,7 @@ class Database:
             hide_parameters=True,
         )
         self._keeps = True
+        self._open: Transaction | None = None
         driver = self.engine.dialect.loaded_dbapi
         self._outages: tuple[type[Exception], ...] = (
             *(exc.OperationalError, exc.InterfaceError, exc.TimeoutError),
@@ -96,12 +97,18 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         """One consistent view of the database."""
+        if self._open is not None:
+            yield self._open
+            return
         with self._connect("BEGIN" if self.is_sqlite else _REPEATABLE) as connection:
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """All or nothing, and on disk when the block ends."""
+        if self._open is not None:
+            yield self._open
+            return
         with self._writer, self._connect("BEGIN IMMEDIATE" if self.is_sqlite else "") as connection:
             yield connection
             if self._keeps:
@@ -111,6 +118,12 @@ class Database:
         """The same database, with every write rolled back."""
         twin = copy.copy(self)
         twin._keeps = False
+        return twin
+
+    def within(self, transaction: Transaction) -> "Database":
+        """The same database, with every read and write a part of this transaction."""
+        twin = copy.copy(self)
+        twin._open = transaction
         return twin
 
     def glance(self, sql: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
@@ -183,6 +196,11 @@ def _prepare_sqlite(connection: DBAPIConnection, _record: object) -> None:
 def new_stamp() -> int:
     """A number that no earlier row of the same id had, so that no cache mistakes the two."""
     return secrets.randbits(60)
+
+
+def is_serial(text: str) -> bool:
+    """Whether it is a number that a column of ids can hold."""
+    return text.isascii() and text.isdigit() and len(text) < 18
 
 
 def dump(value: object) -> str:

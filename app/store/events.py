@@ -10,7 +10,13 @@ from app.store.database import AnyRow, Page, Transaction, Window, dump, fields_o
 from app.store.tables import events
 
 EventType: TypeAlias = Literal[
-    "status_changed", "order_due", "replacement_due", "signal_stale", "refit_failed"
+    "status_changed",
+    "order_due",
+    "replacement_due",
+    "signal_stale",
+    "refit_failed",
+    "refit_held",
+    "life_doubted",
 ]
 Facts: TypeAlias = dict[str, str | int | float | None]
 _column = events.c

@@ -70,6 +70,18 @@ def outlines(transaction: Transaction, population: str, window: Window) -> Page[
     return Page([HistoryOutline(*row) for row in rows], total)
 
 
+def remove_samples(
+    transaction: Transaction, population: str, places: Sequence[tuple[str, float]]
+) -> None:
+    statement = delete(history_samples).where(
+        _column.population_id == population,
+        _column.component == bindparam("name"),
+        _column.age == bindparam("at"),
+    )
+    if places:
+        transaction.execute(statement, [{"name": name, "at": age} for name, age in places])
+
+
 def remove(transaction: Transaction, population: str, component: str, age: float | None) -> int:
     statement = delete(history_samples).where(
         _column.population_id == population, _column.component == component

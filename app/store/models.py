@@ -14,6 +14,7 @@ from app.store.tables import models
 
 Role: TypeAlias = Literal["life", "degradation", "error"]
 Source: TypeAlias = Literal["given", "fit", "refit"]
+ModelReview: TypeAlias = Literal["waiting", "accepted", "rejected", "overtaken"]
 
 _HEADER = "__header__"
 _DESCRIPTION = [column for column in models.c if column.name != "payload"]
@@ -31,7 +32,10 @@ class ModelKey:
 
 @dataclass(frozen=True, slots=True)
 class StoredModel:
-    """A model's description. `request` (how it was fitted) and `report` are JSON text."""
+    """A model's description. `request` (how it was fitted) and `report` are JSON text.
+
+    `review` is what became of a refit that was held for a person, and None for any other model.
+    """
 
     key: ModelKey
     serving: bool
@@ -39,6 +43,7 @@ class StoredModel:
     created_at: float
     request: str | None
     report: str
+    review: ModelReview | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,23 +52,29 @@ class NewModel:
     request: str | None
     report: object
     packed: Packed
+    held: bool = False
 
 
 def add(
     transaction: Transaction, population: str, role: Role, model: NewModel, now: float
 ) -> StoredModel:
-    """Store the next version and let it serve. The population must be locked."""
+    """Store the next version and, unless it is held, let it serve. Lock the population first."""
     last = transaction.scalar(select(func.max(models.c.version)).where(_of(population, role)))
     key = ModelKey(population, role, (last or 0) + 1, new_stamp())
-    stored = StoredModel(key, True, model.source, now, model.request, dump(model.report))
-    serve(transaction, population, role, None)
+    review: ModelReview | None = "waiting" if model.held else None
+    report = dump(model.report)
+    stored = StoredModel(key, not model.held, model.source, now, model.request, report, review)
+    end_review(transaction, population, role, "overtaken")
+    if stored.serving:
+        serve(transaction, population, role, None)
     transaction.execute(
         insert(models).values(
             population_id=population,
             role=role,
             version=key.version,
             stamp=key.stamp,
-            serving=True,
+            serving=stored.serving,
+            review=review,
             source=stored.source,
             created_at=now,
             request=stored.request,
@@ -75,11 +86,26 @@ def add(
 
 
 def serve(transaction: Transaction, population: str, role: Role, version: int | None) -> None:
-    """Let this version serve, or none."""
+    """Let this version serve, or none. That is also the answer to a review that waits."""
     own = update(models).where(_of(population, role))
+    held = own.where(models.c.version == version, models.c.review.is_not(None))
+    transaction.execute(held.values(review="accepted"))
+    end_review(transaction, population, role, "overtaken")
     transaction.execute(own.where(models.c.serving).values(serving=False))
     if version is not None:
         transaction.execute(own.where(models.c.version == version).values(serving=True))
+
+
+def end_review(transaction: Transaction, population: str, role: Role, how: ModelReview) -> None:
+    own = update(models).where(_of(population, role), models.c.review == "waiting")
+    transaction.execute(own.values(review=how))
+
+
+def held(transaction: Transaction, population: str) -> list[StoredModel]:
+    """The refits that wait for a person: one of each role at most."""
+    own = (models.c.population_id == population, models.c.review == "waiting")
+    rows = transaction.execute(select(*_DESCRIPTION).where(*own).order_by(models.c.role.desc()))
+    return [_stored(row) for row in rows]
 
 
 def serving_keys(transaction: Transaction, population: str) -> dict[Role, ModelKey]:
@@ -138,4 +164,5 @@ def _of(population: str, role: Role) -> ColumnElement[bool]:
 
 def _stored(row: AnyRow) -> StoredModel:
     key = ModelKey(row.population_id, row.role, row.version, row.stamp)
-    return StoredModel(key, row.serving, row.source, row.created_at, row.request, row.report)
+    told = (row.source, row.created_at, row.request, row.report, row.review)
+    return StoredModel(key, row.serving, *told)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from sqlalchemy import ColumnElement, delete, insert, null, select, union_all
+from sqlalchemy import ColumnElement, delete, insert, null, select, union_all, update
 
 from app.ingest.predictions import PastPrediction
 from app.store.assets import Asset
@@ -40,15 +40,20 @@ def imported(
 def put_imported(
     transaction: Transaction, population: str, rows: Mapping[str, PastPrediction]
 ) -> None:
-    own = delete(past_predictions).where(_past.population_id == population)
+    remove_identities(transaction, population, list(rows))
     for chunk in chunks(list(rows)):
-        transaction.execute(own.where(_past.identity.in_(chunk)))
         values = [
             {"population_id": population, "identity": identity}
             | {column.name: getattr(rows[identity], column.name) for column in _PAST}
             for identity in chunk
         ]
         transaction.execute(insert(past_predictions), values)
+
+
+def remove_identities(transaction: Transaction, population: str, identities: Sequence[str]) -> None:
+    own = delete(past_predictions).where(_past.population_id == population)
+    for chunk in chunks(identities):
+        transaction.execute(own.where(_past.identity.in_(chunk)))
 
 
 def remove_imported(transaction: Transaction, population: str, component: str | None) -> int:
@@ -113,6 +118,14 @@ def remove(transaction: Transaction, asset: Asset, life: int, age: float | None)
     if age is not None:
         statement = statement.where(_own.age == age)
     return transaction.execute(statement).rowcount
+
+
+def renumber(transaction: Transaction, asset: str, life: int, by: int) -> int:
+    """Move the predictions of this component and later ones. Return how many there are."""
+    own = update(asset_predictions).where(_own.asset_id == asset)
+    # By way of negative numbers, since the key is checked row by row.
+    transaction.execute(own.where(_own.life >= life).values(life=-1 - _own.life))
+    return transaction.execute(own.where(_own.life < 0).values(life=by - 1 - _own.life)).rowcount
 
 
 def _of(asset: Asset) -> ColumnElement[bool]:

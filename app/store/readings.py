@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import orjson
 from msgspec import Struct, json
-from sqlalchemy import delete, func, select, tuple_, update
+from sqlalchemy import delete, func, select, text, tuple_, update
 
-from app.ingest.timeline import STANDING, Entry, Odometer
+from app.ingest.odometer import STANDING, Entry, Odometer, ReadingVerdict
 from app.store import direct
 from app.store.assets import dump_state
 from app.store.database import Page, Transaction, Window, chunks, paged
-from app.store.tables import readings
+from app.store.tables import ODD_READINGS, assets, readings
 
 Order = tuple[int, float, int]
 SAMPLES_AT_ONCE = 20_000
@@ -74,9 +74,53 @@ def save_derived(transaction: Transaction, changed: Iterable[StoredReading]) -> 
     direct.for_each(transaction, _REDERIVE, rows)
 
 
-def after(transaction: Transaction, asset: str, order: Order) -> list[StoredReading]:
+def after(
+    transaction: Transaction, asset: str, order: Order, limit: int | None = None
+) -> list[StoredReading]:
     """The readings that come after this one, in order."""
-    return [_reading(row) for row in direct.rows(transaction, _AFTER, (asset, *order))]
+    sql = _AFTER if limit is None else f"{_AFTER} LIMIT {limit:d}"
+    return [_reading(row) for row in direct.rows(transaction, sql, (asset, *order))]
+
+
+def usage_reading(transaction: Transaction, asset: str, before: Order | None) -> Entry | None:
+    """The last reading that tells usage before this place; with no place, the first of all."""
+    tells = _column.age.is_not(None) | _column.meter.is_not(None) | _column.added.is_not(None)
+    query = select(readings).where(_column.asset_id == asset, tells | _column.running.is_not(None))
+    if before is not None:
+        query = query.where(tuple_(*_ORDER) < before).order_by(*(x.desc() for x in _ORDER))
+    row = transaction.execute((query if before else query.order_by(*_ORDER)).limit(1)).first()
+    return None if row is None else _reading(row).entry
+
+
+def undated_after(transaction: Transaction, asset: str, life: int, time: float) -> list[Entry]:
+    """A component's readings that came with no time, and arrived after this one."""
+    own = (_column.asset_id == asset, _column.life == life, ~_column.timed, _column.time > time)
+    rows = transaction.execute(select(readings).where(*own).order_by(*_ORDER))
+    return [_reading(row).entry for row in rows]
+
+
+def doubted(transaction: Transaction, population: str) -> list[StoredReading]:
+    """The odd readings that no later one has explained, and no person has decided on."""
+    members = select(assets.c.id).where(assets.c.population_id == population)
+    following = func.lead(_column.quirk).over(partition_by=_column.asset_id, order_by=_ORDER)
+    odd = (
+        select(readings, following.label("next"))
+        .where(text(ODD_READINGS), _column.asset_id.in_(members))
+        .subquery()
+    )
+    quirk = odd.c.quirk
+    awaits = quirk.in_(["meter_jumped", "meter_fell", "age_jumped", "meter_too_fast"])
+    # A meter that goes on from a jump was swapped, or has counted usage that is not booked.
+    unbooked = (quirk == "meter_jumped") & (odd.c.next == "meter_reset")
+    stands = quirk.in_(["age_fell", "age_too_fast", "added_too_much"])
+    query = select(odd).where((awaits & odd.c.next.is_(None)) | unbooked | stands)
+    query = query.where(odd.c.verdict.is_(None)).order_by(odd.c.asset_id, odd.c.time)
+    return [_reading(row[:-1]) for row in transaction.execute(query)]
+
+
+def decide(transaction: Transaction, reading: StoredReading, verdict: ReadingVerdict) -> None:
+    own = (_column.asset_id == reading.asset, _column.identity == reading.identity)
+    transaction.execute(update(readings).where(*own).values(verdict=verdict))
 
 
 def snapshot_before(transaction: Transaction, asset: str, order: Order) -> Odometer | None:
@@ -86,8 +130,8 @@ def snapshot_before(transaction: Transaction, asset: str, order: Order) -> Odome
         .order_by(*(column.desc() for column in _ORDER))
         .limit(1)
     )
-    text = transaction.scalar(query)
-    return None if text is None else _SNAPSHOT.decode(text)
+    found = transaction.scalar(query)
+    return None if found is None else _SNAPSHOT.decode(found)
 
 
 def samples(
@@ -101,7 +145,7 @@ def samples(
         rows = direct.rows(transaction, _SAMPLES, (asset, life, *since))
         if rows:
             yield [
-                Sample(age, time, serial, orjson.loads(text)) for age, time, serial, text in rows
+                Sample(age, time, serial, orjson.loads(sent)) for age, time, serial, sent in rows
             ]
         if len(rows) < SAMPLES_AT_ONCE:
             return
@@ -149,16 +193,27 @@ def remove(transaction: Transaction, reading: StoredReading) -> None:
     )
 
 
-def hand_on(transaction: Transaction, asset: str, life: int, time: float) -> None:
-    """Give a component's readings that are dated after `time` to the next component."""
-    own = (_column.asset_id == asset, _column.life == life, _column.timed, _column.time > time)
-    transaction.execute(update(readings).where(*own).values(life=life + 1))
+def remove_serials(transaction: Transaction, asset: str, first: int, last: int) -> list[Order]:
+    """Return where each of them stood."""
+    own = (_column.asset_id == asset, _column.serial.between(first, last))
+    gone = transaction.execute(delete(readings).where(*own).returning(*_ORDER))
+    return [(life, time, serial) for life, time, serial in gone]
+
+
+def hand_on(
+    transaction: Transaction, asset: str, life: int, time: float, *, undated_too: bool
+) -> None:
+    """Make room for a component after `life`, and give it that one's readings after `time`."""
+    later = (_column.life == life) & (_column.time > time)
+    moved = (_column.life > life) | (later if undated_too else later & _column.timed)
+    own = update(readings).where(_column.asset_id == asset, _column.life >= life, moved)
+    transaction.execute(own.values(life=_column.life + 1))
 
 
 def hand_back(transaction: Transaction, asset: str, life: int) -> None:
-    """Give all of a component's readings to the one before it."""
-    own = (_column.asset_id == asset, _column.life == life)
-    transaction.execute(update(readings).where(*own).values(life=life - 1))
+    """Give all of a component's readings to the one before it, and close the gap."""
+    own = (_column.asset_id == asset, _column.life >= life)
+    transaction.execute(update(readings).where(*own).values(life=_column.life - 1))
 
 
 def _derived(entry: Entry) -> tuple[object, ...]:
@@ -181,16 +236,18 @@ def _columns(reading: StoredReading) -> tuple[object, ...]:
         orjson.dumps(entry.signals).decode() if entry.signals else None,
         *_derived(entry),
         entry.running,
+        entry.verdict,
     )
 
 
 def _reading(row: Sequence[Any]) -> StoredReading:
     asset, identity, serial, received_at, time, timed, age, meter, added = row[:9]
-    signals, life, usage, quirk, snapshot, running = row[9:]
+    signals, life, usage, quirk, snapshot, running, verdict = row[9:]
     entry = Entry(
         *(serial, time, bool(timed), age, meter, added),
         *(signals and orjson.loads(signals), life, usage, quirk),
         snapshot and _SNAPSHOT.decode(snapshot),
         None if running is None else bool(running),
+        verdict,
     )
     return StoredReading(asset, identity, received_at, entry)

@@ -165,6 +165,16 @@ def page(transaction: Transaction, wanted: Filter, window: Window, now: float) -
     return Page(items, total or 0)
 
 
+def nearest_to_alarm(transaction: Transaction, population: str, limit: int) -> list[str]:
+    """All of a small fleet. Of a large one, the mildest alarms and the most urgent of the rest."""
+    own = select(_column.asset_id).where(_column.population_id == population)
+    alarms = own.where(_column.rank == RANKS["alarm"])
+    others = own.where(_column.rank != RANKS["alarm"])
+    mildest = list(transaction.scalars(alarms.order_by(_column.margin.desc()).limit(limit)))
+    urgent = others.order_by(_column.rank, _column.due_at, _column.margin)
+    return [*mildest, *transaction.scalars(urgent.limit(max(limit - len(mildest), limit // 2)))]
+
+
 def _ranked(asset: Asset, summary: Summary) -> tuple[object, ...]:
     urgency = RANKS[summary.status], _due_at(summary), -(summary.health_index or 0.0)
     return summary.population, *urgency, asset.revision, dump(summary)

@@ -1,5 +1,6 @@
 """Systems of assets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from sqlalchemy import delete, exc, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.prognostics.systems import Block
-from app.store.database import AnyRow, Page, Transaction, Window, dump, paged
+from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, paged
 from app.store.tables import assets, system_members, systems
 
 
@@ -69,6 +70,12 @@ def refuse_if_member(
             "system first.",
             code="asset_in_use",
         )
+
+
+def members_among(transaction: Transaction, asset_ids: Sequence[str]) -> set[str]:
+    member = system_members.c.asset_id
+    queries = (select(member).where(member.in_(chunk)) for chunk in chunks(asset_ids))
+    return {name for query in queries for name in transaction.scalars(query)}
 
 
 def _add_members(transaction: Transaction, system: System) -> None:

@@ -15,6 +15,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    text,
 )
 
 metadata = MetaData(
@@ -24,6 +25,7 @@ metadata = MetaData(
 # Ids sort by code point on both databases: the same pages, and one order for taking locks.
 Id = Text().with_variant(Text(collation="C"), "postgresql")
 Serial = BigInteger().with_variant(Integer(), "sqlite")
+ODD_READINGS = "quirk IS NOT NULL AND quirk <> 'standing' AND quirk <> 'meter_frozen'"
 
 
 def _owner(name: str, table: str, *, key: bool = False, nullable: bool = False) -> Column[str]:
@@ -56,6 +58,7 @@ models = Table(
     Column("request", Text),
     Column("report", Text, nullable=False),
     Column("payload", LargeBinary, nullable=False),
+    Column("review", Text),
     Index("ix_models_serving", "population_id", "serving"),
 )
 
@@ -78,6 +81,7 @@ assets = Table(
     Column("checkpoint_time", Double),
     Column("summary_due", Double),
     Column("counting", Text, nullable=False, server_default="{}"),
+    Column("registration", Text),
     Index("ix_assets_population", "population_id", "id"),
     Index("ix_assets_summary_due", "summary_due"),
 )
@@ -99,6 +103,12 @@ components = Table(
     Column("ended_at", Double),
     Column("timed", Boolean),
     Column("stated_age", Double),
+    Column("import_id", BigInteger),
+    Column("changed_at", Double),
+    Column("counted_age", Double),
+    Column("recount", Text),
+    Column("again", Boolean),
+    Index("ix_components_import", "import_id"),
     Index("ix_components_name", "population_id", "name", unique=True),
     Index("ix_components_batch", "population_id", "batch"),
     Index("ix_components_asset", "asset_id", "life", unique=True),
@@ -133,6 +143,13 @@ readings = Table(
     Column("quirk", Text),
     Column("snapshot", Text),
     Column("running", Boolean),
+    Column("verdict", Text),
+    Index(
+        "ix_readings_odd",
+        *("asset_id", "life", "time", "serial"),
+        sqlite_where=text(ODD_READINGS),
+        postgresql_where=text(ODD_READINGS),
+    ),
     Index("ix_readings_time", "asset_id", "life", "time", "serial"),
     Index("ix_readings_usage", "asset_id", "life", "usage", "time", "serial"),
 )
@@ -310,4 +327,31 @@ api_keys = Table(
     Column("scopes", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
+)
+
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _owner("population_id", "populations", nullable=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text),
+    Column("state", Text, nullable=False),
+    Column("accepted", Integer, nullable=False),
+    Column("updated", Integer, nullable=False),
+    Column("corrects", BigInteger),
+    Column("created_at", Double),
+    Column("changes", LargeBinary),
+    Index("ix_imports_population", "population_id", "state"),
+    sqlite_autoincrement=True,
+)
+
+verdicts = Table(
+    "verdicts",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("subject", Id, primary_key=True),
+    Column("state", Text, nullable=False),
+    Column("age", Double, nullable=False),
+    Index("ix_verdicts_state", "state"),
 )

@@ -131,4 +131,6 @@ def test_no_generated_request_gets_a_server_error_or_an_answer_outside_the_descr
 
 
 def test_a_patch_offers_only_what_an_assets_description_holds():
-    assert set(AssetPatch.model_fields) == {each.name for each in fields(Description)} - {"id"}
+    assert set(AssetPatch.model_fields) - {"since"} == {
+        each.name for each in fields(Description)
+    } - {"id"}

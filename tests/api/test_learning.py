@@ -3,7 +3,7 @@
 import pytest
 
 from app.fleet import fitting, jobs
-from tests.service import BEARING_PATH, codes, eventually
+from tests.service import BEARING_PATH, codes, eventually, settle
 
 LIFE = "/populations/p/life-model"
 
@@ -15,10 +15,6 @@ def api(api):
     api.asset()
     api.post(f"{LIFE}/fit", {"confidence": 0.8})
     return api
-
-
-def settle(api):
-    eventually(lambda: all(job["state"] in ("done", "failed") for job in api.get("/jobs")))
 
 
 def test_an_ended_life_refits_the_model_as_it_was_fitted_and_the_change_is_shown(api):

@@ -52,9 +52,9 @@ def test_a_retried_replacement_is_recorded_once(api, body):
     assert len(api.get("/populations/p/lifetimes")) == 1
 
 
-def test_replacements_out_of_order_are_refused(api):
+def test_replacements_come_in_any_order_but_not_twice_at_one_time(api):
     api.post("/assets/a/replacements", at(9, failed=True))
-    api.post("/assets/a/replacements", at(3, failed=True), expect=409)
+    assert api.post("/assets/a/replacements", at(3, failed=True))["number"] == 1
     api.post("/assets/a/replacements", at(9, failed=False), expect=409)
 
 

@@ -1,5 +1,5 @@
-from dataclasses import replace
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from pydantic import ValidationError
@@ -25,7 +25,7 @@ from app.api.schemas.assets import (
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
 from app.api.uploads import Rows, takes_rows
-from app.errors import TooLargeError
+from app.errors import InvalidInputError, TooLargeError
 from app.fleet import asset_lists, assets, populations, replacements
 from app.fleet.assets import Description
 from app.ingest import cells, rows
@@ -35,7 +35,7 @@ from app.store.database import Page
 
 router = APIRouter(prefix="/assets", tags=["Assets"], route_class=JsonRoute)
 
-_CLEARABLE = ("meter", "usage_per_day", "meter_modulus")
+_CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed")
 
 
 @router.post(
@@ -64,7 +64,8 @@ def register_assets(
 
     def describe(row: rows.Row, place: int) -> Description:
         try:
-            return Description(**AssetIn.model_validate({**default, **row}).model_dump())
+            fields = AssetIn.model_validate({**default, **row}).model_dump()
+            return Description(**_with_times(fields, plant.clock()))
         except ValidationError as error:
             raise as_request_error(
                 error, ("body",) if table.single else ("body", f"row {place}")
@@ -73,7 +74,18 @@ def register_assets(
     descriptions = rows.all_or_none(rows.sift(table, describe))
     if table.single:
         return AssetOut.of(asset_lists.register(plant, descriptions[0]))
-    return ImportedOut.of(asset_lists.register_all(plant, descriptions), sent.report(table))
+    return ImportedOut.of(
+        *sent.store(table, "assets", None, lambda x, _: asset_lists.register_all(x, descriptions))
+    )
+
+
+def _with_times(fields: dict[str, Any], now: float) -> dict[str, Any]:
+    if fields.get("installed") is None:
+        return fields
+    installed = cells.epoch_seconds("installed", fields["installed"])
+    if installed > now + cells.CLOCK_TOLERANCE:
+        raise InvalidInputError("installed is in the future; give when the part was put in")
+    return fields | {"installed": installed}
 
 
 @router.get("")
@@ -92,10 +104,16 @@ def read_asset(plant: ThePlant, id: AssetId) -> AssetOut:
 
 @router.patch("/{id}")
 def change_asset(plant: ThePlant, id: AssetId, body: AssetPatch) -> AssetOut:
-    """Change the fields that are sent. Null clears `meter`, `meter_modulus` or `usage_per_day`."""
-    sent = body.model_dump(exclude_unset=True)
+    """Change the fields that are sent. Null clears `meter`, `meter_modulus` or `usage_per_day`.
+
+    A new rate, scale, modulus or usage source holds from now, unless `since` dates it back.
+    """
+    sent = _with_times(body.model_dump(exclude_unset=True, exclude={"since"}), plant.clock())
     changes = {name: x for name, x in sent.items() if x is not None or name in _CLEARABLE}
-    return AssetOut.of(assets.change(plant, id, lambda old: replace(old, **changes)))
+    since = None
+    if body.since is not None:
+        since = -math.inf if body.since == "start" else cells.epoch_seconds("since", body.since)
+    return AssetOut.of(assets.change(plant, id, changes, since))
 
 
 @router.delete("/{id}", status_code=204)
@@ -120,10 +138,19 @@ def record_replacement(
     response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> ReplacementOut:
-    """End this component's life and start a new one. The population learns from it."""
+    """End a component's life and start a new one. The population learns from it.
+
+    It is safe to retry. Dated ones may come in any order, and from before the registration.
+    """
     time = None if body.time is None else cells.moment("time", body.time, plant.clock())
     replacement = replacements.record(
-        plant, id, failed=body.failed, age=body.age, time=time, idempotency_key=idempotency_key
+        plant,
+        id,
+        failed=body.failed,
+        age=body.age,
+        time=time,
+        idempotency_key=idempotency_key,
+        again=body.again,
     )
     if replacement.duplicate:
         response.status_code = 200
@@ -147,12 +174,13 @@ def read_replacement(plant: ThePlant, id: AssetId, number: Ordinal) -> Replaceme
 def correct_replacement(
     plant: ThePlant, id: AssetId, number: Ordinal, body: ReplacementPatch
 ) -> ReplacementOut:
-    """Correct whether the old component had failed, or its age."""
-    corrected = replacements.correct(plant, id, number, body.failed, body.age)
+    """Correct whether the old component had failed, its age, or the time."""
+    time = None if body.time is None else cells.moment("time", body.time, plant.clock())
+    corrected = replacements.correct(plant, id, number, body.failed, body.age, time)
     return ReplacementOut.model_validate(corrected)
 
 
 @router.delete("/{id}/replacements/{number}", status_code=204)
 def undo_replacement(plant: ThePlant, id: AssetId, number: Ordinal) -> None:
-    """Take back the latest replacement: the old component runs on, with the readings since."""
+    """Take back a replacement: the old component runs on, with the readings since."""
     replacements.undo(plant, id, number)

@@ -36,8 +36,12 @@ router = APIRouter(tags=["Outside predictions"], route_class=JsonRoute)
 def add_past_predictions(id: PopulationId, sent: Rows) -> ImportedOut:
     """Add predictions whose outcome is known, all or none. Sending them twice changes nothing."""
     table = sent.upload.table(LAYOUT)
-    imported = predictions.add_past(sent.plant, id, past_predictions(table))
-    return ImportedOut.of(imported, sent.report(table))
+    rows = past_predictions(table)
+    return ImportedOut.of(
+        *sent.store(
+            table, "predictions", id, lambda plant, _: predictions.add_past(plant, id, rows)
+        )
+    )
 
 
 @router.get("/populations/{id}/predictions")

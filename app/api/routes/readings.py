@@ -22,6 +22,7 @@ from app.api.schemas.assets import (
 from app.api.uploads import Rows, Sent, takes_rows
 from app.errors import InvalidInputError
 from app.fleet import intake, recording
+from app.fleet.plant import Plant
 from app.ingest import rows
 from app.ingest.files.layouts import READINGS
 
@@ -42,7 +43,13 @@ def record_readings(sent: Rows, idempotency_key: IdempotencyKey = None) -> Recei
     A historian's export, wide or tall, names no assets: its tags go through the tag map.
     """
     table = sent.upload.table(READINGS, tags=True)
-    return ReceiptOut.of(intake.take_table(sent.plant, table, idempotency_key), sent.report(table))
+
+    def take(plant: Plant, _: int = 0) -> intake.Receipt:
+        return intake.take_table(plant, table, idempotency_key)
+
+    if sent.is_import(table):
+        return ReceiptOut.of(*sent.store(table, "readings", None, take))
+    return ReceiptOut.of(take(sent.plant), sent.report(table))
 
 
 @router.post(
@@ -115,5 +122,15 @@ def _record(sent: Sent, asset_id: str, key: str | None, *, need_signals: bool) -
     batch = rows.all_or_none(
         rows.readings(table, plant.clock(), asset_id, need_signals=need_signals)
     )
-    receipt, asset = recording.record_for(plant, asset_id, batch, key)
-    return AssetReceiptOut.of(receipt, {"asset": asset.id, "age": asset.age, **sent.report(table)})
+    own: dict[str, object] = {"asset": asset_id}
+
+    def record(plant: Plant, _: int = 0) -> recording.Receipt:
+        receipt, asset = recording.record_for(plant, asset_id, batch, key)
+        own["age"] = asset.age
+        return receipt
+
+    if sent.is_import(table):
+        receipt, report = sent.store(table, "readings", None, record)
+    else:
+        receipt, report = record(plant), sent.report(table)
+    return AssetReceiptOut.of(receipt, own | report)

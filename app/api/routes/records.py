@@ -16,6 +16,7 @@ from app.api.schemas.populations import (
 )
 from app.api.uploads import Rows, takes_rows
 from app.fleet import histories, lifetimes, populations
+from app.fleet.plant import Plant
 from app.ingest import rows
 from app.ingest.files.layouts import HISTORIES, LIFETIMES
 
@@ -39,13 +40,17 @@ _CLEARABLE = ("component", "last_ok_age")
 def add_lifetimes(
     id: PopulationId,
     sent: Rows,
-    again: Annotated[bool, Query(description="Count unnamed rows that were sent before.")] = False,
+    again: Annotated[bool, Query(description="Count rows that are like earlier ones.")] = False,
 ) -> ImportedOut:
     """Add failures and suspensions, all or none. A named row replaces the record of that name."""
     plant = sent.plant
     table = sent.upload.table(LIFETIMES, populations.read(plant, id).unit, plant.clock())
-    imported = lifetimes.add(plant, id, rows.lifetimes(table), again=again)
-    return ImportedOut.of(imported, sent.report(table))
+    found = rows.lifetimes(table)
+
+    def add(plant: Plant, import_id: int) -> lifetimes.Imported:
+        return lifetimes.add(plant, id, found, again=again, import_id=import_id)
+
+    return ImportedOut.of(*sent.store(table, "lifetimes", id, add))
 
 
 @router.get("/lifetimes")
@@ -97,8 +102,10 @@ def add_histories(id: PopulationId, sent: Rows) -> ImportedOut:
     suspension at its last sample.
     """
     table = sent.upload.table(HISTORIES, populations.read(sent.plant, id).unit)
-    imported = histories.add(sent.plant, id, rows.history_samples(table))
-    return ImportedOut.of(imported, sent.report(table))
+    found = rows.history_samples(table)
+    return ImportedOut.of(
+        *sent.store(table, "histories", id, lambda plant, _: histories.add(plant, id, found))
+    )
 
 
 @router.get("/histories")

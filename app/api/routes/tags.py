@@ -45,7 +45,8 @@ Wanted = Annotated[Filter, Depends(_filter)]
 def add_tag_rules(sent: Rows) -> ImportedOut:
     """Add rules, or replace those for the same tags. What was set aside is then tried again."""
     table = sent.upload.table(LAYOUT)
-    return ImportedOut.of(tags.add(sent.plant, rules_of(table)), sent.report(table))
+    rules = rules_of(table)
+    return ImportedOut.of(*sent.store(table, "tags", None, lambda plant, _: tags.add(plant, rules)))
 
 
 @router.get("/tags", response_model=list[TagRuleOut], responses=CSV_TOO)

@@ -1,5 +1,6 @@
 """Assets, their readings and their replacements."""
 
+from dataclasses import asdict
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
@@ -19,6 +20,7 @@ from app.api.schemas.common import (
     TimeIn,
     example,
 )
+from app.fleet.asset_settings import settings_of
 from app.ingest.limits import MOST_LISTED_REJECTIONS
 from app.store.assets import Asset
 from app.store.readings import StoredReading
@@ -51,6 +53,7 @@ class AssetIn(Body):
         1, description="The usage that one count of the meter stands for."
     )
     meter_modulus: Positive | None = Field(None, description="Where it wraps, if not 2^16 or 2^32.")
+    installed: TimeIn | None = Field(None, description="When the part with this `age` was put in.")
 
 
 class AssetPatch(Body):
@@ -63,6 +66,18 @@ class AssetPatch(Body):
     usage_source: UsageSource | None = None
     meter_scale: Positive | None = None
     meter_modulus: Positive | None = None
+    installed: TimeIn | None = None
+    since: TimeIn | None = Field(
+        None, description='From when the rate, source, scale or modulus holds: a time, or "start".'
+    )
+
+
+class EarlierSettingsOut(Answer):
+    until: Moment
+    usage_per_day: float | None
+    usage_source: UsageSource
+    meter_scale: float
+    meter_modulus: float | None
 
 
 class AssetOut(Answer):
@@ -93,6 +108,8 @@ class AssetOut(Answer):
     usage_source: UsageSource = "readings"
     meter_scale: float = 1
     meter_modulus: float | None = None
+    installed: Moment | None = Field(None, description="As registered.")
+    earlier_settings: list[EarlierSettingsOut] = Field(default_factory=list)
 
     @classmethod
     def of(cls, asset: Asset) -> Self:
@@ -111,6 +128,11 @@ class AssetOut(Answer):
             usage_source=asset.registration.counting.source,
             meter_scale=asset.registration.counting.scale,
             meter_modulus=asset.registration.counting.modulus,
+            installed=asset.registration.installed,
+            earlier_settings=[
+                EarlierSettingsOut(until=period.until, **asdict(settings_of(period)))
+                for period in asset.registration.earlier
+            ],
         )
 
 
@@ -194,6 +216,7 @@ class AssetReceiptOut(HowRead):
     accepted: int
     duplicates: int
     age: float = Field(description="The component's age now.")
+    notes: list[NoteOut] = Field(default_factory=list)
 
 
 class ReplacementIn(Body):
@@ -201,12 +224,14 @@ class ReplacementIn(Body):
     failed: Flag = Field(description="False: it was taken out while it still worked.")
     age: Amount | None = Field(None, description="The old component's. Absent: from its readings.")
     time: TimeIn | None = None
+    again: Flag = Field(False, description="True: a further one, however soon after the last.")
 
 
 class ReplacementPatch(Body):
     model_config = example({"failed": False})
     failed: Flag | None = None
     age: Amount | None = None
+    time: TimeIn | None = None
 
 
 class ReplacementOut(Answer):
@@ -220,3 +245,4 @@ class ReplacementOut(Answer):
     age: float
     time: Moment
     duplicate: bool = Field(description="True: this was recorded before, and nothing changed.")
+    notes: list[NoteOut] = Field(default_factory=list)

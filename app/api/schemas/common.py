@@ -128,6 +128,7 @@ class HowRead(Answer):
     """An answer to rows, which says how they were read."""
 
     dry_run: bool = False
+    import_id: int | None = Field(None, description="At /imports, where it can be undone.")
     read_as: ReadAsOut | None = None
     preview: list[object] = Field(default_factory=list, description="A file's first rows, as read.")
 

@@ -18,8 +18,9 @@ from app.api.schemas.common import (
     Probability,
     example,
 )
+from app.fleet.lives import Life
 from app.prognostics.decisions import RULES
-from app.store.components import Component
+from app.store.verdicts import VerdictState
 
 if TYPE_CHECKING:
     Rule = str
@@ -132,12 +133,17 @@ class LifetimeOut(Answer):
     entry_age: float
     last_ok_age: float | None = None
     asset: str | None = Field(None, description="Where it served, if a replacement ended it.")
+    import_id: int | None = None
+    verdict: VerdictState | None = Field(None, description="A `rejected` life is in no fit.")
 
     @classmethod
-    def of(cls, part: Component) -> Self:
-        life = part.lifetime
+    def of(cls, found: Life) -> Self:
+        part, life = found.part, found.lifetime
+        assert part is not None  # only ended lives are listed
         return cls(
             id=part.id,
+            import_id=part.import_id,
+            verdict=found.verdict,
             component=life.component,
             age=life.age,
             failed=life.failed,
@@ -174,4 +180,7 @@ class ImportedOut(HowRead):
     accepted: int
     updated: int = Field(description="Rows that corrected a stored one.")
     duplicates: int
+    corrects: int | None = Field(
+        None, description="An import that this is a new edition of. Nothing is counted yet."
+    )
     notes: list[NoteOut]

@@ -5,10 +5,10 @@ from typing import Literal, Self
 import orjson
 from pydantic import Field, JsonValue
 
-from app.api.schemas.common import Answer, Moment, NoteOut, example
+from app.api.schemas.common import Answer, Finite, Moment, NoteOut, example
 from app.fleet.models import Described
 from app.store.jobs import Job
-from app.store.models import StoredModel
+from app.store.models import ModelReview, StoredModel
 
 _COMPARED = (
     "family",
@@ -29,19 +29,55 @@ class Numbered(Answer):
     created_at: Moment
     fitted_with: JsonValue = Field(None, description="The request that a refit repeats.")
 
+    review: ModelReview | None = Field(None, description="Of a refit that was held for a person.")
+
     @staticmethod
     def header(stored: StoredModel) -> dict[str, object]:
         return {
             "version": stored.key.version,
             "serving": stored.serving,
             "source": stored.source,
+            "review": stored.review,
             "created_at": stored.created_at,
             "fitted_with": stored.request and orjson.loads(stored.request),
         }
 
 
+class NamedRecordOut(Answer):
+    subject: str = Field(description="Its id at /reviews.")
+    id: int | None = Field(description="At /populations/{id}/lifetimes, if the life has ended.")
+    component: str | None
+    asset: str | None
+    age: float
+    failed: bool
+
+
+class DecidingOut(Answer):
+    records: list[NamedRecordOut] = Field(description="One, or the first 20 of the doubted ones.")
+    doubted: bool
+    material: bool = Field(description="Whether the advice without them differs by a quarter.")
+    message: str
+    parameters: dict[str, Finite] | None = Field(description="Of a life model without them.")
+    replace_at_age: Finite = Field(description="By that model. Null: run to failure.")
+    life_left_ratio: Finite = Field(description="For a signal model: without them, over with them.")
+
+
+class ImpactOut(Answer):
+    replace_at_before: Finite = Field(description="Null: run to failure.")
+    replace_at_after: Finite
+    assets_compared: int
+    alarms_cleared: int
+    alarms_raised: int
+    cleared: list[str] = Field(description="The first few.")
+    raised: list[str]
+
+
 class VersionOut(Numbered):
     notes: list[NoteOut]
+    deciding_records: list[DecidingOut] = Field(
+        default_factory=list, description="What the fit leans on most, and the advice without it."
+    )
+    impact: ImpactOut | None = Field(None, description="On the advice, when it was fitted.")
 
     @classmethod
     def of(cls, model: Described) -> Self:

@@ -95,22 +95,24 @@ def with_ages(sheet: Sheet, fields: Columns, unit: str, options: Options, now: f
     """Ages from dates, if there is no column of ages. A part with no end date is still running."""
     dated = {field: fields[field] for field in _DATES if field in fields}
     fields = {field: values for field, values in fields.items() if field not in dated}
+    if "id" in fields and "installed" in dated:
+        fields["installed"] = [_stamp(day) for day in dated["installed"]]
     if "age" in fields or "installed" not in dated:
         return fields
     per_hour = usage_per_hour(unit)
     per_day = options.usage_per_day or (per_hour and 24 * per_hour)
-    if not per_day:
-        raise ambiguous(f"Dates do not tell the usage in {unit}", "?usage_per_day=")
-    message = (
-        f"Ages come from the dates, at {per_day:g} {unit} a day. ?usage_per_day= changes that."
-    )
-    sheet.read_as.notes.append(Note("ages_from_dates", message))
     empty: list[object] = [None] * len(sheet.rows)
+    rates = [x if type(x) is float else per_day for x in fields.get("usage_per_day", empty)]
+    if not all(rates):
+        raise ambiguous(f"Dates do not tell the usage in {unit}", "?usage_per_day=")
+    pace = "each row's usage_per_day" if "usage_per_day" in fields else f"{per_day:g} {unit} a day"
+    message = f"Ages come from the dates, at {pace}. ?usage_per_day= sets it where no row does."
+    sheet.read_as.notes.append(Note("ages_from_dates", message))
     broke, removed = dated.get("failed_on", empty), dated.get("removed", empty)
     ends = [first or second for first, second in zip(broke, removed, strict=True)]
     today = datetime.combine(datetime.fromtimestamp(now, UTC).date(), time())
-    spans = zip(dated["installed"], ends, strict=True)
-    fields["age"] = [_age(start, end or today, per_day) for start, end in spans]
+    spans = zip(dated["installed"], ends, rates, strict=True)
+    fields["age"] = [_age(start, end or today, rate or 0.0) for start, end, rate in spans]
     if dated.keys() - {"installed"}:
         # With no word on it, a failure date is a failure, and a removal is whatever the user says.
         unsaid = options.failed if "failed_on" not in dated else False
@@ -125,6 +127,12 @@ def with_ages(sheet: Sheet, fields: Columns, unit: str, options: Options, now: f
                 "?failed=true or ?failed=false",
             )
     return fields
+
+
+def _stamp(day: object) -> str | None:
+    if not isinstance(day, datetime):
+        return None
+    return (day if day.tzinfo else day.replace(tzinfo=UTC)).isoformat()
 
 
 def _age(start: object, end: object, per_day: float) -> object:
