@@ -93,6 +93,7 @@ def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
         "populations/bearing": ("in stock", 3),
         "populations/seal": ("None yet", 0),
         "systems": ("Weakest", 0),
+        "review": ("Nothing awaits review", 0),
         "events": ("pump-9", 0),
         "tags": ("Kiln.Fan31.VibDE", 0),
         "start": ("Name the kind of part", 0),

@@ -6,12 +6,13 @@ import { asset } from "./pages/asset.js";
 import { fleet } from "./pages/fleet.js";
 import { events, work } from "./pages/lists.js";
 import { population, populations } from "./pages/population.js";
+import { review } from "./pages/review.js";
 import { start } from "./pages/start.js";
 import { systems } from "./pages/systems.js";
 import { tags } from "./pages/tags.js";
 import { button, card, failure, field, fill, form, h, words } from "./view.js";
 
-const PAGES = { fleet, work, populations, systems, events, tags, start };
+const PAGES = { fleet, work, review, populations, systems, events, tags, start };
 const DETAILS = { assets: asset, populations: population };
 const main = document.querySelector("main");
 const signOut = document.getElementById("sign-out");

@@ -1,6 +1,6 @@
 import { call, get, page, segment } from "../api.js";
 import { band, chart, dots, line } from "../charts.js";
-import { amount, button, card, choice, day, due, field, form, h, labels, link, moment, notes, number, percent, span, status, table, tile } from "../view.js";
+import { amount, button, card, choice, day, due, field, fill, form, h, labels, link, moment, notes, number, percent, span, status, table, tile } from "../view.js";
 
 const BASES = { life: "its age", degradation: "its signal", external: "an outside prediction" };
 const age = (row) => row.age;
@@ -68,15 +68,18 @@ function components(root, replacements, unit, reload) {
   const columns = [
     ["Part", (row) => `${row.number}`, "labelled"], ["Taken out", (row) => moment(row.time)],
     [`Age, ${unit}`, (row) => number(row.age), "number labelled"], ["Outcome", (row) => (row.failed ? "Failed" : "Still working")],
+    ["", (row) => form([button("Undo", "undo")], () => call("DELETE", `${root}/replacements/${row.number}`).then(reload))],
   ];
   const fields = [
     choice("The old part", "failed", [["", "Choose…"], ["true", "had failed"], ["false", "still worked"]], { required: true }),
     amount("Its age, if known", "age", { min: 0 }), field("When, if not now", "time", { type: "datetime-local" }), button("Record replacement"),
   ];
   return card("Earlier components", table(columns, replacements, { cards: true, empty: "This is the first one on record." }),
-    form(fields, async ({ failed, time, ...rest }) => {
-      await call("POST", `${root}/replacements`, { failed: failed === "true", time: time && new Date(time).toISOString(), ...rest });
-      await reload();
+    form(fields, async ({ failed, time, ...rest }, output) => {
+      const body = { failed: failed === "true", time: time && new Date(time).toISOString(), ...rest };
+      if (!(await call("POST", `${root}/replacements`, body)).duplicate) return reload();
+      fill(output, h("p", "This replacement was recorded already, so nothing changed."),
+        form([button("It was changed once more", "again")], () => call("POST", `${root}/replacements`, { ...body, again: true }).then(reload)));
     }));
 }
 
@@ -86,12 +89,18 @@ export async function asset({ id, reload }) {
   const owner = `/populations/${segment(own.population)}`;
   const [population, { items: history, total }] = await Promise.all([get(owner), page(`${root}/history?points=80`)]);
   const title = (state) => h("div.row", h("h1", id), status(state), h("span.soft", "in ", link("populations", own.population)), labels(own.labels));
+  const waiting = h("div", { hidden: true });
+  get(`/reviews?population=${segment(own.population)}`).then((items) => {
+    const mine = items.filter((item) => item.asset === id || item.kind === "model");
+    waiting.hidden = !mine.length;
+    fill(waiting, card("Awaiting review", notes(mine.slice(0, 3)), h("p", h("a", { href: "#/review" }, "Decide on the Review page"))));
+  }, () => {});
   const earlier = components(root, history.replacements, population.unit, reload);
   // An outside prediction can speak with no life model. 409 says that nothing does.
   const modelled = Object.keys(history.models).length > 0;
   const forecast = modelled && await get(`${root}/rul`).catch((error) => (error.status === 409 ? null : Promise.reject(error)));
   if (!forecast) {
-    return [title("unknown"), h("section.card.advice.unknown", "There is no forecast until its population has a life model. ", h("a", { href: "#/start" }, "Import failure records"), " to fit one."), earlier];
+    return [title("unknown"), h("section.card.advice.unknown", "There is no forecast until its population has a life model. ", h("a", { href: "#/start" }, "Import failure records"), " to fit one."), waiting, earlier];
   }
   const [whole, model] = await Promise.all([get(`${root}/residual-life`), history.models.degradation && get(`${owner}/degradation-model`)]);
   const x = `Age, ${population.unit}`;
@@ -99,6 +108,7 @@ export async function asset({ id, reload }) {
   return [
     title(forecast.status),
     h(`section.card.advice.${forecast.status}`, advice(forecast)),
+    waiting,
     tiles(forecast),
     forecast.notes.length > 0 && card("Notes", notes(forecast.notes)),
     h("div.grid", signal, forecastCharts(history, whole, forecast, x), earlier),

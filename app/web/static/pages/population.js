@@ -46,7 +46,8 @@ function lifeSummary(model, curves) {
   const columns = [["", (row) => row.name], ["Value", (row) => number(row.value), "number"], ["Bounds", (row) => (row.lower == null ? "–" : span(row.lower, row.upper)), "number"]];
   const source = model.source === "given" ? "as given" : `from ${number(model.records.failures)} failures and ${number(model.records.suspensions)} suspensions`;
   return [h("p", `${FAMILIES[model.family]}, version ${model.version}, ${source}.`), table(columns, rows),
-    model.goodness && h("p.soft", model.goodness.message), notes(model.notes.filter((note) => note.code !== "doubtful_fit"))];
+    model.goodness && h("p.soft", model.goodness.message),
+    notes([...model.deciding_records, ...model.notes.filter((note) => !["doubtful_fit", "deciding_record"].includes(note.code))])];
 }
 
 function comparison(model, fit) {

@@ -30,10 +30,13 @@ function upload(label, path, fixed, done, example) {
   return form(fields, async ({ file, ...options }, output, pressed) => {
     if (pressed === "example") file = new Blob([example]);
     if (!file) throw new Error("Choose a file first.");
-    const send = (dry_run) => call("POST", path + query({ ...options, ...fixed, dry_run }), file);
+    const send = (dry_run, more) => call("POST", path + query({ ...options, ...fixed, ...more, name: file.name, dry_run }), file);
     const preview = await send(true).catch((error) => { settle.open ||= error.message.includes("?"); throw error; });
-    fill(output, howRead(preview), form([button("Import these rows")], async (_, progress) => {
-      const stored = await send(false);
+    const ways = { replace: { replace: preview.corrects }, again: { again: true } };
+    const choices = preview.corrects ? [button("Replace the earlier import", "replace"), button("Add them as other parts", "again")] : [button("Import these rows")];
+    const offer = preview.corrects && h("p", h("b", `This is much the same sheet as import ${preview.corrects}, with some rows changed.`));
+    fill(output, offer, howRead(offer ? await send(true, ways.replace) : preview), form(choices, async (_, progress, way) => {
+      const stored = await send(false, ways[way]);
       await done(progress);
       fill(output, h("p", `Imported ${number(stored.accepted)} rows.`));
     }));
