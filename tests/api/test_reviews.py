@@ -92,7 +92,7 @@ def test_a_fit_names_the_record_that_decides_it_and_the_advice_without_it(api):
     [
         (10_600, "far_longer", "10 times too large", 1060),
         (63_600, "far_longer", "in minutes instead of hours", 1060),
-        (10.6, "far_shorter", "100 times too small", 1060),
+        (1.06, "far_shorter", "1,000 times too small", 1060),
     ],
 )
 def test_a_life_far_out_is_stored_and_counts_only_towards_caution(

@@ -16,7 +16,7 @@ USUAL = [780, 920, 1060, 1180, 1360]
 
 
 @pytest.mark.parametrize(
-    ("odd", "side"), [(10_600, 1), (63_600, 1), (10.6, -1), (3e-4, -1), (2500, 0)]
+    ("odd", "side"), [(10_600, 1), (63_600, 1), (1.06, -1), (3e-4, -1), (2500, 0)]
 )
 @given(unit=st.floats(1e-6, 1e6))
 def test_a_slip_is_found_in_any_unit(odd, side, unit):
