@@ -28,6 +28,9 @@ class Settings(BaseSettings):
     mqtt_ca_file: str | None = None
     mqtt_certificate_file: str | None = None
     mqtt_key_file: str | None = None
+    sparkplug_rebirth: bool = True
+    root_path: str = ""
+    keep_alive_seconds: int = Field(default=1_260, ge=1)
     admin_key: str | None = Field(default=None, repr=False)
     allow_anyone_without_a_key: bool = False
     cors_origins: str = ""
@@ -50,6 +53,13 @@ class Settings(BaseSettings):
         if not all(re.fullmatch(r"https?://[a-z0-9_.:\[\]-]+", each) for each in origins):
             raise ValueError("list whole origins, as https://a.example,http://localhost:3000")
         return ",".join(origins)
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, path: str) -> str:
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*/?", path, re.ASCII):
+            raise ValueError("give a path of letters, digits and hyphens, as /wearline")
+        return path.rstrip("/")
 
     @field_validator("log_level", mode="before")
     @classmethod

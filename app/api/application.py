@@ -23,6 +23,7 @@ from app.api.routes import (
     imports,
     jobs,
     life_models,
+    mappings,
     metrics,
     populations,
     predictions,
@@ -37,6 +38,7 @@ from app.api.routes import (
     versions,
 )
 from app.api.schemas.common import Problem
+from app.api.sub_path import RestorePrefix, StripPrefix
 from app.api.traffic import Measure, Traffic
 from app.api.turns import Turns
 from app.fleet.keys import Keyring
@@ -60,6 +62,7 @@ ROUTERS = (
     populations.router,
     records.router,
     imports.router,
+    mappings.router,
     reviews.router,
     life_models.router,
     life_models.unsaved,
@@ -99,6 +102,8 @@ def create_app(plant: Plant) -> FastAPI:
     app.state.plant = plant
     app.state.turns = Turns()
     # The last one added is the first to see a request.
+    if prefix := plant.settings.root_path:
+        app.add_middleware(RestorePrefix, prefix)
     app.add_middleware(Guard, keyring, plant.settings)
     app.add_middleware(Normalise)
     if plant.settings.origins:
@@ -111,6 +116,8 @@ def create_app(plant: Plant) -> FastAPI:
         )
     app.state.traffic = Traffic()
     app.add_middleware(Measure, app.state.traffic)
+    if prefix:
+        app.add_middleware(StripPrefix, prefix)
     problems.install(app)
     for router in ROUTERS:
         app.include_router(router)
@@ -125,6 +132,7 @@ def create_app(plant: Plant) -> FastAPI:
 def _errors() -> dict[int | str, dict[str, Any]]:
     schema = Problem.model_json_schema()
     schema["properties"]["errors"] = {"type": "array", "items": schema.pop("$defs")["FieldError"]}
+    schema["properties"]["read_as"] = {"type": "object", "description": "Of a file, so far."}
     content = {problems.MEDIA_TYPE: {"schema": schema}}
     return {
         "4XX": {

@@ -18,6 +18,7 @@ from app.ingest.json_shape import check_shape
 from app.ingest.limits import LARGE_UPLOAD_BYTES, MOST_BODY_BYTES, MOST_UNPACKED_BYTES
 
 BROKEN_GZIP = "invalid_gzip"
+FAILURES = "wearline.failures"
 _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 
 
@@ -52,7 +53,7 @@ async def body_of_rows(request: Request) -> AsyncIterator[bytes]:
             with suppress(TooLargeError):
                 body, packed = await run_in_threadpool(inflate, body, LARGE_UPLOAD_BYTES), False
         # A small workbook can unpack to a large one.
-        if large or packed or body.startswith(b"PK\x03\x04"):
+        if large or packed or body.startswith(b"PK\x03\x04") or FAILURES in request.scope:
             if not large:
                 held.enter_context(turns.place())
             await held.enter_async_context(turns.turn())
@@ -84,11 +85,16 @@ async def _only_file(request: Request, body: bytes) -> bytes:
 
     async with Request(request.scope, replay).form(max_files=5, max_fields=20) as form:
         files = [part for part in form.values() if isinstance(part, UploadFile)]
-        if len(files) != 1 or len(form.multi_items()) != 1:
+        failures = form.get("failures") if len(files) == 2 else None
+        own = [file for file in files if file is not failures]
+        if len(own) != 1 or len(form.multi_items()) != len(files):
             raise InvalidInputError(
-                "Send one file, as `curl -F file=@name.csv`, with options in the URL."
+                "Send one file, as `curl -F file=@name.csv`, with options in the URL. A repair log "
+                "may have a second, as `-F failures=@name.csv`."
             )
-        return await files[0].read()
+        if isinstance(failures, UploadFile):
+            request.scope[FAILURES] = await failures.read()
+        return await own[0].read()
 
 
 def inflate(body: bytes, limit: int = MOST_UNPACKED_BYTES) -> bytes:

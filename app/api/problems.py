@@ -1,6 +1,7 @@
 """Every error as an RFC 9457 problem document."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -12,6 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from app.api.schemas.common import FieldError, Problem
 from app.errors import ConflictError, NotFoundError, TooLargeError, UnavailableError, WearlineError
+from app.ingest.files.options import FileError, ReadAs
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = 5
@@ -34,6 +36,7 @@ def problem(
     detail: str,
     errors: list[FieldError] | None = None,
     headers: Mapping[str, str] | None = None,
+    read_as: ReadAs | None = None,
 ) -> Response:
     document = Problem(
         type=f"urn:wearline:problem:{code}",
@@ -42,6 +45,7 @@ def problem(
         code=code,
         detail=_encodable(detail),
         errors=errors,
+        read_as=None if read_as is None else asdict(read_as),
     )
     return Response(document.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
 
@@ -49,7 +53,8 @@ def problem(
 def problem_of(error: WearlineError) -> Response:
     status = _STATUSES.get(type(error), 422)
     headers = {"Retry-After": str(RETRY_SECONDS)} if status == 503 else None
-    return problem(status, error.code, error.message, headers=headers)
+    read_as = error.read_as if isinstance(error, FileError) else None
+    return problem(status, error.code, error.message, headers=headers, read_as=read_as)
 
 
 def as_request_error(

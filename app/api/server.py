@@ -55,6 +55,8 @@ def serve(plant: Plant, listener: socket.socket) -> None:
         # httptools loses the body of a POST that asks to upgrade to HTTP/2, as Java's client does.
         http="h11",
         ws="none",
+        # A client that sends just as we close loses its request. Java's waits for 20 minutes.
+        timeout_keep_alive=plant.settings.keep_alive_seconds,
         access_log=False,
         log_config=None,
     )

@@ -2,15 +2,16 @@
 
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import Depends, Request
-from pydantic import BaseModel, Field, JsonValue, ValidationError
+from pydantic import BaseModel, JsonValue, ValidationError
+from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import body_of_rows
+from app.api.bodies import FAILURES, body_of_rows
 from app.api.problems import as_request_error
-from app.api.schemas.common import Text
-from app.fleet import imports
+from app.api.schemas.files import FileQuery
+from app.fleet import imports, mappings
 from app.fleet.imports import Outcome, Source
 from app.fleet.plant import Plant
 from app.ingest.files.options import Options
@@ -19,24 +20,6 @@ from app.store.imports import ImportKind
 
 PREVIEW_ROWS = 5
 _UNNAMED = Source()
-
-
-class FileQuery(BaseModel):
-    dry_run: bool = Field(False, description="Say how it would be read, and store nothing.")
-    name: Text | None = Field(None, description="What to list it as at /imports.")
-    replace: int | None = Field(
-        None, ge=1, le=10**17, description="An import to take the place of."
-    )
-    encoding: Text | None = Field(None, description="Such as windows-1250.")
-    separator: Text | None = Field(None, description="comma, semicolon, tab, pipe or space.")
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    timezone: Text | None = Field(None, description="Of times that name none: Europe/Berlin.")
-    sheet: Text | None = None
-    columns: Text = Field("", description="Which heading holds a field: age:Laufzeit,failed:Grund.")
-    quality: Literal["opc_da", "opc_ua"] | None = None
-    failed: bool | None = Field(None, description="For lifetimes with no column that says.")
-    usage_per_day: float | None = Field(None, gt=0, le=1e100, description="For ages from dates.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,19 +59,23 @@ class Sent:
 
 async def _sent(request: Request) -> AsyncIterator[Sent]:
     plant, options, dry_run, source = request.app.state.plant, Options(), False, _UNNAMED
-    # Checked by hand, so that a gateway's plain post does not pay for eleven absent parameters.
+    # Checked by hand, so that a gateway's plain post does not pay for twenty absent parameters.
     if request.scope["query_string"]:
-        try:
-            query = FileQuery.model_validate(dict(request.query_params))
-        except ValidationError as error:
-            raise as_request_error(error) from None
-        pairs = [pair.partition(":") for pair in query.columns.split(",") if pair]
-        columns = {field.strip(): heading for field, _, heading in pairs}
-        told = query.model_dump(exclude={"dry_run", "name", "replace", "columns"})
-        options, dry_run = Options(**told, columns=columns), query.dry_run
-        source = Source(query.name, query.replace)
+        query = _query(dict(request.query_params))
+        if query.mapping is not None:
+            saved = await run_in_threadpool(mappings.read, plant, query.mapping)
+            query = _query({**saved.options, **request.query_params})
+        options, dry_run, source = query.options(), query.dry_run, Source(query.name, query.replace)
     async with body_of_rows(request) as body:
-        yield Sent(plant.rehearsal() if dry_run else plant, Upload(body, options), dry_run, source)
+        upload = Upload(body, options, request.scope.get(FAILURES))
+        yield Sent(plant.rehearsal() if dry_run else plant, upload, dry_run, source)
+
+
+def _query(given: dict[str, str]) -> FileQuery:
+    try:
+        return FileQuery.model_validate(given)
+    except ValidationError as error:
+        raise as_request_error(error) from None
 
 
 Rows = Annotated[Sent, Depends(_sent, scope="function")]

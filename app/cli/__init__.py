@@ -83,6 +83,7 @@ def demo(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) ->
             allow_anyone_without_a_key=given.allow_anyone_without_a_key,
             cors_origins=given.cors_origins,
             log_level=given.log_level,
+            root_path=given.root_path,
         )
         with closing(Plant.open(settings)) as plant:
             simulated.build(plant)

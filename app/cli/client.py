@@ -15,10 +15,12 @@ from rich.progress import Progress
 from app.cli.remote import LOCAL, AsJson, Exit, Remote, Url, fail, print_json, segment
 
 FailOn = Annotated[
-    Literal["warning", "alarm"] | None, typer.Option(help="Exit with 5 at this status or worse.")
+    Literal["warning", "alarm"] | None,
+    typer.Option(case_sensitive=False, help="Exit with 5 at this status or worse."),
 ]
 _PAGE = 10_000
 _SHOWN_REJECTIONS = 10
+_MANNER = ("format", "encoding", "separator", "sheet", "header_row", "decimal", "date_order")
 _FLEET_COLUMNS = {
     "asset": "Asset",
     "status": "Status",
@@ -43,6 +45,9 @@ def import_file(
         list[str] | None, typer.Option("--option", "-o", help="Such as timezone=Europe/Berlin.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it would be read.")] = False,
+    failures: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="A repair log's failures.")
+    ] = None,
     replace: Annotated[int | None, typer.Option(help="An import to take the place of.")] = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
@@ -72,7 +77,11 @@ def import_file(
                     progress.advance(task, len(piece))
             progress.add_task("Storing", total=None)
 
-        answer = Remote(url).call("POST", path, query, pieces())
+        if failures is None:
+            answer = Remote(url).call("POST", path, query, pieces())
+        else:
+            files = {"file": file.read_bytes(), "failures": failures.read_bytes()}
+            answer = Remote(url).call("POST", path, query, files=files)
     if as_json:
         print_json(answer)
     else:
@@ -160,7 +169,7 @@ def fleet(
     ] = None,
     status: Annotated[
         Literal["alarm", "warning", "nominal", "unknown"] | None,
-        typer.Option(help="Only those with this status."),
+        typer.Option(case_sensitive=False, help="Only those with this status."),
     ] = None,
     fail_on: FailOn = None,
     url: Url = LOCAL,
@@ -199,10 +208,11 @@ def _show_receipt(answer: Mapping[str, Any]) -> None:
     read_as = answer.get("read_as") or {}
     counts = ("accepted", "updated", "duplicates", "set_aside", "import_id")
     rows = [(name, answer[name]) for name in counts if answer.get(name) is not None]
-    rows += [(name, x) for name, x in read_as.items() if x and name not in ("columns", "notes")]
+    rows += [(name, read_as[name]) for name in _MANNER if read_as.get(name)]
     rows += [(f"column {heading}", field) for heading, field in read_as.get("columns", {}).items()]
     rejected = answer.get("rejected", [])
-    notes = [*answer.get("notes", []), *read_as.get("notes", [])]
+    notes = [{"message": read_as["summary"]}] if read_as.get("summary") else []
+    notes += [*answer.get("notes", []), *read_as.get("notes", [])]
     notes += [{"message": f"Row {x['row']}: {x['reason']}"} for x in rejected[:_SHOWN_REJECTIONS]]
     if (unused := answer.get("rejected_count", 0)) > _SHOWN_REJECTIONS:
         notes.append({"message": f"{unused:,} in all were not used; --json lists more."})

@@ -38,7 +38,7 @@ def print_json(answer: object) -> None:
 
 class Remote:
     def __init__(self, url: str) -> None:
-        self._url = url.rstrip("/")
+        self._url = (url if "://" in url else f"http://{url}").rstrip("/")
 
     def call(
         self,
@@ -47,6 +47,7 @@ class Remote:
         query: Mapping[str, str | float | None] | None = None,
         body: bytes | Iterable[bytes] | None = None,
         headers: Mapping[str, str] | None = None,
+        files: Mapping[str, bytes] | None = None,
     ) -> Any:
         import httpx
 
@@ -61,6 +62,7 @@ class Remote:
                 self._url + path,
                 params=given,
                 content=body,
+                files=files,
                 headers=sent,
                 timeout=600,
                 # A proxy is for other hosts.
@@ -75,5 +77,8 @@ class Remote:
             )
         if response.is_error:
             code = Exit.UNREACHABLE if response.is_server_error else Exit.REFUSED
-            fail(str(answer.get("detail", answer) if isinstance(answer, dict) else answer), code)
+            detail = str(answer.get("detail", answer) if isinstance(answer, dict) else answer)
+            if isinstance(answer, dict) and answer.get("code") == "ambiguous_file":
+                detail += " Here, write ?name=value as -o 'name=value'."
+            fail(detail, code)
         return answer

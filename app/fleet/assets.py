@@ -36,6 +36,7 @@ class Description:
     meter_scale: float = 1.0
     meter_modulus: float | None = None
     installed: float | None = field(default=None, compare=False)
+    entry_age: float | None = field(default=None, compare=False)
 
 
 def register(plant: Plant, description: Description) -> Asset:
@@ -109,7 +110,9 @@ def change(
         if changes.get("population", asset.population) != asset.population:
             _move(transaction, asset, changes["population"])
         asset.labels = changes.get("labels", asset.labels)
-        corrected = {x: changes[x] for x in ("age", "meter", "installed") if x in changes}
+        corrected = {
+            x: changes[x] for x in ("age", "meter", "installed", "entry_age") if x in changes
+        }
         new = structs.replace(asset.registration, **corrected)
         redo_from = None if new == asset.registration else -math.inf
         if settings:
@@ -182,4 +185,6 @@ def _registration(description: Description, unit: str, time: float) -> Registrat
                 "usage_per_day too."
             )
         age = (start_of_day(time) - installed) / DAY * per_day
-    return Registration(time, age, description.meter, counting, rate, installed)
+    return Registration(
+        time, age, description.meter, counting, rate, installed, entry_age=description.entry_age
+    )

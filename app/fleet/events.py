@@ -21,7 +21,7 @@ def announce(transaction: Transaction, news: Sequence[NewEvent]) -> None:
         body = {"type": event.type, "timestamp": time, "data": fields_of(event) | {"time": time}}
         message = Message(event.id, event.type, dump(body))
         for webhook in destinations:
-            if not webhook.types or event.type in webhook.types:
+            if webhook.disabled_at is None and event.type in (webhook.types or [event.type]):
                 deliveries.add(transaction, webhook.id, message, event.time)
 
 

@@ -4,18 +4,29 @@ import math
 from collections.abc import Sequence
 
 from app.errors import NotFoundError, TooLargeError
+from app.fleet import lifetimes
 from app.fleet.lifetimes import Imported
 from app.fleet.plant import Plant
 from app.ingest.limits import MOST_SIGNAL_NAMES
-from app.ingest.rows import HistorySample
+from app.ingest.rows import HistorySample, Lifetime
+from app.prognostics.values import Note
 from app.store import histories, populations
 from app.store.database import Page, Transaction, Window
 from app.store.histories import HistoryOutline
 from app.store.imports import Changes, Import
 
 
-def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Imported:
-    """Rows for one component and age are merged, and a later value corrects an earlier one."""
+def add(
+    plant: Plant,
+    population: str,
+    rows: Sequence[HistorySample],
+    outcomes: Sequence[Lifetime] = (),
+    import_id: int | None = None,
+) -> Imported:
+    """Rows for one component and age are merged, and a later value corrects an earlier one.
+
+    `outcomes` are the lifetimes that the same file flags.
+    """
     with plant.database.write() as transaction:
         populations.get(transaction, population, lock=True)
         sent = {(row.component, row.age) for row in rows}
@@ -43,18 +54,28 @@ def add(plant: Plant, population: str, rows: Sequence[HistorySample]) -> Importe
                 accepted += not corrects
         histories.add(transaction, population, [x for k, x in merged.items() if k not in stored])
         histories.correct(transaction, population, [x for k, x in merged.items() if k in stored])
-    changes: Changes = []
+        ended = Imported(0, 0, 0)
+        if outcomes:
+            inner = plant.within(transaction)
+            ended = lifetimes.add(inner, population, outcomes, again=True, import_id=import_id)
+    notes, changes = ended.notes, list[object]([{"lifetimes": ended.changes}])
+    if outcomes:
+        failures = sum(each.failed for each in outcomes)
+        message = f"Its flags gave {len(outcomes):,} lifetimes, {failures:,} of them failures."
+        notes += (Note("lifetimes_from_flags", message),)
     for key, sample in merged.items():
         old = stored.get(key, {})
         written = [name for name, value in sample.signals.items() if old.get(name) != value]
         changes.append((*key, written, {name: old[name] for name in written if name in old}))
-    return Imported(accepted, updated, len(rows) - accepted - updated, (), changes)
+    duplicates = len(rows) - accepted - updated
+    return Imported(accepted + ended.accepted, updated + ended.updated, duplicates, notes, changes)
 
 
 def take_back(transaction: Transaction, undone: Import, changes: Changes) -> None:
     """Signals that other imports gave at the same ages stay."""
     population = str(undone.population)
-    by_place = {(name, age): (written, before) for name, age, written, before in changes}
+    lifetimes.take_back(transaction, undone, changes[0]["lifetimes"])
+    by_place = {(name, age): (written, before) for name, age, written, before in changes[1:]}
     kept, emptied = [], []
     for old in histories.samples(transaction, population, sorted({x for x, _ in by_place})):
         if (place := (old.component, old.age)) in by_place:

@@ -5,7 +5,16 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from app.errors import ConflictError
-from app.fleet import asset_lists, fitting, histories, lifetimes, predictions, recording, tags
+from app.fleet import (
+    asset_lists,
+    fitting,
+    histories,
+    lifetimes,
+    predictions,
+    recording,
+    repair_logs,
+    tags,
+)
 from app.fleet.intake import Receipt
 from app.fleet.lifetimes import Imported
 from app.fleet.plant import Plant
@@ -19,7 +28,7 @@ KEEP_READINGS_SECONDS = 90 * 86_400.0
 Outcome = TypeVar("Outcome", Imported, Receipt, recording.Receipt)
 
 _TAKE_BACK: Mapping[ImportKind, Callable[[Transaction, Import, Changes], None]] = {
-    "lifetimes": lifetimes.take_back,
+    "lifetimes": repair_logs.take_back,
     "histories": histories.take_back,
     "predictions": predictions.take_back,
     "readings": lambda transaction, _, changes: recording.take_back(transaction, changes),

@@ -1,32 +1,32 @@
 """Taking in what any sender sent: store what can be used, and set the rest aside."""
 
 import logging
+from base64 import b64decode
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from app.errors import InvalidInputError
 from app.fleet import recording
-from app.fleet.cache import Cache
 from app.fleet.plant import Plant
+from app.fleet.routing import Router
 from app.ingest import cells, rows, tags
 from app.ingest.files.options import ReadAs
-from app.ingest.gateways.payloads import Payload
-from app.ingest.gateways.values import TagValue, unreadable
+from app.ingest.gateways.payloads import Payload, read_payload
+from app.ingest.gateways.sparkplug import NAMESPACE
+from app.ingest.gateways.values import NOT_STORED, TagValue, unreadable
 from app.ingest.limits import MOST_LISTED_REJECTIONS
 from app.ingest.rows import Reading, Rejection
+from app.ingest.series import Series
 from app.ingest.table import Table
-from app.ingest.tags import TagMap
 from app.prognostics.values import Note
 from app.store import assets, set_aside
-from app.store import tags as stored_tags
-from app.store.database import Transaction, Window
+from app.store.database import Transaction
 from app.store.imports import Changes
 from app.store.set_aside import Filter, Held
 
 REPLAYED_AT_ONCE = 5_000
 
 logger = logging.getLogger(__name__)
-_maps: Cache[int, TagMap] = Cache(2)
 
 
 @dataclass(slots=True)
@@ -50,11 +50,14 @@ def take_table(plant: Plant, table: Table, idempotency_key: str | None = None) -
 
 def take_payload(plant: Plant, payload: Payload) -> Receipt:
     """A gateway does not read the answer, so even what is malformed is set aside."""
+    return _take_sifted(plant, *_sifted(payload, plant.clock()), None)
+
+
+def _sifted(payload: Payload, now: float) -> tuple[list[Reading], list[Rejection], list[TagValue]]:
     table = Table([*payload.rows.values()], ReadAs("json"), places=[*payload.rows])
-    good, bad = rows.readings(table, plant.clock())
+    good, bad = rows.readings(table, now)
     malformed = [unreadable(payload.rows[x.row], x.reason, x.row) for x in bad if not x.reading]
-    unusable = [each for each in bad if each.reading]
-    return _take_sifted(plant, good, unusable, [*payload.values, *malformed], None)
+    return good, [each for each in bad if each.reading], [*payload.values, *malformed]
 
 
 def _take_sifted(
@@ -94,18 +97,25 @@ def replay(plant: Plant, wanted: Filter, *, use_arrival_time: bool = False) -> R
 def _retry(
     plant: Plant, transaction: Transaction, batch: Sequence[Held], use_arrival_time: bool
 ) -> Receipt:
-    readings, values, held = [], [], []
+    readings: list[Reading] = []
+    values: list[tuple[TagValue, float]] = []
+    held: list[Held] = []
     for each in batch:
         item = each.item
         if use_arrival_time and each.code == "impossible_time":
             item = replace(item, time=each.received_at)
         if isinstance(item, TagValue):
-            values.append(
-                (
-                    replace(item, time=each.received_at) if item.time is None else item,
-                    each.received_at,
-                )
-            )
+            found, came = [item], each.received_at
+            if item.raw and each.code == NOT_STORED and not item.tag.startswith(NAMESPACE):
+                payload = read_payload(b64decode(item.raw), topic=item.tag)
+                good, bad, found = _sifted(payload, plant.clock())
+                readings += good
+                held += [
+                    Held(x.reading, x.code, x.reason, x.reading.asset, came)
+                    for x in bad
+                    if x.reading
+                ]
+            values += [(replace(x, time=came) if x.time is None else x, came) for x in found]
         elif each.code != "bad_quality" and (
             item.time is None or cells.is_possible(item.time, plant.clock())
         ):
@@ -125,9 +135,22 @@ def _take(
     retried: Sequence[int] = (),
 ) -> Receipt:
     now = plant.clock()
-    mapped = _mapped(transaction, values, held, now) if values else []
-    wanted = {reading.asset for reading in readings} | {reading.asset for reading, _, _ in mapped}
-    found = assets.lock_many(transaction, wanted)
+    router = Router(transaction) if values else None
+    every = [Series.of(value) for value, _ in values]
+    wanted = {reading.asset for reading in readings}
+    found = assets.lock_many(
+        transaction, wanted | (router.assets_of(set(every)) if router else set())
+    )
+    mapped = []
+    if router is not None:
+        router.admit(dict.fromkeys(every), found)
+        origins = Counter(tag for tag, _ in {(series.tag, series.origin) for series in every})
+        for series, arrived in zip(every, values, strict=True):
+            routed = router.reading(series, arrived, now, shared=origins[series.tag] > 1)
+            if isinstance(routed, Held):
+                held.append(routed)
+            elif routed is not None:
+                mapped.append((routed, *arrived))
     strangers: list[tuple[Reading, TagValue | Reading, float]] = [
         (x, x, now) for x in readings if x.asset not in found
     ]
@@ -143,7 +166,10 @@ def _take(
     lost = set_aside.add(transaction, held, plant.settings.set_aside_limit, key)
     rejected = [Rejection(each.item.row, _reason(each), each.code) for each in held]
     receipt = Receipt(stored.accepted, stored.duplicates, len(held), rejected)
-    receipt.notes, receipt.changes = stored.notes, stored.changes
+    receipt.notes, receipt.changes = (
+        [*stored.notes, *(router.notes if router else ())],
+        stored.changes,
+    )
     if lost:
         message = (
             f"The store of set-aside readings is full, and {lost} were dropped. Mend the causes "
@@ -154,43 +180,5 @@ def _take(
     return receipt
 
 
-def _mapped(
-    transaction: Transaction, values: Sequence[tuple[TagValue, float]], held: list[Held], now: float
-) -> list[tuple[Reading, TagValue, float]]:
-    stamp = stored_tags.stamp(transaction)
-    tag_map = _maps.get(stamp) or _maps.put(
-        stamp, TagMap(stored_tags.page(transaction, Window()).items)
-    )
-    destinations: dict[tuple[str, str | None], tags.Destination | None] = {}
-    mapped = []
-    for value, received_at in values:
-        name = value.tag, value.asset
-        if name not in destinations:
-            destinations[name] = tag_map.destination(value)
-        to, fault = destinations[name], value.fault
-        if to is not None and to.rule.target == "ignore":
-            continue
-        if (
-            to
-            and to.rule.ignore_quality
-            and fault
-            and fault[0] == "bad_quality"
-            and value.value is not None
-        ):
-            fault = None
-        if to is not None and fault is None:
-            try:
-                mapped.append((tags.reading_of(value, to, now), value, received_at))
-                continue
-            except InvalidInputError as error:
-                fault = (error.code, error.message)
-        code, reason = fault or (
-            "unknown_tag",
-            "no rule of the tag map matches; POST /tags adds one",
-        )
-        held.append(Held(value, code, reason, to.asset if to else None, received_at))
-    return mapped
-
-
 def _reason(held: Held) -> str:
-    return f"{held.item.tag}: {held.reason}" if isinstance(held.item, TagValue) else held.reason
+    return held.reason if held.shown_tag is None else f"{held.shown_tag}: {held.reason}"

@@ -1,9 +1,10 @@
 """Sending what waits in the outbox, signed to the Standard Webhooks specification."""
 
 from datetime import UTC, datetime
+from http import HTTPStatus
 
 from app.fleet.plant import Plant
-from app.fleet.posting import post
+from app.fleet.posting import GONE, post
 from app.store import deliveries, webhooks
 from app.store.deliveries import Delivery
 
@@ -25,11 +26,17 @@ def send_next(plant: Plant) -> bool:
         webhook = webhooks.get(transaction, delivery.webhook)
     outcome = post(webhook.url, _headers(webhook.secret, delivery), delivery.body.encode())
     now, retry_at = plant.clock(), None
-    if outcome.error and delivery.attempts <= len(RETRY_SECONDS):
-        retry_at = now + RETRY_SECONDS[delivery.attempts - 1]
+    gone = outcome.status == HTTPStatus.GONE
+    if outcome.error and not gone and delivery.attempts <= len(RETRY_SECONDS):
+        retry_at = now + max(RETRY_SECONDS[delivery.attempts - 1], outcome.retry_after or 0.0)
     with plant.database.write() as transaction:
+        if gone and webhooks.disable(transaction, webhook, now):
+            deliveries.give_up(transaction, webhook.id, GONE)
         deliveries.finish(transaction, delivery, outcome, retry_at)
-        if outcome.status is None:
+        if outcome.retry_after:
+            until = now + outcome.retry_after
+            deliveries.put_off(transaction, webhook.id, now, until)
+        elif outcome.status is None:
             # A dead receiver's queue of timeouts must not hold up the other webhooks.
             deliveries.put_off(transaction, webhook.id, now, now + UNREACHABLE_SECONDS)
     return True

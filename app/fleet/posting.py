@@ -7,9 +7,12 @@ because it follows no redirect, reads no proxy setting and logs no URL.
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
+from email.utils import parsedate_to_datetime
 from functools import cache
+from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 
 from app.errors import InvalidInputError
@@ -20,6 +23,8 @@ from app.store.deliveries import Outcome
 CONNECT_SECONDS = 3.0
 ANSWER_SECONDS = 10.0
 MOST_ADDRESSES = 3
+LONGEST_WAIT_SECONDS = 86_400
+GONE = 'The receiver answered 410, so the webhook is disabled. PATCH it with "enabled": true.'
 
 
 def post(url: str, headers: Mapping[str, str], body: bytes) -> Outcome:
@@ -30,7 +35,7 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> Outcome:
         addresses = [str(each[4][0]) for each in found]
         destinations.refuse_link_local(addresses)
         with _connect(addresses[:MOST_ADDRESSES], destination.port) as channel:
-            status = _exchange(channel, destination, headers, body)
+            status, wait = _exchange(channel, destination, headers, body)
     except InvalidInputError as error:
         return Outcome(None, error.message)
     except socket.gaierror:
@@ -43,7 +48,20 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> Outcome:
         return Outcome(status, None)
     if 300 <= status < 400:
         return Outcome(status, "Redirects are not followed. Set the url to the final address.")
-    return Outcome(status, f"The receiver answered {status}. Look in its log.")
+    if status == HTTPStatus.GONE:
+        return Outcome(status, GONE)
+    return Outcome(status, f"The receiver answered {status}. Look in its log.", _seconds(wait))
+
+
+def _seconds(retry_after: str) -> float | None:
+    """It is a number of seconds, or a date."""
+    try:
+        if retry_after.isdecimal():
+            return min(int(retry_after), LONGEST_WAIT_SECONDS)
+        wait = parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return None
+    return min(max(wait, 0.0), LONGEST_WAIT_SECONDS)
 
 
 def _connect(addresses: Sequence[str], port: int) -> socket.socket:
@@ -55,8 +73,8 @@ def _connect(addresses: Sequence[str], port: int) -> socket.socket:
 
 def _exchange(
     channel: socket.socket, destination: Destination, headers: Mapping[str, str], body: bytes
-) -> int:
-    """The answer's status. Its body is never read."""
+) -> tuple[int, str]:
+    """The answer's status and its Retry-After. Its body is never read."""
     with ExitStack() as stack:
         # A socket's timeout is for each read, so it would not stop an answer that trickles.
         watchdog = threading.Timer(ANSWER_SECONDS, _cut, [stack.enter_context(channel.dup())])
@@ -73,7 +91,7 @@ def _exchange(
         connection.sock = channel
         connection.request("POST", destination.target, body, headers)
         with connection.getresponse() as response:
-            return response.status
+            return response.status, response.getheader("retry-after", "").strip()
 
 
 def _cut(channel: socket.socket) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from app.errors import NotFoundError, UnavailableError
-from app.fleet import doubts, fitting, holding, imports, ledger, lives, models, recounts
+from app.fleet import doubts, fitting, holding, imports, ledger, lives, models, recounts, routing
 from app.fleet.changes import iso
 from app.fleet.overview import PATIENCE_SECONDS
 from app.fleet.plant import Plant
@@ -20,7 +20,7 @@ from app.store.database import Page, Transaction, Window, is_serial
 from app.store.populations import Population
 from app.store.verdicts import Ruling
 
-ReviewKind: TypeAlias = Literal["model", "import", "life", "reading"]
+ReviewKind: TypeAlias = Literal["model", "import", "life", "reading", "series"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +55,7 @@ def page(plant: Plant, population: str | None, window: Window) -> Page[Review]:
             wanted = [populations.get(transaction, population)]
         found = [
             review
-            for source in (_held, _editions, _lives, _recounts, _readings)
+            for source in (_held, _editions, _lives, _recounts, _readings, _series)
             for each in wanted
             for review in source(transaction, each)
         ]
@@ -73,6 +73,8 @@ def decide(plant: Plant, population: str, subject: str, verdict: ReadingVerdict)
             found = _decide_model(inner, transaction, population, subject, accepted)
         elif kind == "import":
             found = _decide_import(inner, transaction, population, rest, accepted)
+        elif kind == "series":
+            found = routing.decide(transaction, population, rest, takes_over=accepted)
         elif kind == "reading" and is_serial(number):
             found = _decide_reading(transaction, population, asset_id, int(number), verdict)
         elif subject.startswith(recounts.PREFIX):
@@ -85,7 +87,7 @@ def decide(plant: Plant, population: str, subject: str, verdict: ReadingVerdict)
                 "already, or overtaken by a later refit. GET /reviews lists what is open.",
                 code="unknown_review",
             )
-        if kind not in ("model", "import"):
+        if kind not in ("model", "import", "series"):
             fitting.learn(transaction, population, plant.clock())
 
 
@@ -166,6 +168,19 @@ def _readings(transaction: Transaction, population: Population) -> Iterator[Revi
             population.unit,
             asset=reading.asset,
             reading=entry.serial,
+        )
+
+
+def _series(transaction: Transaction, population: Population) -> Iterator[Review]:
+    for rivalry in routing.open_rivalries(transaction, population.id):
+        yield Review(
+            f"series-{rivalry.heard.series.identity}",
+            "series",
+            population.id,
+            routing.SECOND_SERIES,
+            f"{rivalry.told} Accept to let it take the first one's place, or reject to leave it so.",
+            population.unit,
+            asset=rivalry.heard.asset,
         )
 
 

@@ -44,13 +44,20 @@ def read(plant: Plant, webhook_id: str) -> Webhook:
 
 
 def change(
-    plant: Plant, webhook_id: str, url: str | None, types: Sequence[EventType] | None
+    plant: Plant,
+    webhook_id: str,
+    url: str | None,
+    types: Sequence[EventType] | None,
+    enabled: bool | None = None,
 ) -> Webhook:
+    """A new URL enables it again."""
     with plant.database.write() as transaction:
         webhook = webhooks.get(transaction, webhook_id, lock=True)
         if url is not None:
             destinations.parse(url)
-            webhook = replace(webhook, url=url)
+            webhook = replace(webhook, url=url, disabled_at=None)
+        if enabled is not None:
+            webhook = replace(webhook, disabled_at=None if enabled else plant.clock())
         if types is not None:
             webhook = replace(webhook, types=tuple(dict.fromkeys(types)))
         webhooks.save(transaction, webhook)

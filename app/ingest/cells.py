@@ -37,6 +37,10 @@ def number(field: str, value: object) -> float:
     return result + 0.0  # -0.0 and 0.0 are the same reading
 
 
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
 def amount(field: str, value: object) -> float:
     result = number(field, value)
     if result < 0:

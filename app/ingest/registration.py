@@ -35,7 +35,8 @@ class Registration(Struct, frozen=True):
 
     `installed` is when the part with this `age` was put in, if the user said. `replaced` counts
     the replacements that are dated before `time`. `life` is the component that `age` is of:
-    the first, or the one that the last of those replacements put in.
+    the first, or the one that the last of those replacements put in. `entry_age` is the age from
+    which that component was watched, if the user said.
     """
 
     time: float
@@ -47,11 +48,16 @@ class Registration(Struct, frozen=True):
     earlier: tuple[Period, ...] = ()
     replaced: int = 0
     life: int = 0
+    entry_age: float | None = None
 
     @property
     def periods(self) -> tuple[Period, ...]:
         """The first reaches back before the registration."""
         return (*self.earlier, Period(self.counting, self.usage_per_day))
+
+    def watched_from(self, backfilled: float | None) -> float:
+        """The first component's entry age. `backfilled` is its age at its earliest reading."""
+        return min(x for x in (self.age, self.entry_age, backfilled) if x is not None)
 
     @property
     def has_clock(self) -> bool:

@@ -1,22 +1,31 @@
 """A request body to numbered rows: one JSON object, a JSON array, CSV or xlsx."""
 
 import codecs
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import orjson
 
 from app.errors import InvalidInputError, TooLargeError
-from app.ingest.files import records
-from app.ingest.files.layouts import LIFETIMES, Layout
-from app.ingest.files.options import Options, ReadAs, ambiguous
-from app.ingest.files.sheet import Sheet, read_sheet
-from app.ingest.gateways.values import TagValue, as_text, bad_quality, tag_value
+from app.ingest import cells
+from app.ingest.files import flux, life_roles, life_shapes, readings, snapshots
+from app.ingest.files.histories import history_rows
+from app.ingest.files.layouts import HISTORIES, LIFETIMES, READINGS, Layout
+from app.ingest.files.lives import life_rows
+from app.ingest.files.opening import give_plain_roles, open_sheet
+from app.ingest.files.options import FileError, Options, ReadAs
+from app.ingest.files.plain_rows import plain_rows
+from app.ingest.files.repair_log import read_log
+from app.ingest.files.sheet import Sheet
+from app.ingest.files.summary import summary_of, told
+from app.ingest.gateways.values import TagValue
 from app.ingest.json_shape import check_shape
-from app.ingest.limits import MOST_ROWS, MOST_TAG_VALUES
+from app.ingest.limits import MOST_ROWS
+from app.ingest.repairs import LoggedLives, lives_of
 
-_JSON_STARTS = (b"{", b"[")
+_JSON_START = re.compile(rb"\s*(\{|\[(?!(?!true|false|null|NaN|Infinity)[A-Za-z]))")
+"""A heading such as [Time] starts no array."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +34,8 @@ class Table:
 
     A row that cannot be read is kept as it came, or as its error, so that it can be refused alone.
     A historian's export names tags and no assets, and gives `tag_values` in place of rows.
-    `places` numbers rows that came among other things.
+    `places` numbers rows that came among other things. `outcomes` are the lifetimes that a file of
+    histories flags, and `log` is what a repair log tells beyond its rows.
     """
 
     rows: list[object]
@@ -33,18 +43,21 @@ class Table:
     tag_values: list[TagValue] = field(default_factory=list)
     single: bool = False
     places: list[int] | None = None
+    outcomes: Sequence[object] = ()
+    log: LoggedLives | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Upload:
-    """What was sent, and what the user said of it."""
+    """What was sent, and what the user said of it. `failures` is a second file, for a repair log."""
 
     body: bytes
     options: Options = field(default_factory=Options)
+    failures: bytes | None = None
 
     @property
     def is_json(self) -> bool:
-        return self.body[:4_096].removeprefix(codecs.BOM_UTF8).lstrip().startswith(_JSON_STARTS)
+        return bool(_JSON_START.match(self.body[:4_096].removeprefix(codecs.BOM_UTF8)))
 
     def table(
         self, layout: Layout, unit: str = "", now: float = 0.0, *, tags: bool = False
@@ -52,37 +65,70 @@ class Upload:
         """`unit` and `now` turn dates into ages. With `tags`, a file need not name assets."""
         if not self.body or self.body.isspace():
             raise InvalidInputError("The body is empty. Send JSON, CSV or an xlsx file.")
+        if self.failures is not None and (layout is not LIFETIMES or self.is_json):
+            raise InvalidInputError("A file of failures goes with a repair log, sent as lifetimes.")
         if self.is_json:
             document = read_json(self.body)
             rows = document if isinstance(document, list) else [document]
             if len(rows) > MOST_ROWS:
                 raise TooLargeError(f"There are over {MOST_ROWS:,} rows. Send them in parts.")
             return Table(rows, ReadAs("json"), single=not isinstance(document, list))
-        sheet = read_sheet(self.body, layout, self.options)
-        named = sheet.columns.keys()
-        dated = tags and not named.isdisjoint(("time", "date"))
-        export = dated and ("asset" not in named or "value" in named)
-        fields, rest = records.fields_of(sheet, layout, self.options, export=export)
-        if export:
-            values = list(islice(_tag_values(sheet, fields, rest), MOST_TAG_VALUES + 1))
-            if len(values) > MOST_TAG_VALUES:
-                raise TooLargeError(
-                    f"The export holds over {MOST_TAG_VALUES:,} values. Send it in parts."
-                )
-            return Table([], sheet.read_as, values)
-        records.check_unit(sheet, unit)
-        fields = records.with_ages(sheet, fields, unit, self.options, now)
-        if layout is LIFETIMES and "failed" not in fields:
-            if self.options.failed is None:
-                raise ambiguous(
-                    "No column says which parts failed", "?failed=true if they all did,"
-                )
-            fields["failed"] = [self.options.failed] * len(sheet.rows)
-        rows = records.rows_of(sheet, fields, rest, layout.rest)
-        for row in rows:
-            if isinstance(row, dict) and row.pop("quality", True) is False:
-                row["bad_quality"] = True
-        return Table(rows, sheet.read_as)
+        read_as = ReadAs("csv", roles={role: told(role) for role in layout.every_role})
+        if tags and flux.recognises(self.body):
+            read_as.shape, values = "export", flux.values_of(self.body, self.options, read_as)
+            read_as.summary = summary_of(read_as)
+            return Table([], read_as, values)
+        sheet = open_sheet(self.body, layout, self.options, read_as)
+        try:
+            give_plain_roles(sheet, layout)
+            return self._read(sheet, layout, unit, now, tags=tags)
+        except InvalidInputError as error:
+            raise FileError(error.message, code=error.code, read_as=read_as) from None
+        finally:
+            sheet.account()
+            read_as.summary = summary_of(read_as)
+
+    def _read(self, sheet: Sheet, layout: Layout, unit: str, now: float, *, tags: bool) -> Table:
+        read_as = sheet.read_as
+        if layout is LIFETIMES:
+            life_roles.give_roles(sheet, unit, now)
+            read_as.shape = "log" if self.failures else life_shapes.shape_of(sheet)
+            if read_as.shape == "log":
+                return self._log(sheet, unit, now)
+            if read_as.shape == "snapshots":
+                return _placed(snapshots.lifetime_rows(sheet, unit), read_as)
+            return _placed(life_rows(sheet, unit, now), read_as)
+        if layout is HISTORIES:
+            read_as.shape = "histories"
+            rows, outcomes = history_rows(sheet, unit)
+            kept = [(place, row) for place, row in enumerate(rows, 1) if row is not None]
+            return replace(_placed(kept, read_as), outcomes=outcomes)
+        if layout is not READINGS:
+            return Table(plain_rows(sheet, layout, unit, now), read_as)
+        if readings.give_roles(sheet, any_asset=tags):
+            read_as.shape = "export"
+            return Table([], read_as, readings.tag_values(sheet))
+        read_as.shape = "readings"
+        return _placed(readings.reading_rows(sheet), read_as)
+
+    def _log(self, sheet: Sheet, unit: str, now: float) -> Table:
+        failures, options = None, self.options
+        if self.failures is not None:
+            own = replace(options, columns={}, ignored=(), kept=(), names=(), sheet=None)
+            failures = open_sheet(self.failures, LIFETIMES, own, ReadAs("csv"))
+        until = None
+        if options.until is not None:
+            until = cells.moment("until", f"{options.until}T00:00:00Z", now)
+        log = lives_of(read_log(sheet, failures, unit, now), now, until)
+        sheet.read_as.notes += log.notes
+        rows = [
+            (
+                x.row,
+                {"component": x.name, "age": x.age, "failed": x.failed, "entry_age": x.entry_age},
+            )
+            for x in log.lives
+        ]
+        return replace(_placed(rows, sheet.read_as), log=log)
 
 
 def read_json(content: bytes) -> object:
@@ -97,32 +143,5 @@ def read_json(content: bytes) -> object:
         ) from None
 
 
-def _tag_values(sheet: Sheet, fields: records.Columns, rest: records.Columns) -> Iterator[TagValue]:
-    """A tall export has a row for each value. A wide one has a column for each tag."""
-    tall = "value" in fields
-    columns = {
-        sheet.header[sheet.columns[x]]: fields[x]
-        for x in ("meter", "running", "age", "added")
-        if x in fields
-    }
-    columns |= rest
-    sheet.read_as.columns |= dict.fromkeys(columns, "ignored" if tall else "tag")
-    for index, time in enumerate(fields["time"]):
-        if tall:
-            cells = {str(fields["tag"][index] or ""): fields["value"][index]}
-        else:
-            cells = {name: values[index] for name, values in columns.items()}
-        for tag, cell in cells.items():
-            # WinCC marks its own starts and stops with rows named $RT_...$.
-            if cell is None or tag.startswith("$RT_"):
-                continue
-            value = tag_value(tag, cell, "(empty)" if time is None else time, index + 1)
-            if "asset" in fields and (asset := fields["asset"][index]):
-                value.asset, value.field = as_text(asset), value.tag
-            if index in sheet.broken:
-                value.fault = ("unreadable", sheet.broken[index])
-            elif not tag:
-                value.fault = ("unreadable", "the row names no tag")
-            elif "quality" in fields and not fields["quality"][index]:
-                value.fault = bad_quality(sheet.rows[index][sheet.columns["quality"]])
-            yield value
+def _placed(rows: Sequence[tuple[int, object]], read_as: ReadAs) -> Table:
+    return Table([row for _, row in rows], read_as, places=[place for place, _ in rows])

@@ -58,9 +58,12 @@ class TagRule:
 
 @dataclass(frozen=True, slots=True)
 class Destination:
+    """A rule with no tag stands for a value that names its own asset."""
+
     asset: str
     signal: str
     rule: TagRule
+    by_origin: bool = False
 
 
 class TagMap:
@@ -72,17 +75,27 @@ class TagMap:
         self._patterns = [each for each in pieces if len(each[0]) > 1]
         self._patterns.sort(key=lambda each: (-len("".join(each[0][::2])), each[1].tag))
 
-    def destination(self, value: TagValue) -> Destination | None:
-        if rule := self._exact.get(value.tag):
-            return Destination(rule.asset or "", rule.signal or "", rule)
+    def destination(
+        self, tag: str, origin: str | None, asset: str | None, field: str | None
+    ) -> Destination | None:
+        """A rule with an @ in it is tried first, on the tag, an @ and the origin."""
+        if origin is not None and (found := self._by_rule(f"{tag}@{origin}", by_origin=True)):
+            return found
+        if (found := self._by_rule(tag, by_origin=False)) or asset is None or field is None:
+            return found
+        target = _SELF_NAMED.get(plain(field), "signal")
+        return Destination(
+            asset, field, TagRule("", target, "", "" if target == "signal" else None)
+        )
+
+    def _by_rule(self, tag: str, *, by_origin: bool) -> Destination | None:
+        if rule := self._exact.get(tag):
+            return Destination(rule.asset or "", rule.signal or "", rule, by_origin)
         for pieces, rule in self._patterns:
-            if (found := _match(pieces, value.tag)) is not None:
-                return Destination(_fill(rule.asset, found), _fill(rule.signal, found), rule)
-        if value.asset is None or value.field is None:
-            return None
-        target = _SELF_NAMED.get(plain(value.field), "signal")
-        own = TagRule("", target, "", "" if target == "signal" else None)
-        return Destination(value.asset, value.field, own)
+            if (not by_origin or "@" in rule.tag) and (found := _match(pieces, tag)) is not None:
+                names = (_fill(template, found) for template in (rule.asset, rule.signal))
+                return Destination(next(names), next(names), rule, by_origin)
+        return None
 
 
 def reading_of(value: TagValue, destination: Destination, now: float) -> Reading:
@@ -124,8 +137,12 @@ def rules_of(table: Table) -> list[TagRule]:
 def _rule(row: Row) -> TagRule:
     rows.refuse_unknown(row, LAYOUT.names)
     tag, signal = rows.required(row, "tag"), rows.optional(row, "signal", cells.name)
-    if not isinstance(tag, str) or not 0 < len(tag) <= LONGEST_TAG or not cells.is_printable(tag):
-        raise InvalidInputError(f"tag must be text of 1 to {LONGEST_TAG} printable characters")
+    if (
+        not isinstance(tag, str)
+        or not 0 < len(tag) <= 2 * LONGEST_TAG
+        or not cells.is_printable(tag)
+    ):
+        raise InvalidInputError(f"tag must be text of 1 to {2 * LONGEST_TAG} printable characters")
     said = str(row.get("target") or "signal").lower()
     target = next((each for each in get_args(Target) if each == said), None)
     if target is None:

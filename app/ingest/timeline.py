@@ -246,7 +246,7 @@ class Timeline:
         entry_age = 0.0
         # A life that was over before it reached the registered age is known in hindsight, whole.
         if odometer.life == given.life == 0 and not (given.replaced and final <= given.age):
-            entry_age = min(given.age if odometer.entered is None else odometer.entered, final)
+            entry_age = min(given.watched_from(odometer.entered), final)
         counted = odometer.age if self._read or self._clock or not given.replaced else 0.0
         self._ended[odometer.life] = EndedLife(final, entry_age, max(counted, 0.0))
         own = [entry for entry in self._waiting if entry.life == odometer.life]

@@ -45,6 +45,7 @@ class _Extras(Struct, omit_defaults=True, frozen=True):
     earlier: tuple[Period, ...] = ()
     replaced: int = 0
     life: int = 0
+    entry_age: float | None = None
 
 
 class Asset(Struct):
@@ -171,18 +172,12 @@ def count(transaction: Transaction, population: str) -> int:
 
 def running(transaction: Transaction, population: str) -> list[tuple[str, int, float, float]]:
     """The id, life, age and entry age of each running component."""
-    column = assets.c
-    query = select(column.id, column.life, column.age, column.registered_age, column.ledger)
-    rows = transaction.execute(query.where(column.population_id == population).order_by("id"))
-    return [
-        (name, life, age, 0.0 if life else min(_entry_age(registered, ledger), age))
-        for name, life, age, registered, ledger in rows
-    ]
+    rows = direct.rows(transaction, f"{_SELECT} WHERE population_id = ? ORDER BY id", [population])
+    return [(x.id, x.life, x.age, 0.0 if x.life else _entry_age(x)) for x in map(_asset, rows)]
 
 
-def _entry_age(registered: float, ledger: str) -> float:
-    entered = _LEDGER.decode(ledger).odometer.entered if registered else None
-    return registered if entered is None else entered
+def _entry_age(asset: Asset) -> float:
+    return min(asset.registration.watched_from(asset.ledger.odometer.entered), asset.age)
 
 
 def save_states(transaction: Transaction, changed: Sequence[Asset]) -> None:
@@ -216,7 +211,7 @@ def dump_state(state: Ledger | Odometer) -> str:
 
 def _description(asset: Asset) -> dict[str, object]:
     given = asset.registration
-    extras = _Extras(given.installed, given.earlier, given.replaced, given.life)
+    extras = _Extras(given.installed, given.earlier, given.replaced, given.life, given.entry_age)
     return {
         "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
         "population_id": asset.population,
@@ -257,6 +252,7 @@ def _asset(row: Sequence[Any]) -> Asset:
             earlier=extras.earlier,
             replaced=extras.replaced,
             life=extras.life,
+            entry_age=extras.entry_age,
         ),
         life=row[7],
         age=row[8],

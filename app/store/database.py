@@ -37,8 +37,12 @@ Item = TypeVar("Item")
 BUSY_SECONDS = 30
 CHUNK = 2_000
 _REPEATABLE = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-# A host that vanishes closes no connection. Without these, TCP waits for it for many minutes.
-_POSTGRESQL_PATIENCE = {
+_READ_ONLY = "25006"
+_POSTGRESQL = {
+    # A pooler such as PgBouncer gives each transaction another session, which has prepared nothing.
+    "prepare_threshold": None,
+    "client_encoding": "utf8",  # or else a SQL_ASCII database answers in bytes
+    # A host that vanishes closes no connection. Without these, TCP waits for it for many minutes.
     "connect_timeout": 5,
     "keepalives_idle": 5,
     "keepalives_interval": 2,
@@ -71,7 +75,7 @@ class Database:
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.engine = create_engine(
             parsed,
-            connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else _POSTGRESQL_PATIENCE,
+            connect_args={"timeout": BUSY_SECONDS} if self.is_sqlite else _POSTGRESQL,
             pool_size=8,
             max_overflow=48 if self.is_sqlite else 8,
             pool_use_lifo=True,  # the connection used last has the warmest page cache
@@ -142,6 +146,9 @@ class Database:
     def check(self) -> None:
         with self.read() as transaction:
             transaction.exec_driver_sql("SELECT version_num FROM alembic_version").all()
+            # Even with no row to change, a standby refuses this.
+            if not self.is_sqlite:
+                transaction.exec_driver_sql("DELETE FROM alembic_version WHERE false")
 
     def close(self) -> None:
         with self._glancing:
@@ -159,6 +166,12 @@ class Database:
                     connection.connection.cursor().execute(opening)
                 yield connection
         except self._outages as error:
+            raise _unavailable(error) from error
+        except Exception as error:
+            if getattr(getattr(error, "orig", error), "sqlstate", None) != _READ_ONLY:
+                raise
+            # After a failover the pool still leads to the old server. New connections find the new.
+            self.engine.pool.dispose()
             raise _unavailable(error) from error
 
 

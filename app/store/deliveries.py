@@ -4,7 +4,7 @@ import uuid
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, func, insert, select, update
 
 from app.store.database import AnyRow, Page, Transaction, Window, paged
 from app.store.tables import deliveries
@@ -29,6 +29,7 @@ class Outcome:
 
     status: int | None
     error: str | None
+    retry_after: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +56,17 @@ def add(transaction: Transaction, webhook_id: str, message: Message, now: float)
         "body": message.body,
         "state": "pending",
         "attempts": 0,
-        "next_attempt_at": now,
+        "next_attempt_at": max(now, _quiet_until(transaction, webhook_id)),
         "created_at": now,
     }
     return _delivery(transaction.execute(insert(deliveries).returning(deliveries), values).one())
+
+
+def _quiet_until(transaction: Transaction, webhook_id: str) -> float:
+    """A new message waits with one whose receiver is overloaded."""
+    own = (_column.webhook_id == webhook_id, _column.next_attempt_at.is_not(None))
+    query = select(func.min(_column.next_attempt_at)).where(*own, _column.status.in_([429, 503]))
+    return transaction.scalar(query) or 0.0
 
 
 def page(transaction: Transaction, webhook_id: str, window: Window) -> Page[Delivery]:
@@ -116,6 +124,12 @@ def put_off(transaction: Transaction, webhook_id: str, now: float, until: float)
     )
     free = _column.serial.in_(due.with_for_update(skip_locked=True).correlate(None))
     transaction.execute(update(deliveries).where(free).values(next_attempt_at=until))
+
+
+def give_up(transaction: Transaction, webhook_id: str, why: str) -> None:
+    waiting = (_column.webhook_id == webhook_id, _column.state == "pending")
+    failed = {"state": "failed", "next_attempt_at": None, "error": why}
+    transaction.execute(update(deliveries).where(*waiting).values(failed))
 
 
 def remove_old(transaction: Transaction, before: float) -> None:

@@ -1,11 +1,12 @@
 """Readings that could not be used, kept with the reason until it is mended."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
 import orjson
-from sqlalchemy import ColumnElement, delete, func, insert, select
+from sqlalchemy import ColumnElement, Select, case, delete, func, insert, select
 
 from app.ingest.gateways.values import TagValue
 from app.ingest.rows import Reading
@@ -24,12 +25,15 @@ from app.store.database import (
 from app.store.tables import set_aside
 
 _column = set_aside.c
-_BEYOND_MENDING = ("bad_quality", "not_a_number", "unreadable")
+_BEYOND_MENDING = ("bad_quality", "not_a_number", "unreadable", "retained", "sender_offline")
 
 
 @dataclass(frozen=True, slots=True)
 class Held:
-    """`asset` is the one that it was meant for, if that is known."""
+    """`asset` is the one that it was meant for, if that is known.
+
+    `tag` is given where the value's own would not tell it from another sender's.
+    """
 
     item: TagValue | Reading
     code: str
@@ -37,6 +41,11 @@ class Held:
     asset: str | None
     received_at: float
     id: int = 0
+    tag: str | None = None
+
+    @property
+    def shown_tag(self) -> str | None:
+        return self.tag or (self.item.tag if isinstance(self.item, TagValue) else None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,9 +66,10 @@ class Cause:
 
 
 def add(transaction: Transaction, new: Sequence[Held], capacity: int, key: str | None) -> int:
-    """Store each once. When full, what cannot be mended gives way first. Return how many are lost.
+    """Store each once, and return how many are lost for lack of room.
 
-    `key` is the request's Idempotency-Key.
+    What cannot be mended gives way first, and then the oldest of whichever tags or assets have the
+    most, so that none can crowd out the others. `key` is the request's Idempotency-Key.
     """
     if not new:
         return 0
@@ -68,18 +78,34 @@ def add(transaction: Transaction, new: Sequence[Held], capacity: int, key: str |
     for chunk in chunks(list(rows)):
         for digest in transaction.scalars(select(_column.digest).where(_column.digest.in_(chunk))):
             del rows[digest]
-    evicted = 0
-    if (excess := count + len(rows) - capacity) > 0:
-        oldest = select(_column.id).where(_column.code.in_(_BEYOND_MENDING)).order_by(_column.id)
-        evicted = _delete(transaction, _column.id.in_(oldest.limit(excess).correlate(None)))
-    ranked = sorted(rows.values(), key=lambda row: row["code"] in _BEYOND_MENDING)
-    kept = ranked[: max(capacity - count + evicted, 0)]
+    kept = list(rows.values())
+    if len(kept) > capacity:
+        depths: Counter[object] = Counter()
+        places = []
+        for row in reversed(kept):
+            depths[row["tag"] or row["asset"]] += 1
+            places.append((row["code"] in _BEYOND_MENDING, depths[row["tag"] or row["asset"]]))
+        best = sorted(range(len(kept)), key=lambda place: places[-1 - place])[:capacity]
+        kept = [kept[place] for place in sorted(best)]
     if kept:
         transaction.execute(insert(set_aside), kept)
         counters.add(transaction, "set_aside", len(kept))
-    if lost := evicted + len(rows) - len(kept):
+    lost = len(rows) - len(kept)
+    if (excess := count + len(kept) - capacity) > 0:
+        # Finding them sorts the whole store, so a hundredth of it is freed at once.
+        lost += _delete(transaction, _column.id.in_(_least_needed(excess + capacity // 100)))
+    if lost:
         counters.add(transaction, "set_aside_dropped", lost)
     return lost
+
+
+def _least_needed(count: int) -> Select[int]:
+    whose = func.coalesce(_column.tag, _column.asset)
+    depth = func.row_number().over(partition_by=whose, order_by=_column.id.desc())
+    hopeless = case((_column.code.in_(_BEYOND_MENDING), -_column.id), else_=-(2**62))
+    homeless = case((_column.asset.is_(None), 1), else_=0)
+    order = (hopeless.desc(), depth.desc(), homeless.desc(), _column.id.desc())
+    return select(_column.id).order_by(*order).limit(count).correlate(None)
 
 
 def page(transaction: Transaction, wanted: Filter, window: Window) -> Page[Held]:
@@ -154,7 +180,7 @@ def _columns(held: Held, key: str | None) -> dict[str, object]:
         "digest": blake2b(identity.encode(), digest_size=12).hexdigest(),
         "code": held.code,
         "reason": held.reason,
-        "tag": item.tag if isinstance(item, TagValue) else None,
+        "tag": held.shown_tag,
         "asset": held.asset,
         "received_at": held.received_at,
         "content": content,
@@ -168,4 +194,4 @@ def _held(row: AnyRow) -> Held:
         item = Reading(**content)
     else:
         item = TagValue(**content | {"fault": content["fault"] and tuple(content["fault"])})
-    return Held(item, row.code, row.reason, row.asset, row.received_at, row.id)
+    return Held(item, row.code, row.reason, row.asset, row.received_at, row.id, row.tag)

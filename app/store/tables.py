@@ -295,6 +295,7 @@ webhooks = Table(
     Column("secret", Text, nullable=False),
     Column("types", Text, nullable=False),
     Column("created_at", Double, nullable=False),
+    Column("disabled_at", Double),
 )
 
 deliveries = Table(
@@ -354,4 +355,28 @@ verdicts = Table(
     Column("state", Text, nullable=False),
     Column("age", Double, nullable=False),
     Index("ix_verdicts_state", "state"),
+)
+
+series = Table(
+    "series",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("identity", Id, primary_key=True),
+    Column("rank", Integer, nullable=False),
+    Column("reviewed", Boolean, nullable=False),
+    Column("content", Text, nullable=False),
+)
+
+topics = Table(
+    "topics",
+    metadata,
+    Column("topic", Id, primary_key=True),
+    Column("digest", Text, nullable=False),
+)
+
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("options", Text, nullable=False),
 )

@@ -22,6 +22,7 @@ class Webhook:
     secret: str = field(repr=False)
     types: tuple[EventType, ...]
     created_at: float
+    disabled_at: float | None = None
 
 
 def add(transaction: Transaction, webhook: Webhook) -> None:
@@ -50,6 +51,12 @@ def save(transaction: Transaction, webhook: Webhook) -> None:
     transaction.execute(update(webhooks).where(_column.id == webhook.id).values(_columns(webhook)))
 
 
+def disable(transaction: Transaction, webhook: Webhook, now: float) -> bool:
+    """Unless it has been given another URL meanwhile."""
+    own = update(webhooks).where(_column.id == webhook.id, _column.url == webhook.url)
+    return transaction.execute(own.values(disabled_at=now)).rowcount > 0
+
+
 def remove(transaction: Transaction, webhook_id: str) -> None:
     transaction.execute(delete(webhooks).where(_column.id == webhook_id))
 
@@ -59,4 +66,5 @@ def _columns(webhook: Webhook) -> dict[str, object]:
 
 
 def _webhook(row: AnyRow) -> Webhook:
-    return Webhook(row.id, row.url, row.secret, tuple(orjson.loads(row.types)), row.created_at)
+    types = tuple(orjson.loads(row.types))
+    return Webhook(row.id, row.url, row.secret, types, row.created_at, row.disabled_at)

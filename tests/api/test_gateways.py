@@ -92,7 +92,7 @@ def test_influx_clients_get_the_answers_that_they_expect(api):
 
 
 @pytest.mark.parametrize(
-    "body", [b'{"broken', b'{"other": 1}', b"\x1f\x8bnot gzip", b'{"asset": "fan-31"}']
+    "body", [b'{"broken', b'{"other": "a"}', b"\x1f\x8bnot gzip", b'{"asset": "fan-31"}']
 )
 def test_an_unreadable_payload_is_set_aside_so_that_it_is_not_retried_for_ever(api, body):
     assert api.post("/ingest", body)["set_aside"] == 1

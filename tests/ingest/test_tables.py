@@ -30,7 +30,7 @@ def tag_values(body):
     [
         ("age,failed\n10²,1\n", "age is '10²'"),
         ('age,failed\n="125,1\n', "send a number"),
-        ("age,status\n5,on\n6,off\n", "failed is 'on'"),
+        ("age,status\n5,on\n6,off\n", "words=on:failed"),
         ("Number,age,failed\n1,5,1\n2,6,1\n3,7,0\n", "columns=count:Number"),
         ("installed,removed\n2020-01-01,2021-01-01\n", "failed=true"),
         ("age,failed,entry age (days)\n50,1,2\n", "not in hours"),
@@ -59,7 +59,7 @@ def test_a_heading_that_runs_its_words_together_still_names_its_unit():
     ("heading", "unit", "noted"),
     [
         ("km", "hours", True),
-        ("Age (1000 h)", "hours", True),
+        ("Age (1000 km)", "hours", True),
         ("hours", "cycles", True),
         ("Cycle", "cycles", False),
         ("Time (h)", "operating hours", False),
@@ -122,8 +122,8 @@ def test_a_lone_column_of_values_is_each_assets_signal():
 @pytest.mark.parametrize(
     ("header", "cure"),
     [
-        ("Sensor,time,value", "columns=tag:Sensor"),
-        ("tag,time,Reading", "columns=value:Reading"),
+        ("Which,time,value", "columns=tag:Which"),
+        ("tag,time,Level", "columns=value:Level"),
         ("tag,time,hours", "columns=value:"),
     ],
 )

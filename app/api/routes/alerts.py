@@ -74,7 +74,7 @@ def read_webhook(plant: ThePlant, id: WebhookId) -> WebhookOut:
 @router.patch("/webhooks/{id}")
 def change_webhook(plant: ThePlant, id: WebhookId, body: WebhookPatch) -> WebhookOut:
     """Change the URL or the types. Deliveries that wait go to the new URL."""
-    return WebhookOut.model_validate(webhooks.change(plant, id, body.url, body.types))
+    return WebhookOut.model_validate(webhooks.change(plant, id, body.url, body.types, body.enabled))
 
 
 @router.delete("/webhooks/{id}", status_code=204)

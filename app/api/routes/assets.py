@@ -35,7 +35,7 @@ from app.store.database import Page
 
 router = APIRouter(prefix="/assets", tags=["Assets"], route_class=JsonRoute)
 
-_CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed")
+_CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed", "entry_age")
 
 
 @router.post(

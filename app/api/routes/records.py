@@ -13,9 +13,10 @@ from app.api.schemas.populations import (
     LifetimeIn,
     LifetimeOut,
     LifetimePatch,
+    LifetimesImportedOut,
 )
 from app.api.uploads import Rows, takes_rows
-from app.fleet import histories, lifetimes, populations
+from app.fleet import histories, lifetimes, populations, repair_logs
 from app.fleet.plant import Plant
 from app.ingest import rows
 from app.ingest.files.layouts import HISTORIES, LIFETIMES
@@ -41,16 +42,23 @@ def add_lifetimes(
     id: PopulationId,
     sent: Rows,
     again: Annotated[bool, Query(description="Count rows that are like earlier ones.")] = False,
-) -> ImportedOut:
-    """Add failures and suspensions, all or none. A named row replaces the record of that name."""
+    register: Annotated[bool, Query(description="Make a log's running parts assets.")] = False,
+) -> LifetimesImportedOut:
+    """Add failures and suspensions, all or none. A named row replaces the record of that name.
+
+    A file may also be a repair log, with its failures in a second file named `failures`.
+    """
     plant = sent.plant
     table = sent.upload.table(LIFETIMES, populations.read(plant, id).unit, plant.clock())
     found = rows.lifetimes(table)
 
     def add(plant: Plant, import_id: int) -> lifetimes.Imported:
+        if table.log is not None:
+            return repair_logs.add(plant, id, table.log, import_id, register=register)
         return lifetimes.add(plant, id, found, again=again, import_id=import_id)
 
-    return ImportedOut.of(*sent.store(table, "lifetimes", id, add))
+    imported, report = sent.store(table, "lifetimes", id, add)
+    return LifetimesImportedOut.of(imported, report | {"trend": table.log and table.log.trend})
 
 
 @router.get("/lifetimes")
@@ -103,9 +111,12 @@ def add_histories(id: PopulationId, sent: Rows) -> ImportedOut:
     """
     table = sent.upload.table(HISTORIES, populations.read(sent.plant, id).unit)
     found = rows.history_samples(table)
-    return ImportedOut.of(
-        *sent.store(table, "histories", id, lambda plant, _: histories.add(plant, id, found))
-    )
+    outcomes = rows.lifetimes(replace(table, rows=list(table.outcomes), places=None))
+
+    def add(plant: Plant, import_id: int) -> lifetimes.Imported:
+        return histories.add(plant, id, found, outcomes, import_id)
+
+    return ImportedOut.of(*sent.store(table, "histories", id, add))
 
 
 @router.get("/histories")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.api.schemas.common import Answer, Body, Moment, Text, example
+from app.api.schemas.common import Answer, Body, Flag, Moment, Text, example
 from app.store.deliveries import DeliveryState
 from app.store.events import EventType, Facts
 
@@ -44,6 +44,7 @@ class WebhookPatch(Body):
     model_config = example({"types": ["status_changed"]})
     url: Text | None = None
     types: Types | None = None
+    enabled: Flag | None = None
 
 
 class WebhookOut(Answer):
@@ -52,6 +53,7 @@ class WebhookOut(Answer):
     url: str
     types: Types
     created_at: Moment
+    disabled_at: Moment | None = Field(None, description="While it is set, nothing is sent.")
 
 
 class NewWebhookOut(WebhookOut):

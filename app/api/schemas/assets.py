@@ -54,6 +54,9 @@ class AssetIn(Body):
     )
     meter_modulus: Positive | None = Field(None, description="Where it wraps, if not 2^16 or 2^32.")
     installed: TimeIn | None = Field(None, description="When the part with this `age` was put in.")
+    entry_age: Amount | None = Field(
+        None, description="The age from which a failure would have been recorded. Absent: `age`."
+    )
 
 
 class AssetPatch(Body):
@@ -67,6 +70,7 @@ class AssetPatch(Body):
     meter_scale: Positive | None = None
     meter_modulus: Positive | None = None
     installed: TimeIn | None = None
+    entry_age: Amount | None = None
     since: TimeIn | None = Field(
         None, description='From when the rate, source, scale or modulus holds: a time, or "start".'
     )

@@ -22,7 +22,7 @@ def _checked_name(text: str) -> str:
         raise ValueError(error.message) from None
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     if not cells.is_printable(text):
         raise ValueError("send text with no control characters")
     return text
@@ -39,7 +39,7 @@ def _utc(value: object) -> object:
 Name = Annotated[
     str, Field(min_length=1, max_length=cells.LONGEST_NAME), AfterValidator(_checked_name)
 ]
-Text = Annotated[str, Field(max_length=1_000), AfterValidator(_printable)]
+Text = Annotated[str, Field(max_length=1_000), AfterValidator(printable)]
 Number = Annotated[float, Field(strict=True, ge=-cells.LARGEST_NUMBER, le=cells.LARGEST_NUMBER)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=cells.LARGEST_NUMBER)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=cells.LARGEST_NUMBER)]
@@ -105,6 +105,7 @@ class Problem(Answer):
     code: str
     detail: str
     errors: list[FieldError] | None = None
+    read_as: dict[str, Any] | None = None
 
 
 class Health(Answer):
@@ -122,6 +123,15 @@ class ReadAsOut(Answer):
     date_order: str | None
     columns: dict[str, str] = Field(description="What each heading was taken for.")
     notes: list[NoteOut]
+    summary: str = Field(description="How the file was read, in a few sentences.")
+    shape: str | None = Field(description="What a row was taken to be.")
+    unused: list[str] = Field(description="The headings of the columns that were not used.")
+    words: dict[str, str | None] = Field(description="What each outcome or quality was taken for.")
+    units: dict[str, str] = Field(description="Those that stood in a column's cells.")
+    parts: list[str] = Field(description="Those that a repair log names.")
+    places: dict[str, int] = Field(description="Of each column, counted from 1.")
+    examples: dict[str, list[str]] = Field(description="A few cells of each column.")
+    roles: dict[str, str] = Field(description="What a column of such a file can be.")
 
 
 class HowRead(Answer):

@@ -5,7 +5,6 @@ from typing import Self
 from pydantic import Field
 
 from app.api.schemas.common import Answer, Body, Flag, Moment, Name, Number, example
-from app.ingest.gateways.values import TagValue
 from app.ingest.tags import Target
 from app.store.database import fields_of
 from app.store.set_aside import Held
@@ -58,10 +57,9 @@ class HeldOut(Answer):
 
     @classmethod
     def of(cls, held: Held) -> Self:
-        shown = ("value", "time", "age", "meter", "added", "running", "signals")
+        shown = ("value", "time", "age", "meter", "added", "running", "signals", "origin", "raw")
         content = {k: x for k, x in fields_of(held.item).items() if k in shown and x is not None}
-        tag = held.item.tag if isinstance(held.item, TagValue) else None
-        return cls.model_validate(fields_of(held) | {"tag": tag, "content": content})
+        return cls.model_validate(fields_of(held) | {"tag": held.shown_tag, "content": content})
 
 
 class CauseOut(Answer):

@@ -184,3 +184,14 @@ class ImportedOut(HowRead):
         None, description="An import that this is a new edition of. Nothing is counted yet."
     )
     notes: list[NoteOut]
+
+
+class TrendOut(Answer):
+    shape: float = Field(description="Above 1, failures come ever sooner.")
+    scale: float = Field(description="The expected failures by age t are (t/scale)^shape.")
+    p_value: float = Field(description="The chance of so strong a trend where there is none.")
+    failures: int
+
+
+class LifetimesImportedOut(ImportedOut):
+    trend: TrendOut | None = Field(None, description="Of a repair log's failures: the power law.")

@@ -23,6 +23,10 @@ _NUMBER = re.compile(r"\d{1,20}([.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"(19|20)\d{6}", re.ASCII)
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - a spreadsheet's days have no zone
 _EXCEL_DAYS = (10_000, 100_000)
+LAST_EXCEL_DAY = 2_958_465
+SMALLEST_EPOCH = 3e8
+_NO_DATES = re.compile(r"[0./: -]+|(0?1[./-]0?0|0?0[./-]0?1)[./-]1900|9999-?12-?31.*")
+_UNIX_EPOCH = date(1970, 1, 1)
 
 
 def read_dates(cells: Sequence[object], options: Options, read_as: ReadAs) -> list[object]:
@@ -31,13 +35,36 @@ def read_dates(cells: Sequence[object], options: Options, read_as: ReadAs) -> li
         _WRITTEN.fullmatch(" ".join(x.lower().split())) if isinstance(x, str) else None
         for x in cells
     ]
-    order = _order([match for match in found if match], options)
+    order = _order([x for x in found if x and x["third"] != "9999"], options)
     read_as.date_order = order or read_as.date_order
     return [_date(cell, match, order) for cell, match in zip(cells, found, strict=True)]
 
 
 def is_date(cell: str) -> bool:
-    return _WRITTEN.fullmatch(" ".join(cell.lower().split())) is not None
+    match = _WRITTEN.fullmatch(" ".join(cell[:60].lower().split()))
+    if match is None:
+        return False
+    names = [part for part in (match["first"], match["second"]) if part.isalpha()]
+    # "1 234 56" is a number, and "Fan 1 2" a name.
+    return all(x[:3] in _MONTHS for x in names) if names else match["mark"] != " "
+
+
+def is_no_date(day: object) -> bool:
+    """Whether it stands in for "none" or "not yet": a 0, or either end of a system's calendar."""
+    if isinstance(day, datetime):
+        return not 1901 < day.year < 2099 or day.date() == _UNIX_EPOCH
+    return day in (None, 0, 1, LAST_EXCEL_DAY) or _NO_DATES.fullmatch(str(day)) is not None
+
+
+def is_stamp(number: float, now: float) -> bool:
+    """Whether a number spells a date, as 20240318 or as epoch seconds or milliseconds do."""
+    spelt = number == 99_991_231 or _COMPACT.fullmatch(f"{number:.0f}")
+    return bool(spelt) or any(SMALLEST_EPOCH < number / x <= now for x in (1, 1e3))
+
+
+def years_before(day_number: float, now: float) -> float:
+    """How long ago a spreadsheet's day of this number was."""
+    return ((_UNIX_EPOCH - _EXCEL_EPOCH.date()).days + now / 86_400 - day_number) / 365.25
 
 
 def to_epoch(times: Sequence[object], series: Sequence[object], options: Options) -> list[object]:
@@ -102,7 +129,7 @@ def _date(cell: object, match: re.Match[str] | None, order: str | None) -> objec
         return cell if isinstance(cell, datetime) else datetime.fromordinal(cell.toordinal())
     try:
         if match:
-            return _written(match, order)
+            return datetime.max if match["third"] == "9999" else _written(match, order)  # noqa: DTZ901
         if not _NUMBER.fullmatch(str(cell)) or _COMPACT.fullmatch(str(cell)):
             return datetime.fromisoformat(str(cell))
     except (ValueError, OverflowError):

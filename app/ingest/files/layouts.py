@@ -1,14 +1,11 @@
 """The columns that each kind of file has, and the names that the field gives them."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from app.errors import InvalidInputError
-from app.ingest.files.options import ambiguous
 from app.ingest.meter import usage_per_hour
 
 
@@ -17,12 +14,21 @@ class Layout:
     """`names` gives each field's other headings. A header holds one of the `needed` fields.
 
     `rest` is what any other column is. Of a field's headings, those after a `/` count only if no
-    earlier one is there.
+    earlier one is there. `more` are roles that no heading gives by itself.
     """
 
     names: Mapping[str, str]
     needed: tuple[str, ...]
     rest: Literal["signals", "labels", "ignored"] = "ignored"
+    more: tuple[str, ...] = ()
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (*self.names, *self.more)
+
+    @property
+    def every_role(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.roles, self.rest.rstrip("s"), "ignored")))
 
 
 AGES = ("age", "entry_age", "last_ok_age", "predicted_age", "actual_age")
@@ -55,8 +61,18 @@ LIFETIMES = Layout(
         "failed_on": "failuredate faildate datefailed failedat",
     },
     needed=("age", "installed"),
+    more=(
+        *("last_ok_on", "interval_start", "interval_end", "meter_installed", "meter_removed"),
+        *("meter_now", "failed_age", "working_age", "failed_count", "working_count", "left_count"),
+        *("machine", "site", "part", "time", "meter"),
+    ),
 )
-HISTORIES = Layout({"component": _COMPONENT, "age": _AGE}, ("age",), "signals")
+HISTORIES = Layout(
+    {"component": _COMPONENT, "age": _AGE},
+    ("age",),
+    "signals",
+    ("time", "failed", "point", "quality"),
+)
 READINGS = Layout(
     {
         "asset": "assetid machine equipment device / unit",
@@ -72,6 +88,7 @@ READINGS = Layout(
     },
     ("asset", "time", "date", "age", "meter", "added", "running"),
     "signals",
+    ("point",),
 )
 ASSETS = Layout(
     {
@@ -101,7 +118,8 @@ def plain(heading: object) -> str:
 
 def unit_in(heading: str) -> str:
     """The unit that a heading names in brackets or ends with, if any."""
-    found = [*_BRACKETED.findall(heading), *_NAMED_UNIT.findall(plain(heading))]
+    bracketed = [x for x in _BRACKETED.findall(heading) if not x.isdigit()]
+    found = [*bracketed, *_NAMED_UNIT.findall(plain(heading))]
     last_word = re.split(r"[\s_]", heading)[-1]
     return str(found[0]).strip() if found else last_word if usage_per_hour(last_word) else ""
 
@@ -116,7 +134,7 @@ def matches(
         for field, names in layout.names.items()
     }
     found = {
-        field: [i for i, x in enumerate(headings) if x == plain(name)]
+        field: [i for i, x in enumerate(headings) if x and x == plain(name)]
         for field, name in given.items()
     }
     taken = {index for indexes in found.values() for index in indexes}
@@ -127,49 +145,3 @@ def matches(
         )
         found[field] = next(filter(None, claims), [])
     return {field: indexes for field, indexes in found.items() if indexes}
-
-
-def columns_of(layout: Layout, header: Sequence[str], given: Mapping[str, str]) -> dict[str, int]:
-    found = matches(layout, header, given)
-    for field, name in given.items():
-        if field not in layout.names or field not in found:
-            raise InvalidInputError(
-                f"columns names {field}:{name}. The fields are {', '.join(layout.names)}, and the "
-                f"file's headings are {', '.join(filter(None, header))}."
-            )
-    for field, indexes in found.items():
-        if len(indexes) > 1:
-            first, second = (header[index] for index in indexes[:2])
-            raise ambiguous(
-                f"Both {first!r} and {second!r} could be the {field}", f"?columns={field}:{first}"
-            )
-    columns = {field: indexes[0] for field, indexes in found.items()}
-    if "value" in layout.names and ("tag" in columns) != ("value" in columns):
-        _settle_half_a_tall_export(header, columns)
-    if layout.rest == "ignored":
-        _refuse_misspelt(header, columns, [field for field in layout.names if field not in columns])
-    return columns
-
-
-def _settle_half_a_tall_export(header: Sequence[str], columns: dict[str, int]) -> None:
-    """Values with nothing that could name their tags are one signal."""
-    present, absent = ("tag", "value") if "tag" in columns else ("value", "tag")
-    others = [name for index, name in enumerate(header) if name and index not in columns.values()]
-    if others or (present == "tag" and "asset" not in columns):
-        raise ambiguous(
-            f"{header[columns[present]]!r} looks like the {present} column of a historian's "
-            f"export, but there is no {absent} column; rename it, or say which that is",
-            f"?columns={absent}:{others[0] if others else 'heading'}",
-        )
-    del columns[present]
-
-
-def _refuse_misspelt(header: Sequence[str], columns: Mapping[str, int], unused: list[str]) -> None:
-    fields = {plain(field): field for field in unused}
-    for index, heading in enumerate(header):
-        near = difflib.get_close_matches(plain(heading), fields, n=1, cutoff=0.85)
-        if near and index not in columns.values():
-            raise InvalidInputError(
-                f"The heading {heading!r} looks like {fields[near[0]]!r}. Correct it, or if it is "
-                "something else, rename it."
-            )

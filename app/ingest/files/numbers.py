@@ -2,10 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from datetime import time, timedelta
+from typing import NamedTuple
 
 from app.ingest.files.options import Options, ReadAs, ambiguous
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "\\n"})
+MISSING = frozenset(
+    {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "\\n", "*"}
+)
+NOT_DETECTED = frozenset({"nd", "n.d.", "bdl", "<lod", "<loq", "<dl", "not detected"})
+LIMIT_RULE = (
+    "A value below a detection limit, such as <1, is stored as half the limit. One above a limit, "
+    "such as >500, is stored as the limit."
+)
 
 # Full-width forms, the minus sign and thousands marks. NFKC would also turn 10² into 102.
 _TO_ASCII = str.maketrans(
@@ -23,10 +32,82 @@ _FORMS = {
     ),
 }
 _TO_PYTHON = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
+_QUANTITY = re.compile(
+    r"(?P<beyond>[<>≤≥]=? ?)?(?P<number>[+-]?[\d.,][\d., ]{0,30}?(?:[eE][+-]?\d{1,3})?)"
+    r"(?P<unit> ?[%‰°℃℉][CFK]?| [^\W\d][\w/²³·^.]{0,11}|[a-zµμ][\w/²³]{0,7}(?<!\d)|[A-Z][A-Za-z]{1,4})?"
+)
+_DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_MULTIPLIERS = ("k", "K", "M", "Mil", "Bil", "e", "E")
+_MULTIPLE = re.compile(
+    r"(?:in |[x×*] ?)?(?:(?P<million>1[ ,.]?000[ ,.]?000|10\^6|1e6|millions?|mio\.?|mega)"
+    r"|1[ ,.]?000|10\^3|1e3|'000|thousands?|tsd\.?|kilo(?=cyc)|k(?= ?(?:cyc|h)))s?(?: of)? ?(?P<unit>\D*)",
+    re.IGNORECASE,
+)
+# What loggers write for "no value": rows of nines, and the ends of a 16-bit or a float's range.
+_NO_VALUE = frozenset({-999.0, -999.25, -999.9, -9999.0, -9999.9, -99999.0, -999999.0, -32768.0})
+_BEYOND_MEASURE = 1e30
+
+
+class Quantity(NamedTuple):
+    """`beyond`: it was given as below or above a limit."""
+
+    value: float
+    unit: str
+    beyond: bool = False
 
 
 def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def no_value_codes(values: Iterable[object]) -> list[float]:
+    """Those among a column's values, unless its other values come near them."""
+    distinct = {value for value in values if type(value) is float}
+    codes = {x for x in distinct if x in _NO_VALUE or abs(x) >= _BEYOND_MEASURE}
+    others = distinct - codes
+    return [x for x in sorted(codes) if not any(0.5 < other / x < 2 for other in others)]
+
+
+def multiple_in(unit: str) -> tuple[int, str]:
+    """A unit such as "1000 h" as its factor, and the unit that remains."""
+    found = _MULTIPLE.fullmatch(unit)
+    return (10**6 if found["million"] else 1_000, found["unit"]) if found else (1, unit)
+
+
+def is_open_end(value: object) -> bool:
+    return value is None or str(value).lower().lstrip("+-") in ("inf", "infinity", "∞", ".")
+
+
+def quantity(cell: object, mark: str) -> Quantity | None:
+    """A number with a unit after it or a limit's sign before it, or hours and minutes."""
+    if isinstance(cell, timedelta):
+        return Quantity(cell.total_seconds() / 3_600, "h")
+    if not isinstance(cell, str | time):
+        return None
+    text = _tidy(str(cell))
+    if clock := _DURATION.fullmatch(text):
+        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+        return Quantity(hours + minutes / 60 + seconds / 3_600, "h")
+    found = _QUANTITY.fullmatch(text)
+    value = found and to_number(found["number"].strip(), mark)
+    if found is None or type(value) is not float or (found["unit"] or "").strip() in _MULTIPLIERS:
+        return None
+    below = (found["beyond"] or " ")[0] in "<≤"
+    return Quantity(
+        value / 2 if below else value, (found["unit"] or "").strip(), bool(found["beyond"])
+    )
+
+
+def roughly(cell: object) -> float | None:
+    """Its number by whichever decimal mark fits."""
+    if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) < 100:
+        return float(cell)
+    for mark in _FORMS:
+        if type(value := to_number(cell, mark)) is float:
+            return value
+        if found := quantity(cell, mark):
+            return found.value
+    return None
 
 
 def decimal_mark(cells: Iterable[object], options: Options, read_as: ReadAs) -> str:
@@ -37,7 +118,9 @@ def decimal_mark(cells: Iterable[object], options: Options, read_as: ReadAs) -> 
     unclear = None
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or ("." in cell and "point" not in shown)):
-            fits = [mark for mark, form in _FORMS.items() if form.fullmatch(_tidy(cell))]
+            text = _tidy(cell)
+            fits = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
+            fits = fits or [mark for mark in _FORMS if quantity(text, mark)]
             if len(fits) == 1:
                 shown.setdefault(fits[0], cell)
             # Where commas part the cells, or a workbook holds text, a lone point is a decimal one.

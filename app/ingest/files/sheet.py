@@ -1,163 +1,198 @@
-"""Finding the table in a file: its format, its header and its columns."""
+"""A file's table as columns, each of which has a role or is known to be unused."""
 
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from itertools import chain
 
-from app.errors import InvalidInputError, TooLargeError
-from app.ingest.files import text, workbook
-from app.ingest.files.layouts import AGES, Layout, columns_of, matches, plain
-from app.ingest.files.numbers import is_missing
+from app.errors import InvalidInputError
+from app.ingest.files import dates, numbers
+from app.ingest.files.columns import UNUSED, Column, Kind
+from app.ingest.files.headings import Hint
+from app.ingest.files.layouts import unit_in
 from app.ingest.files.options import Options, ReadAs, ambiguous
-from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from app.ingest.files.workbook import Unsaved
+from app.ingest.meter import usage_per_hour
 from app.prognostics.values import Note
 
-_HEADER_WITHIN = 60
-_UNIT = re.compile(r"\D{1,12}[23]?[)\]]?")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
-
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sheet:
-    """Every row is as wide as the header, except those in `broken`, which says what is wrong."""
+    """Every column has a cell for each row. `broken` says what is wrong with some of the rows."""
 
-    header: list[str]
-    columns: dict[str, int]
-    rows: list[list[object]]
+    columns: list[Column]
     broken: dict[int, str]
+    options: Options
     read_as: ReadAs
+    _mark: str | None = field(default=None, init=False)
+    _rough_days: dict[Column, list[object]] = field(default_factory=dict, init=False)
 
-    def column(self, index: int) -> list[object]:
-        return [row[index] for row in self.rows]
+    @property
+    def size(self) -> int:
+        return len(self.columns[0].cells)
 
-    def others(self) -> list[int]:
-        """The columns that are no field."""
-        return [i for i, name in enumerate(self.header) if name and i not in self.columns.values()]
+    def get(self, *roles: str) -> Column | None:
+        """The column with the first of these roles that any has."""
+        return next((x for role in roles for x in self.columns if x.role == role), None)
 
+    def every(self, role: str) -> list[Column]:
+        return [column for column in self.columns if column.role == role]
 
-def read_sheet(body: bytes, layout: Layout, options: Options) -> Sheet:
-    if body.startswith(_OLD_EXCEL):
-        raise InvalidInputError("This is an xls or a locked workbook. Save it as xlsx or CSV.")
-    lines: Iterable[list[object]]
-    if body.startswith(b"PK\x03\x04"):
-        read_as, grids = ReadAs("xlsx"), workbook.sheets_of(body, options.sheet)
-        found = {name: _header(grid, layout, options) for name, grid in grids.items()}
-        best = [name for name in found if found[name][0] == max(found.values())[0]]
-        if len(best) > 1 and found[best[0]][0]:
-            raise ambiguous(f"The sheets {', '.join(best)} all hold such rows", f"?sheet={best[0]}")
-        read_as.sheet = chosen = best[0]
-        lines = grids[chosen]
-    else:
-        read_as = ReadAs("csv")
-        content, separators = text.separators_of(text.decode(body, options, read_as), options)
-        start = content[:500_000]
-        found = {x: _header(_attempt(start, x), layout, options) for x in separators}
-        read_as.separator = chosen = max(found, key=lambda separator: found[separator][0])
-        lines = text.lines_of(content, chosen)
-        if "\n" not in content and "\r" not in content:
+    def free(self, kind: Kind | None = None, *hints: Hint) -> list[Column]:
+        """The columns with no role yet that hold this, and are headed like any of these."""
+        return [
+            column
+            for column in self.columns
+            if column.role is None
+            and kind in (None, column.kind)
+            and (not hints or column.hints(*hints))
+        ]
+
+    def give(self, role: str, candidates: Sequence[Column]) -> Column | None:
+        """Fill a role that is open, or ask which of several candidates should."""
+        if self.get(role) is None and candidates:
+            if len(candidates) > 1:
+                first, second = candidates[:2]
+                raise ambiguous(
+                    f"Both {first.heading!r} and {second.heading!r} could be the {role}",
+                    f"?columns={role}:{first.named} or ?columns={role}:{second.named}",
+                )
+            candidates[0].role = role
+        return self.get(role)
+
+    def ask(self, column: Column, why: str, *roles: str) -> InvalidInputError:
+        """The question about a column that looks as if it mattered."""
+        cures = [f"?columns={role}:{column.named}" for role in (*roles, "ignore")]
+        return ambiguous(f"{column.heading!r} {why}", " or ".join(cures))
+
+    def note(self, code: str, message: str) -> None:
+        if (note := Note(code, message)) not in self.read_as.notes:
+            self.read_as.notes.append(note)
+
+    def settle_decimal_mark(self, numeric: Iterable[Column]) -> None:
+        """All the columns of numbers share one, so any of them can show it."""
+        cells = chain.from_iterable(column.cells for column in numeric)
+        self._mark = self.read_as.decimal = numbers.decimal_mark(cells, self.options, self.read_as)
+
+    def numbers(self, column: Column, *, limits: bool = False) -> list[object]:
+        """A float, None, or the cell if it is neither. With `limits`, <1 and >500 count too."""
+        mark = self._mark or "point"
+        values = [numbers.to_number(cell, mark) for cell in self.saved(column)]
+        odd = [
+            row
+            for row, value in enumerate(values)
+            if value is not None and type(value) is not float
+        ]
+        units = set()
+        for row in odd:
+            if limits and str(column.cells[row]).lower() in numbers.NOT_DETECTED:
+                values[row] = None
+                self.note("not_detected", "A value marked as not detected is taken for no value.")
+            quantity = numbers.quantity(column.cells[row], mark)
+            if quantity is not None and (limits or not quantity.beyond):
+                values[row] = quantity.value
+                units.add(quantity.unit)
+                if quantity.beyond:
+                    self.note("beyond_limit", numbers.LIMIT_RULE)
+        if len(units - {""}) > 1:
             raise InvalidInputError(
-                "The body is one line, and CSV needs a header and a row. `curl -d @file` strips "
-                "the line ends: use `curl --data-binary @file` or `curl -F file=@file`."
+                f"{column.heading!r} holds several units: {', '.join(sorted(units - {''})[:5])}. "
+                "Convert them to one.",
+                code="mixed_units",
             )
-    score, place = found[chosen]
-    if not score:
-        raise InvalidInputError(
-            f"No header was found. One of the first {_HEADER_WITHIN} rows must name the columns, "
-            f"from: {', '.join(layout.names)}. For other names, add ?columns={layout.needed[0]}:heading."
-        )
-    read_as.header_row = place + 1
-    return _sheet(islice(lines, place, None), layout, options, read_as)
+        for unit in units - {""}:
+            self.read_as.units[column.heading] = unit
+        for code in numbers.no_value_codes(values) if limits else ():
+            self.note("no_value_code", f"{code:g} under {column.heading!r} is taken for no value.")
+            values = [None if value == code else value for value in values]
+        return values
 
-
-def _attempt(start: str, separator: str) -> list[list[object]]:
-    lines = []
-    try:
-        for line in islice(text.lines_of(start, separator), _HEADER_WITHIN):
-            lines.append(line)
-    except InvalidInputError:
-        pass  # with the right separator, it is raised again when the whole file is read
-    return lines
-
-
-def _header(grid: Sequence[list[object]], layout: Layout, options: Options) -> tuple[int, int]:
-    """How many fields the likeliest header names, and where it is."""
-    best = (0, 0)
-    for place, line in enumerate(grid[:_HEADER_WITHIN]):
-        found = matches(layout, line[: MOST_COLUMNS + 1], options.columns)
-        if len(found) > best[0] and any(field in found for field in layout.needed):
-            best = (len(found), place)
-    return best
-
-
-def _sheet(
-    lines: Iterable[list[object]], layout: Layout, options: Options, read_as: ReadAs
-) -> Sheet:
-    remaining = iter(lines)
-    first = next(remaining)
-    header, width = [str(cell) for cell in first], len(first)
-    if width > MOST_COLUMNS:
-        raise TooLargeError(f"The file has over {MOST_COLUMNS:,} columns. Split it.")
-    named = [name for name in header if name]
-    if len(set(named)) < len(named):
-        twice = next(name for name in named if named.count(name) > 1)
-        raise InvalidInputError(f"Two columns are headed {twice!r}. Give each a name of its own.")
-    rows: list[list[object]] = []
-    broken, most = {}, min(MOST_ROWS, MOST_CELLS // width)
-    for line in remaining:
-        is_comment = len(line) == 1 and width > 1 and str(line[0]).startswith(("#", "```"))
-        if line == first or is_comment or all(cell == "" for cell in line):
-            continue
-        if len(rows) == most:
-            raise TooLargeError(f"The file has over {most:,} rows of this width. Send it in parts.")
-        if read_as.format == "csv" and any(cell != "" for cell in line[width:]):
-            broken[len(rows)] = (
-                f"it has more cells than the header's {width}; quote any cell that holds the "
-                "separator, a decimal comma included"
+    def usages(self, column: Column, unit: str) -> list[object]:
+        """Days must not be taken for hours. Units that cannot be compared get a note."""
+        values = self.numbers(column)
+        named = self.read_as.units.get(column.heading) or unit_in(column.heading)
+        times, rest = numbers.multiple_in(named)
+        if times != numbers.multiple_in(unit)[0] == 1 and (not rest or _is_same(rest, unit)):
+            self.note("unit_converted", f"{column.heading!r} was multiplied by {times:,}.")
+            return [x * times if type(x) is float else x for x in values]
+        stated, own = usage_per_hour(named), usage_per_hour(unit)
+        if stated and own:
+            if stated != own:
+                raise InvalidInputError(
+                    f"The column {column.heading!r} is not in {unit}, which the population counts. "
+                    "Convert it, or use a population in that unit."
+                )
+        elif named and not _is_same(named, unit):
+            counted = unit or "the unit of the population"
+            self.note(
+                "unit_assumed", f"{column.heading!r} was not converted, and counts in {counted}."
             )
-        rows.append(line if len(line) == width else [*line, *[""] * width][:width])
-    columns = columns_of(layout, header, options.columns)
-    if len(rows) > 1 and _is_total(rows[-1]):
-        read_as.notes.append(Note("total_row", "The last row is a total, and was left out."))
-        broken.pop(len(rows) - 1, None)
-        rows.pop()
-    if len(rows) > 1 and _is_units(rows[0], rows[1]):
-        units = rows.pop(0)
-        broken = {place - 1: why for place, why in broken.items() if place}
-        read_as.notes.append(Note("units_row", "The row under the header was taken for units."))
-        for index in (columns[field] for field in AGES if field in columns):
-            if unit := str(units[index]).strip("()[]-"):
-                header[index] += f" ({unit})"
-    if not rows:
-        raise InvalidInputError("The file has a header, but no rows under it.")
-    sheet = Sheet(header, columns, rows, broken, read_as)
-    if "count" in columns and "count" not in options.columns:
-        _refuse_row_numbers(sheet, columns["count"])
-    return sheet
+        return values
 
+    def dates(self, columns: Sequence[Column]) -> list[list[object]]:
+        """Columns of dates are written alike, so any of them can show the order of day and month."""
+        cells = [cell for column in columns for cell in self.saved(column)]
+        found = dates.read_dates(cells, self.options, self.read_as)
+        return [found[start : start + self.size] for start in range(0, len(found), self.size)]
 
-def _refuse_row_numbers(sheet: Sheet, index: int) -> None:
-    heading = sheet.header[index]
-    may_be_numbering = plain(heading) in ("n", "number") and len(sheet.rows) > 2
-    if may_be_numbering and all(str(x) == str(i) for i, x in enumerate(sheet.column(index), 1)):
-        raise ambiguous(
-            f"{heading!r} runs 1, 2, 3 and may number the rows or count parts",
-            f"?columns=component:{heading} or ?columns=count:{heading}",
+    def days(self, *columns: Column | None) -> list[list[object]]:
+        """Each date as epoch seconds of its own wall clock. A stand-in for "no date" is None."""
+        read = iter(self.dates([column for column in columns if column]))
+        return [
+            [_seconds(x) for x in next(read)] if each else [None] * self.size for each in columns
+        ]
+
+    def rough_days(self, column: Column | None) -> list[object]:
+        """The same, near enough to tell a role by, whether or not the column is used."""
+        if column is None:
+            return [None] * self.size
+        if column not in self._rough_days:
+            try:
+                found = dates.read_dates(column.cells, self.options, ReadAs(""))
+            except InvalidInputError:
+                found = dates.read_dates(column.cells, Options(date_order="dmy"), ReadAs(""))
+            self._rough_days[column] = [_seconds(day) for day in found]
+        return self._rough_days[column]
+
+    def per_day(self, unit: str) -> float:
+        """The usage that a day stands for, where ages come from dates."""
+        per_hour = usage_per_hour(unit)
+        per_day = self.options.usage_per_day or (per_hour and 24 * per_hour)
+        if not per_day:
+            raise ambiguous(f"Dates do not tell the usage in {unit}", "?usage_per_day=")
+        self.note(
+            "ages_from_dates",
+            f"Ages come from the dates, at {per_day:g} {unit} a day. ?usage_per_day= changes that.",
         )
+        return per_day
+
+    def saved(self, column: Column) -> Sequence[object]:
+        if self.read_as.format == "xlsx":
+            for cell in (cell for cell in column.cells if isinstance(cell, Unsaved)):
+                raise InvalidInputError(
+                    f"Cell {cell.address} of {column.heading!r} is a formula whose result was never "
+                    "worked out. Open the workbook in Excel or LibreOffice, recalculate, and save "
+                    "it once.",
+                    code="formula_not_calculated",
+                )
+        return column.cells
+
+    def account(self) -> None:
+        """Write what each column was taken for into the report."""
+        shown = [x for x in self.columns if x.headed or x.kind != "empty"]
+        self.read_as.columns = {column.heading: column.role or UNUSED for column in shown}
+        self.read_as.unused = [x.heading for x in shown if x.role in (None, UNUSED)]
+        self.read_as.places = {column.heading: column.place + 1 for column in shown}
+        self.read_as.examples = {x.heading: [str(y)[:40] for y in x.sample[:3]] for x in shown}
 
 
-def _is_total(row: list[object]) -> bool:
-    first = next((cell for cell in row if cell != ""), "")
-    return plain(first) in ("total", "totals", "grandtotal", "sum", "summe")
+def _seconds(day: object) -> object:
+    if isinstance(day, float) and day > dates.SMALLEST_EPOCH:
+        return day / 1e3 if day > 1e11 else day
+    if dates.is_no_date(day):
+        return None
+    return day.replace(tzinfo=UTC).timestamp() if isinstance(day, datetime) else str(day)
 
 
-def _is_units(row: list[object], following: list[object]) -> bool:
-    """Whether a row has only short words, in brackets or above numbers."""
-    return all(
-        isinstance(cell, str)
-        and _UNIT.fullmatch(cell)
-        and not is_missing(cell)
-        and (cell[0] in "([" or str(below).lstrip("+-")[:1].isdigit())
-        for cell, below in zip(row, following, strict=True)
-        if cell not in ("", "-")
-    )
+def _is_same(*units: str) -> bool:
+    return len({usage_per_hour(unit) or unit.lower().rstrip("s") for unit in units}) == 1

@@ -5,6 +5,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
+from dataclasses import dataclass
 
 from app.errors import InvalidInputError, TooLargeError, WearlineError
 from app.ingest.limits import MOST_CELLS, MOST_COLUMNS, MOST_XLSX_BYTES
@@ -14,6 +15,21 @@ _MOST_STYLE_ELEMENTS = 500_000
 _LONGEST_ELEMENT_BYTES = 2 * 2**20
 _ROW = re.compile(rb"<(?:\w{1,20}:)?row[\s/>]")
 _TEXT = re.compile(rb"<(?:\w{1,20}:)?si[\s/>]")
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?f(?: [^>]*)?(?:/>|>[^<]*</(?:\w+:)?f>)(?:<(?:\w+:)?v>([^<]*))?"
+)
+_ADDRESS = re.compile(rb'\br="([A-Z]+\d+)"')
+_STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')
+
+
+@dataclass(frozen=True, slots=True)
+class Unsaved:
+    """A formula that no spreadsheet has worked out. It is an error only in a column that is used."""
+
+    address: str
+
+    def __str__(self) -> str:
+        return ""
 
 
 def sheets_of(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
@@ -65,6 +81,7 @@ def _count(archive: zipfile.ZipFile, name: str, start: re.Pattern[bytes], too_lo
 
 def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
     from openpyxl import load_workbook
+    from openpyxl.utils.cell import coordinate_to_tuple
 
     book = load_workbook(io.BytesIO(body), read_only=True, data_only=True, keep_links=False)
     sheets = [
@@ -88,8 +105,22 @@ def _read(body: bytes, wanted: str | None) -> dict[str, list[list[object]]]:
             if len(grid) == _MOST_SHEET_ROWS:
                 raise TooLargeError(f"A sheet has over {_MOST_SHEET_ROWS:,} rows. Split it.")
             grid.append([_plain(cell) for cell in row[: MOST_COLUMNS + 1]])
+        for address in _unsaved(body, sheet._worksheet_path):  # type: ignore[attr-defined]
+            line, place = coordinate_to_tuple(address)
+            if line <= len(grid) and place <= len(grid[line - 1]):
+                grid[line - 1][place - 1] = Unsaved(address)
     book.close()
     return grids
+
+
+def _unsaved(body: bytes, part: str) -> list[str]:
+    """Scripts save a formula with no result, or with 0 for each and a request to work them out."""
+    with zipfile.ZipFile(io.BytesIO(body)) as archive:
+        formulas = _FORMULA.findall(archive.read(part))
+        books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        stale = any(map(_STALE.search, books)) and all(x in (b"", b"0") for _, x in formulas)
+    empty = (cell for cell, saved in formulas if stale or not (saved or b't="str"' in cell))
+    return [found[1].decode() for cell in empty if (found := _ADDRESS.search(cell))]
 
 
 def _plain(cell: object) -> object:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from app.ingest.gateways.values import OPC_DA_GOOD, TagValue, bad_quality, tag_value, unreadable
+from app.ingest.gateways.quality import is_good
+from app.ingest.gateways.values import TagValue, bad_quality, tag_value, unreadable
 
 
 def recognises(message: Mapping[str, object]) -> bool:
@@ -19,6 +20,7 @@ def values_of(message: Mapping[str, object], row: int) -> Iterator[TagValue]:
         value = tag_value(item["id"], item.get("v"), time, place)
         quality = item.get("q", True)
         # A template can send OPC DA's number in place of true or false.
-        if not (quality is True or quality == "true" or quality in OPC_DA_GOOD):
+        if quality is None or not is_good(quality, "flag"):
             value.fault = bad_quality(quality)
+        value.source = ""
         yield value

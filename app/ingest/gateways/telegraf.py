@@ -1,13 +1,16 @@
 """Telegraf's metrics, and its JSON form of them."""
 
 from collections.abc import Iterator, Mapping
+from hashlib import sha256
 
 from app.ingest.cells import LONGEST_NAME
+from app.ingest.gateways.quality import is_good
 from app.ingest.gateways.values import (
     LONGEST_TAG,
+    PARTS,
     TagValue,
     as_text,
-    opc_ua_fault,
+    bad_quality,
     tag_value,
     unreadable,
 )
@@ -24,11 +27,16 @@ def metric_values(
     stem = stem[:_LONGEST_STEM]
     # Telegraf's Modbus input names the device in the tag `name`.
     asset = tags.get("asset", tags.get("name"))
-    fault = opc_ua_fault(fields.get("Quality"))
+    quality = fields.get("Quality", tags.get("Quality"))
+    fault = None if is_good(quality, None) else bad_quality(quality)
+    origin = as_text(str(tags["host"])) if "host" in tags else None
+    source = PARTS.join([str(name), *(f"{k}={tags[k]}" for k in sorted(tags) if k != "Quality")])
+    if len(source) > 2_000:
+        source = source[:1_900] + sha256(source.encode(errors="replace")).hexdigest()
     for field, cell in fields.items():
         if field not in ("Quality", "DataType"):
             value = tag_value(f"{stem}.{field}", cell, time, row)
-            value.fault = fault or value.fault
+            value.fault, value.origin, value.source = fault or value.fault, origin, source
             if asset is not None:
                 value.asset, value.field = as_text(str(asset)), as_text(field)
             yield value

@@ -1,6 +1,6 @@
 """One value of one tag, whichever gateway sent it."""
 
-import re
+from base64 import b64encode
 from dataclasses import dataclass
 
 from app.errors import InvalidInputError
@@ -10,9 +10,9 @@ Fault = tuple[str, str]
 """A code, and the reason in words."""
 
 LONGEST_TAG = 500
-OPC_DA_GOOD = range(192, 220)
-OPC_UA_GOOD = range(2**30)
-_STATUS_CODE = re.compile(r"0x([0-9a-f]{1,8})\b", re.IGNORECASE)
+LONGEST_KEPT_BODY = 16_384
+NOT_STORED = "not_stored"
+PARTS = "\x1f"
 
 
 @dataclass(slots=True)
@@ -20,6 +20,8 @@ class TagValue:
     """`time` is in epoch seconds, and not yet checked against the clock.
 
     Some senders name the `asset` and `field` themselves, and then need no tag map.
+    `origin` is the host, writer or endpoint, as a rule names it. `source` is all that tells the
+    sender's series apart, in `PARTS`. `raw` is a whole body that could not be used, in base 64.
     """
 
     tag: str
@@ -29,6 +31,9 @@ class TagValue:
     fault: Fault | None = None
     asset: str | None = None
     field: str | None = None
+    origin: str | None = None
+    source: str | None = None
+    raw: str | None = None
 
 
 def tag_value(tag: object, value: object, time: object, row: int) -> TagValue:
@@ -49,22 +54,14 @@ def unreadable(text: object, reason: str, row: int) -> TagValue:
     return TagValue(as_text(text), None, None, row, ("unreadable", reason))
 
 
+def unreadable_body(name: str, body: bytes, reason: str) -> TagValue:
+    value = unreadable(name, reason, 1)
+    value.raw = b64encode(body[:LONGEST_KEPT_BODY]).decode()
+    return value
+
+
 def bad_quality(said: object) -> Fault:
     return "bad_quality", f"the sender marked its quality as {cells.shown(said)}"
-
-
-def opc_ua_fault(status: object) -> Fault | None:
-    """An OPC UA status is good if its top two bits are 0. It comes as a number, a name or both."""
-    said = status
-    if isinstance(status, dict):
-        status = status.get("Code", status.get("Symbol"))
-    if isinstance(status, str):
-        # The wording varies between servers and versions; the hex code does not.
-        code = _STATUS_CODE.search(status[:500])
-        status = int(code[1], 16) if code else status.lower().startswith(("good", "ok"))
-    if status is None or status is True or (type(status) is int and status in OPC_UA_GOOD):
-        return None
-    return bad_quality(said)
 
 
 def as_text(tag: object) -> str:

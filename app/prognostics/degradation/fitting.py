@@ -20,6 +20,7 @@ from app.prognostics.degradation.judging.report_card import (
     grade,
 )
 from app.prognostics.degradation.judging.verdicts import FEWEST_TO_JUDGE, notes_on
+from app.prognostics.degradation.leaks import without_leaks
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
 from app.prognostics.degradation.specification import (
@@ -27,7 +28,7 @@ from app.prognostics.degradation.specification import (
     DegradationFitRequest,
     DegradationReport,
 )
-from app.prognostics.values import Floats, Progress, no_progress
+from app.prognostics.values import Floats, Note, Progress, no_progress
 
 _BACKTEST_SHARE = 0.8
 
@@ -61,6 +62,7 @@ def fit_degradation_model(
             f"There is no kind '{request.kind}'. Use one of: {', '.join(KINDS)}."
         )
     progress(0.0, "Fitting to all the histories")
+    histories, request, leaks = _honest(histories, request)
     judged = len(held_out.failures_among(histories)) >= FEWEST_TO_JUDGE
     kinds = [request.kind] if request.kind != AUTO else list(FITS if judged else PATH_KINDS)
     guard, fits, refusals = _fit_round(histories, request, kinds)
@@ -88,7 +90,7 @@ def fit_degradation_model(
         alone = _blend(histories, {chosen: fits[chosen]}, Recipe(weights, floor=0.0))
         fit = DegradationFit(alone, fits[chosen].report)
     card = _card(chosen, weights, cases, tried, reasons)
-    notes = (*notes_on(card), *fit.report.notes)
+    notes = (*leaks, *notes_on(card), *fit.report.notes)
     predictions = None
     if cases and chosen in tried:
         predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
@@ -102,6 +104,7 @@ def fit_candidate(
     histories: Sequence[History], request: DegradationFitRequest, kind: str
 ) -> DegradationModel:
     """One kind alone, with no backtest."""
+    histories, request, _ = _honest(histories, request)
     model = _fit_round(histories, request, [kind]).candidates()[kind]
     if isinstance(model, CannotFitError):
         raise model
@@ -116,6 +119,7 @@ def fit_without_each_fold(
     The candidates are fitted once for each fold. As in the backtest of `auto`, a fold's recipe
     comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
     """
+    histories, request, _ = _honest(histories, request)
     kinds = list(FITS) if request.kind == AUTO else [request.kind]
     rounds: list[tuple[Sequence[History], _Round]] = []
 
@@ -138,6 +142,19 @@ def fit_without_each_fold(
             model = _blend(training, fits, Recipe({request.kind: 1.0}, floor=0.0))
         models.append(Guarded(guard, model))
     return [models[fold] for fold in held_out.folds_of(histories, len(models))]
+
+
+def _honest(
+    histories: Sequence[History], request: DegradationFitRequest
+) -> tuple[Sequence[History], DegradationFitRequest, tuple[Note, ...]]:
+    """Without the signals that give the answer away."""
+    kept, notes = without_leaks(histories, request.signals)
+    if kept is not histories and request.signals:
+        gone = {name for x in histories for name in x.signals} - {
+            y for x in kept for y in x.signals
+        }
+        request = replace(request, signals=tuple(x for x in request.signals if x not in gone))
+    return kept, request, notes
 
 
 class _Round(NamedTuple):

@@ -8,8 +8,9 @@ export const key = {
 };
 
 class Problem extends Error {
-  constructor(status, detail) {
+  constructor(status, detail, read_as) {
     super(detail);
+    this.read_as = read_as;
     this.status = status;
   }
 }
@@ -21,13 +22,13 @@ export function query(values) {
 
 async function send(method, path, body, headers = {}) {
   if (key.get()) headers = { ...headers, Authorization: `Bearer ${key.get()}` };
-  const content = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
+  const content = body === undefined || body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body);
   const response = await fetch(`.${path}`, { method, headers, body: content }).catch(() => {
     throw new Problem(0, "The service does not answer. Check that it is running.");
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? response.statusText);
+  throw new Problem(response.status, problem.detail ?? response.statusText, problem.read_as);
 }
 
 export async function call(method, path, body, headers) {

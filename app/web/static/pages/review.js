@@ -4,11 +4,12 @@ import { call, segment } from "../api.js";
 import { liveList } from "../live.js";
 import { amount, button, card, field, form, h, link, moment, number, table, words } from "../view.js";
 
-const TITLES = { model: "A refit waits", import: "A sheet came again", life: "A doubted life", reading: "A doubted reading" };
+const TITLES = { model: "A refit waits", import: "A sheet came again", life: "A doubted life", reading: "A doubted reading", series: "Two series for one signal" };
 const ANSWERS = {
   refit_held: ["Let it serve", "Keep the old model"],
   corrects_import: ["Replace the earlier import", "Discard this one"],
   counted_twice: ["Replace the earlier import", "Keep both"],
+  second_series: ["Use this one instead", "Keep it apart"],
   recounted: ["Take the new age", "Keep the stored age"],
 };
 

@@ -1,47 +1,10 @@
 // From a spreadsheet to a first forecast.
 
-import { call, get, query, runJob, segment } from "../api.js";
-import { amount, button, card, choice, field, fill, form, h, link, notes, number, progressIn, table } from "../view.js";
+import { call, get, runJob, segment } from "../api.js";
+import { amount, button, field, fill, form, h, link, notes, number, progressIn } from "../view.js";
+import { upload } from "./upload.js";
 
 const EXAMPLE = "hours,status\n780,F\n920,F\n1060,F\n1180,F\n1360,F\n900,S\n";
-const SEPARATORS = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars" };
-
-function howRead({ read_as: how, preview, accepted, duplicates, rejected = [], notes: said }) {
-  const rows = preview.map(({ signals, labels, ...row }) => ({ ...row, ...signals, ...labels }));
-  const names = [...new Set(rows.flatMap(Object.keys))].slice(0, 8);
-  const manner = [how.format, how.encoding, SEPARATORS[how.separator], how.decimal && `decimal ${how.decimal}`].filter(Boolean).join(", ");
-  return [
-    h("p", h("b", `${number(accepted)} new rows`), duplicates > 0 && `, ${number(duplicates)} there already`, `. Read as ${manner}.`),
-    h("div.row", Object.entries(how.columns).map(([heading, name]) => h("span.chip", `${heading} → ${name}`))),
-    table(names.map((name) => [name, (row) => `${row[name] ?? ""}`]), rows, { empty: "" }),
-    notes([...how.notes, ...said, ...rejected.slice(0, 5).map((each) => ({ message: `Row ${each.row}: ${each.reason}` }))]),
-  ];
-}
-
-// A file is first sent as a dry run. `done` is called once it has been stored.
-function upload(label, path, fixed, done, example) {
-  const settle = h("details", h("summary", "If the file is ambiguous"), h("div.fields",
-    choice("Decimal mark", "decimal", [["", "Detect"], ["point", "1,234.5"], ["comma", "1.234,5"]]),
-    choice("Dates", "date_order", [["", "Detect"], ["dmy", "Day first"], ["mdy", "Month first"]]),
-    choice("With no outcome column", "failed", [["", "Ask"], ["true", "All failed"]]),
-    field("Columns", "columns", { placeholder: "age:Laufzeit" }), field("Sheet", "sheet"), field("Encoding", "encoding"), amount("Usage per day", "usage_per_day")));
-  const picker = field(label, "file", { type: "file", accept: ".csv,.txt,.tsv,.xlsx", onchange: (event) => event.target.form.requestSubmit() });
-  const fields = [picker, button("Preview", "preview"), example && button("Use example rows", "example"), settle];
-  return form(fields, async ({ file, ...options }, output, pressed) => {
-    if (pressed === "example") file = new Blob([example]);
-    if (!file) throw new Error("Choose a file first.");
-    const send = (dry_run, more) => call("POST", path + query({ ...options, ...fixed, ...more, name: file.name, dry_run }), file);
-    const preview = await send(true).catch((error) => { settle.open ||= error.message.includes("?"); throw error; });
-    const ways = { replace: { replace: preview.corrects }, again: { again: true } };
-    const choices = preview.corrects ? [button("Replace the earlier import", "replace"), button("Add them as other parts", "again")] : [button("Import these rows")];
-    const offer = preview.corrects && h("p", h("b", `This is much the same sheet as import ${preview.corrects}, with some rows changed.`));
-    fill(output, offer, howRead(offer ? await send(true, ways.replace) : preview), form(choices, async (_, progress, way) => {
-      const stored = await send(false, ways[way]);
-      await done(progress);
-      fill(output, h("p", `Imported ${number(stored.accepted)} rows.`));
-    }));
-  });
-}
 
 export async function start() {
   const known = await get("/populations");
@@ -60,7 +23,8 @@ export async function start() {
       await call("POST", "/assets", { ...values, population: id });
       location.hash = `#/assets/${segment(values.id)}`;
     }), h("details", h("summary", "Or import a list of machines"), upload("Machines: id, age, and any labels", "/assets", { population: id }, () => (location.hash = "#/fleet"))),
-    h("details", h("summary", "Have sensor data of past parts?"), upload("Histories: component, age, and a column a signal", `${root}/histories`, {}, (output) => runJob(`${root}/degradation-model/fit`, {}, progressIn(output)))));
+    h("details", h("summary", "Have sensor data of past parts?"), upload("Histories: component, age, and a column a signal", `${root}/histories`, {}, (output) => runJob(`${root}/degradation-model/fit`, {}, progressIn(output)))),
+    h("details", h("summary", "Have readings, or a historian's export?"), upload("Readings: asset or tag, time, and values", "/readings", {}, () => {})));
   }
 
   function records(population) {
@@ -73,7 +37,7 @@ export async function start() {
       machines(population);
     }
     open(0, h("p", h("b", population.id), `, counted in ${population.unit}.`));
-    open(1, h("p.soft", "A CSV or xlsx file with a row for each part: its age, and whether it failed or was still working. Include the working ones."),
+    open(1, h("p.soft", "A CSV or xlsx file with a row for each part: its age, and whether it failed or was still working. Include the working ones. A repair log, with a row for each work order, will do as well."),
       upload("Failure records", `${root}/lifetimes`, {}, fit, EXAMPLE), fitted);
     if (isKnown(population.id)) machines(population);
   }
