@@ -6,6 +6,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -28,6 +29,8 @@ class Handler(BaseHTTPRequestHandler):
             return
         self.send_response(self.server.status)
         self.send_header("location", "/elsewhere")
+        if self.server.retry_after:
+            self.send_header("retry-after", self.server.retry_after)
         self.end_headers()
 
     def log_message(self, *_):
@@ -39,7 +42,7 @@ def receiving(tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
-        server.received, server.status = [], 204
+        server.received, server.status, server.retry_after = [], 204, None
         server.origin = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.url = f"{server.origin}/hook?token=private"
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
@@ -111,6 +114,38 @@ def test_a_refused_message_is_retried_ever_later_and_then_given_up(api, receiver
     assert len({headers["webhook-id"] for _, headers, _ in receiver.received}) == 1
     assert "private" not in caplog.text
     assert secret not in caplog.text
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_receiver_that_asks_for_a_pause_gets_it(api, receiver, as_date):
+    now = round(time.time())
+    api.plant.clock = lambda: now
+    receiver.status = 429
+    receiver.retry_after = formatdate(now + 900, usegmt=True) if as_date else "900"
+    path, _ = subscribe(api, receiver)
+    api.post(f"{path}/test", expect=202)
+    latest(api, path, attempts=1, status=429)
+    receiver.status, now = 204, now + 880
+    assert not outbox.send_next(api.plant)
+    now += 40
+    api.plant.wake_worker()
+    assert latest(api, path, status=204)["attempts"] == 2
+
+
+def test_a_receiver_that_is_gone_is_left_alone_until_it_is_enabled(api, receiver):
+    receiver.status = 410
+    path, _ = subscribe(api, receiver)
+    api.post(f"{path}/test", expect=202)
+    assert latest(api, path, state="failed")["attempts"] == 1
+    api.population(weibull=(3, 1000))
+    api.asset(age=5000)
+    eventually(lambda: api.get("/fleet") and api.get("/events"))
+    assert api.get(path)["disabled_at"]
+    assert len(api.get(f"{path}/deliveries")) == 1
+    receiver.status = 204
+    api.patch(path, {"enabled": True})
+    api.asset("b", age=5000)
+    assert latest(api, path, status=204)
 
 
 def test_a_message_whose_sender_died_is_sent_after_a_restart(database_url, receiver):

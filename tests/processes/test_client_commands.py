@@ -28,6 +28,7 @@ def test_from_files_to_a_forecast_with_useful_exit_codes(sqlite_url, tmp_path):
         assert "nothing stored" in run("import lifetimes @lives -p p --dry-run")
         assert "failure" in run("fit p", 1)
         run("import lifetimes @lives", 2)
+        assert "'Hours' as the age" in run("import lifetimes @lives -p p --dry-run")
         assert json.loads(run("import lifetimes @lives -p p --json"))["accepted"] == 5
         assert "5.924" in run("fit p --family weibull")
         run("import assets @assets -p p")
@@ -35,5 +36,7 @@ def test_from_files_to_a_forecast_with_useful_exit_codes(sqlite_url, tmp_path):
         assert json.loads(run("rul [bold]a/b --json")) == server.get("/assets/[bold]a%2Fb/rul")
         assert "alarm at 7 hours" in run("rul [bold]a/b --fail-on alarm", 5)
         assert "[bold]a/b" in run("fleet")
+        bare = server.address.removeprefix("http://")
+        assert "[bold]a/b" in run(f"fleet --url {bare} --status Alarm")
         assert "nobody" in run("rul nobody", 1)
         assert "wearline serve" in run(f"fleet --url http://127.0.0.1:{free_port()}", 3)

@@ -1,21 +1,13 @@
 """The real InfluxDB client, and a real Mosquitto that each test starts for itself."""
 
-import getpass
-import json
-import os
-import shutil
-import socket
 import subprocess
 import warnings
 from contextlib import ExitStack
 
 import pytest
-from paho.mqtt import publish
 
+from tests.processes.programs import START, Broker
 from tests.service import Server, eventually, self_signed
-from tests.shared_data import missing
-
-START = 1_770_000_000
 
 
 @pytest.mark.parametrize("zipped", [False, True])
@@ -37,48 +29,6 @@ def test_the_influxdb_client_writes(sqlite_url, zipped):
             assert client.ping()
             client.write_api(SYNCHRONOUS).write("b", record=points)
         assert server.age("fan 31") == 3
-
-
-@pytest.fixture
-def port():
-    """Bound but not listening, so that no other server is given it while the broker is down."""
-    with socket.socket() as held:
-        held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        held.bind(("127.0.0.1", 0))
-        yield held.getsockname()[1]
-
-
-class Broker:
-    def __init__(self, folder, port, extra="allow_anonymous true"):
-        self.program = shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin")
-        if not self.program:
-            missing("mosquitto is not installed")
-        self.port, self.log, self.file = port, folder / "broker.log", folder / "broker.conf"
-        self.file.write_text(
-            f"user {getpass.getuser()}\npersistence true\npersistence_location {folder}/\n"
-            f"log_dest file {self.log}\nlog_type subscribe\nlistener {self.port} 127.0.0.1\n{extra}\n"
-        )
-
-    def __enter__(self):
-        self.process = subprocess.Popen([self.program, "-c", self.file])
-        eventually(self._listens)
-        return self
-
-    def __exit__(self, *_):
-        self.process.terminate()
-        self.process.wait(20)
-
-    def _listens(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-    def await_subscribers(self, count):
-        eventually(lambda: self.log.read_text().count("wearline/#") >= count)
-
-    def send(self, numbers, **options):
-        rows = [{"asset": "a", "time": START + number, "added": 1} for number in numbers]
-        messages = [("wearline/plant", json.dumps(row), 1, False) for row in rows]
-        publish.multiple(messages, "127.0.0.1", self.port, **options)
 
 
 def test_nothing_is_lost_or_doubled_when_the_broker_or_the_service_restarts(

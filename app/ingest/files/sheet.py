@@ -160,9 +160,9 @@ class Sheet:
         per_day = self.options.usage_per_day or (per_hour and 24 * per_hour)
         if not per_day:
             raise ambiguous(f"Dates do not tell the usage in {unit}", "?usage_per_day=")
+        rate = "and every day counts" if per_day == 1 else f"at {per_day:g} {unit} a day"
         self.note(
-            "ages_from_dates",
-            f"Ages come from the dates, at {per_day:g} {unit} a day. ?usage_per_day= changes that.",
+            "ages_from_dates", f"Ages come from the dates, {rate}. ?usage_per_day= changes that."
         )
         return per_day
 
