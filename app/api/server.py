@@ -16,6 +16,8 @@ from app.settings import Settings
 
 logger = logging.getLogger(__name__)
 
+_UPGRADE_WARNINGS = ("Unsupported upgrade request", "No supported WebSocket library")
+
 
 def check_exposure(host: str, settings: Settings, has_keys: Callable[[], bool]) -> None:
     """Refuse to listen beyond this machine with no key, unless told to."""
@@ -59,6 +61,10 @@ def serve(plant: Plant, listener: socket.socket) -> None:
         timeout_keep_alive=plant.settings.keep_alive_seconds,
         access_log=False,
         log_config=None,
+    )
+    # Java's client asks for that upgrade with every post, and works well without it.
+    logging.getLogger("uvicorn.error").addFilter(
+        lambda record: not record.getMessage().startswith(_UPGRADE_WARNINGS)
     )
     # A batch makes thousands of short-lived objects. By default the collector would stop for every
     # 700 of them, and now and then walk all that the imports made.

@@ -839,6 +839,11 @@ EXPORTS = {
         "days",
         answer="columns=part:Job&part=seal",
     ),
+    "a log with a spreadsheet's day numbers": lives(
+        "Asset,Date,Type\nA,46037,Breakdown\nA,46157,Planned\nA,46287,Breakdown\n",
+        [(120, S), (130, F), (92, S)],
+        "days",
+    ),
     "a log with a tick for breakdown": lives(
         "Asset,Completed,Breakdown\nA,2026-01-15,TRUE\nA,2026-05-15,FALSE\nA,2026-09-22,TRUE\n",
         [(120, S), (130, F), (92, S)],

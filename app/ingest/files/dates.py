@@ -62,6 +62,11 @@ def is_stamp(number: float, now: float) -> bool:
     return bool(spelt) or any(SMALLEST_EPOCH < number / x <= now for x in (1, 1e3))
 
 
+def are_days(numbers: Sequence[float]) -> bool:
+    """Whether they could all be a spreadsheet's day numbers."""
+    return all(_EXCEL_DAYS[0] < number < _EXCEL_DAYS[1] for number in numbers)
+
+
 def years_before(day_number: float, now: float) -> float:
     """How long ago a spreadsheet's day of this number was."""
     return ((_UNIX_EPOCH - _EXCEL_EPOCH.date()).days + now / 86_400 - day_number) / 365.25

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 
-from app.ingest.files import words
+from app.ingest.files import dates, words
 from app.ingest.files.columns import Column, groups_of, rises, steps
 from app.ingest.files.layouts import unit_in
 from app.ingest.files.life_roles import PAIRED
@@ -74,7 +74,10 @@ def machines(sheet: Sheet) -> list[Column]:
 def date_columns(sheet: Sheet) -> list[Column]:
     """Those that may say when a row's work was done, likeliest first."""
     given = map(sheet.get, ("time", "failed_on", "installed", "removed"))
-    found = [*filter(None, given), *sheet.free("date")]
+    serials = [
+        x for x in sheet.free("number", "date") if not x.hints("usage") and dates.are_days(x.filled)
+    ]
+    found = [*filter(None, given), *sheet.free("date"), *serials]
     return sorted(found, key=lambda column: column.hints("paperwork") and not column.said)
 
 
