@@ -991,4 +991,508 @@ EXPORTS = {
         ],
         "kilocycles",
     ),
+    "a register with a date it broke": lives(
+        "Item,Put into service,Broke on\nA,2026-01-13,2026-04-23\nB,2026-09-14,\n",
+        [(100, F), (100, S)],
+        "days",
+        answer="columns=installed:Put into service,failed_on:Broke on",
+    ),
+    "a french register": lives(
+        "Repère;Date de pose;Date de dépose;Motif\nA;13/01/2026;23/04/2026;Panne\nB;14/09/2026;31/12/2099;\nC;15/02/2026;16/06/2026;Préventif\n",
+        [(100, F), (100, S), (121, S)],
+        "days",
+    ),
+    "valid from and to": lives(
+        "Equipment,Valid From,Valid To,Reason\nA,20260113,20260423,Failure\nB,20260914,99991231,\n",
+        [(100, F), (100, S)],
+        "days",
+        answer="columns=installed:Valid From,removed:Valid To",
+    ),
+    "service meter units in and out": lives(
+        "Truck,SMU in,SMU out,Failed\nT1,40210,45900,Y\nT2,41800,46010,N\n",
+        [(5690, F), (4210, S)],
+        answer="columns=meter_installed:SMU in,meter_removed:SMU out",
+    ),
+    "a meter under plain words": lives(
+        "Fitted,Removed,Failed\n44210,45900,Y\n43800,46010,N\n",
+        [(1690, F), (2210, S)],
+        answer="columns=meter_installed:Fitted,meter_removed:Removed",
+    ),
+    "a count headed with a sign": lives(
+        "Hours,F/S,# of units\n500,F,1\n900,F,3\n2000,S,120\n",
+        [(500, F), (900, F, 3), (2000, S, 120)],
+        answer="columns=count:3",
+    ),
+    "a count in spanish, out of order": lives(
+        "Horas;Estado;Piezas\n2000;Suspendido;120\n500;Falla;2\n900;Falla;3\n",
+        [(2000, S, 120), (500, F, 2), (900, F, 3)],
+        answer="columns=count:Piezas",
+    ),
+    "counts that are all large": lives(
+        "Hours,Status,Lamps\n500,F,12\n900,F,31\n1300,F,44\n2000,S,120\n",
+        [(500, F, 12), (900, F, 31), (1300, F, 44), (2000, S, 120)],
+        answer="columns=count:Lamps",
+    ),
+    "a remark that says still running": Export(
+        "lifetimes",
+        "Hours,Remarks\n500,seized\n900,\n2000,still running\n700,noisy\n",
+        [(500, F), (900, F), (2000, S), (700, F)],
+        given="failed=true",
+        answer="columns=failed:Remarks&words=*:failed,(blank):failed",
+    ),
+    "found and clear": lives(
+        "Found at,Clear at,Cracked\n1200,800,yes\n2000,,no\n1600,1200,yes\n",
+        [(1200, F, 1, 0, 800), (2000, S), (1600, F, 1, 0, 1200)],
+        answer="columns=age:Found at,last_ok_age:Clear at,failed:Cracked",
+    ),
+    "hours and the check before": lives(
+        "Hours,Passed at,Status\n1200,790,F\n2000,,S\n1600,1150,F\n",
+        [(1200, F, 1, 0, 790), (2000, S), (1600, F, 1, 0, 1150)],
+        answer="columns=last_ok_age:Passed at",
+    ),
+    "repair hours with no dates": Export(
+        "lifetimes",
+        "Work order,Equipment,Hours spent,Run hours at failure\n1,A,3,4100\n2,B,2,5200\n",
+        [(4100, F), (5200, F)],
+        given="failed=true",
+        answer="columns=age:Run hours at failure",
+    ),
+    "a flag for a bad value": readings(
+        "asset,time,vib,vib_ok\np1,2026-10-14 06:00,2.3,1\np1,2026-10-14 07:00,99,0\n",
+        [("p1", "14 06:00", "vib", 2.3)],
+        answer="columns=quality:vib_ok",
+    ),
+    "a state beside the value": readings(
+        "Tag,Time,Value,State\nV1,2026-10-14 06:00,2.3,Normal\nV1,2026-10-14 07:00,99,Sensor fault\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:State&words=Normal:good,*:bad",
+    ),
+    "trends side by side": readings(
+        "Vib Zeit;Vib Wert;Temp Zeit;Temp Wert\n14.10.2026 06:00;2,3;14.10.2026 06:30;61\n14.10.2026 07:00;2,4;;\n",
+        [
+            ("Vib Wert", "14 06:00", None, 2.3),
+            ("Vib Wert", "14 07:00", None, 2.4),
+            ("Temp Wert", "14 06:30", None, 61),
+        ],
+    ),
+    "a tall history in german": histories(
+        "Teil;Stunden;Größe;Wert\nA;10;Temp;61\nA;10;Schwingung;2,3\nA;20;Temp;62\nA;20;Schwingung;2,4\n",
+        [
+            ("A", 10, "Temp", 61),
+            ("A", 10, "Schwingung", 2.3),
+            ("A", 20, "Temp", 62),
+            ("A", 20, "Schwingung", 2.4),
+        ],
+        answer="columns=component:Teil,point:Größe",
+    ),
+    "an asset list in german": assets(
+        "Equipment;Betr.-Std.;Standort\n4711;14350;Nord\n4712;9120;Süd\n",
+        {"4711": 14350, "4712": 9120},
+        answer="columns=age:Betr.-Std.",
+    ),
+    "a count in polish": lives(
+        "Godziny;Status;Ilość\n510;F;2\n930;F;1\n2040;S;55\n1200;F;4\n",
+        [(510, F, 2), (930, F), (2040, S, 55), (1200, F, 4)],
+        answer="columns=age:Godziny,count:Ilość",
+    ),
+    "a count of failures only": Export(
+        "lifetimes",
+        "Cycles,Broken\n1000,2\n2000,5\n3000,3\n",
+        [(1000, F, 2), (2000, F, 5), (3000, F, 3)],
+        "cycles",
+        "failed=true",
+        "columns=count:Broken",
+    ),
+    "a count that is empty for one": lives(
+        "Hours,Status,Multiplicity\n510,F,\n930,F,\n2040,S,55\n",
+        [(510, F), (930, F), (2040, S, 55)],
+        answer="columns=count:Multiplicity",
+    ),
+    "groups by site": lives(
+        "ID,Hours,Status,Population\ng1,510,F,1\ng2,930,F,2\ng3,2040,S,55\n",
+        [(510, F), (930, F, 2), (2040, S, 55)],
+        answer="columns=count:Population",
+    ),
+    "an outcome in italian": Export(
+        "lifetimes",
+        "Ore,Esito\n500,Rotto\n900,Sostituito\n2000,In uso\n700,Rotto\n",
+        [(500, F), (900, S), (2000, S), (700, F)],
+        given="failed=true",
+        answer="columns=failed:Esito&words=Rotto:failed,*:not_failed",
+    ),
+    "an outcome as a code of three": Export(
+        "lifetimes",
+        "Hours,RC\n500,1\n900,2\n2000,3\n700,1\n",
+        [(500, F), (900, S), (2000, S), (700, F)],
+        given="failed=true",
+        answer="columns=failed:RC&words=1:failed,*:not_failed",
+    ),
+    "an end date under an odd heading": lives(
+        "Tag,Installed,Out,Failed\nA,2026-01-13,2026-04-23,no\nB,2026-09-14,,no\n",
+        [(100, S), (100, S)],
+        "days",
+        answer="columns=removed:Out",
+    ),
+    "an end of 2999": lives(
+        "Tag,Installed,Removed,Failed\nA,2026-01-13,2026-04-23,yes\nB,2026-09-14,2999-12-31,no\n",
+        [(100, F), (100, S)],
+        "days",
+    ),
+    "hours on an odd meter": lives(
+        "Machine,Clock,Clock2,Failed\nA,1000,4200,yes\nB,300,5100,no\n",
+        [(3200, F), (4800, S)],
+        answer="columns=meter_installed:Clock,meter_removed:Clock2",
+    ),
+    "hours at the start under an odd heading": lives(
+        "Machine,Base,Hours,Failed\nA,11000,14200,yes\nB,300,5100,no\nC,6100,9000,yes\n",
+        [(3200, F), (4800, S), (2900, F)],
+        answer="columns=meter_installed:Base",
+    ),
+    "a log with minutes down": Export(
+        "lifetimes",
+        "Line,When,Minutes\nL1,2026-01-15,45\nL1,2026-05-15,120\nL1,2026-09-22,30\n",
+        [(2880, F), (3120, F), (2208, S)],
+        given="failed=true",
+        answer="shape=log&columns=machine:Line",
+    ),
+    "a numeric quality under an odd heading": readings(
+        "Tag,Time,Value,QC\nV1,2026-10-14 06:00,2.3,192\nV1,2026-10-14 07:00,99,24\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:QC",
+    ),
+    "a substituted value": readings(
+        "Tag,Timestamp,Value,Questionable,Substituted\nV1,2026-10-14 06:00,2.3,False,False\nV1,2026-10-14 07:00,99,True,False\n",
+        [("V1", "14 06:00", None, 2.3)],
+    ),
+    "sensors read on different days": histories(
+        "unit,hours,probe,value\n1,10,A,2.3\n1,20,B,61\n1,30,A,2.4\n1,40,B,62\n",
+        [("1", 10, "A", 2.3), ("1", 20, "B", 61), ("1", 30, "A", 2.4), ("1", 40, "B", 62)],
+        answer="columns=point:probe",
+    ),
+    "a route sorted by point": readings(
+        "Asset,Where,Date,RMS\nP1,DE,2026-10-14,9.4\nP1,DE,2026-10-16,9.5\nP1,DE,2026-10-18,9.6\nP1,NDE,2026-10-15,2.1\nP1,NDE,2026-10-17,2.2\n",
+        [
+            ("P1", "14 00:00", "DE RMS", 9.4),
+            ("P1", "16 00:00", "DE RMS", 9.5),
+            ("P1", "18 00:00", "DE RMS", 9.6),
+            ("P1", "15 00:00", "NDE RMS", 2.1),
+            ("P1", "17 00:00", "NDE RMS", 2.2),
+        ],
+        answer="columns=point:Where",
+    ),
+    "an asset list with years in service": assets(
+        "Tag,Yrs\nA,4\nB,11\n", {"A": 4, "B": 11}, "years", answer="columns=age:Yrs"
+    ),
+    "a count in dutch": lives(
+        "Uren;Status;Aantal\n510;F;1\n930;F;1\n1200;F;2\n2040;S;6\n",
+        [(510, F), (930, F), (1200, F, 2), (2040, S, 6)],
+        answer="columns=age:Uren,count:Aantal",
+    ),
+    "a small count in no order": lives(
+        "Hours,Status,Antal\n930,F,2\n510,F,1\n2040,S,3\n1200,F,1\n",
+        [(930, F, 2), (510, F), (2040, S, 3), (1200, F)],
+        answer="columns=count:Antal",
+    ),
+    "a count in the cell": lives(
+        "Hours,Status\n510,F\n930,F\n2040,S x 20\n",
+        [(510, F), (930, F), (2040, S)],
+        answer="words=S x 20:not_failed",
+    ),
+    "an outcome in swedish": Export(
+        "lifetimes",
+        "Hours,Orsak\n500,Haveri\n900,Planerat\n700,Haveri\n",
+        [(500, F), (900, S), (700, F)],
+        given="failed=true",
+        answer="columns=failed:Orsak&words=Haveri:failed,*:not_failed",
+    ),
+    "a star for survivors": Export(
+        "lifetimes",
+        "Hours,Mark\n500,\n900,+\n700,\n",
+        [(500, F), (900, S), (700, F)],
+        given="failed=true",
+        answer="columns=failed:Mark&words=(blank):failed,*:not_failed",
+    ),
+    "a date of failure beside hours": Export(
+        "lifetimes", "Hours,Failure date\n500,2026-04-23\n900,\n", [(500, F), (900, S)]
+    ),
+    "bought used": lives(
+        "Hours,Hours at purchase,Failed\n9500,4000,yes\n7900,0,no\n",
+        [(9500, F, 1, 4000), (7900, S)],
+    ),
+    "a month for a date": lives(
+        "Tag,Installed,Removed,Failed\nA,1 Jan 2026,1 Mar 2026,yes\nB,1 Dec 2026,,no\n",
+        [(59, F), (22, S)],
+        "days",
+    ),
+    "still in, in words": lives(
+        "Tag,Installed,Removed,Failed\nA,2026-01-13,2026-04-23,yes\nB,2026-09-14,n/a,no\n",
+        [(100, F), (100, S)],
+        "days",
+    ),
+    "a log with an open order": lives(
+        "Asset,Date,Type,Status\nA,2026-01-15,CM,Closed\nA,2026-05-15,PM,Closed\nA,2026-12-01,PM,Open\n",
+        [(120, S), (222, S)],
+        "days",
+    ),
+    "a quality of nought and one": readings(
+        "Tag,Time,Value,Gültig\nV1,2026-10-14 06:00,2.3,1\nV1,2026-10-14 07:00,99,0\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:Gültig&words=1:good,0:bad",
+    ),
+    "a quality in french": readings(
+        "Tag;Date;Valeur;Qualité\nV1;14/10/2026 06:00;2,3;Bon\nV1;14/10/2026 07:00;99;Mauvais\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="words=Bon:good,*:bad",
+    ),
+    "a remark on a value": readings(
+        "Tag,Time,Value,Info\nV1,2026-10-14 06:00,2.3,\nV1,2026-10-14 07:00,99,Calibration\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:Info&words=*:bad",
+    ),
+    "numbered points on other days": readings(
+        "Asset,Pt,Date,RMS\nP1,1,2026-10-14,9.4\nP1,2,2026-10-15,2.1\nP1,1,2026-10-16,9.5\nP1,2,2026-10-17,2.2\n",
+        [
+            ("P1", "14 00:00", "1 RMS", 9.4),
+            ("P1", "15 00:00", "2 RMS", 2.1),
+            ("P1", "16 00:00", "1 RMS", 9.5),
+            ("P1", "17 00:00", "2 RMS", 2.2),
+        ],
+        answer="columns=point:Pt",
+    ),
+    "an asset list with hours in words": assets(
+        "Tag,Run\nA,14350 h\nB,9120 h\n", {"A": 14350, "B": 9120}, answer="columns=age:Run"
+    ),
+    "a count in czech": lives(
+        "Hours;Status;Počet\n800;F;3\n400;F;1\n1600;S;48\n1200;F;5\n",
+        [(800, F, 3), (400, F), (1600, S, 48), (1200, F, 5)],
+        answer="columns=count:Počet",
+    ),
+    "groups of equal size": lives(
+        "Hours,Status,Batch size\n400,F,5\n800,F,5\n1600,S,20\n",
+        [(400, F, 5), (800, F, 5), (1600, S, 20)],
+        answer="columns=count:Batch size",
+    ),
+    "failed and tested": lives(
+        "Hours,Tested,Failed\n400,20,1\n800,20,4\n",
+        [(400, F, 1, 0, 0), (400, S, 19), (800, F, 4, 0, 0), (800, S, 16)],
+        answer="columns=count:Tested,interval_end:Hours",
+    ),
+    "an outcome in turkish": Export(
+        "lifetimes",
+        "Hours,Durum\n500,Arızalı\n900,Çalışıyor\n700,Arızalı\n1100,Çalışıyor\n",
+        [(500, F), (900, S), (700, F), (1100, S)],
+        given="failed=true",
+        answer="columns=failed:Durum&words=Arızalı:failed,*:not_failed",
+    ),
+    "a register in spanish": lives(
+        "Equipo;Fecha de montaje;Fecha de falla\nA;13/01/2026;23/04/2026\nB;14/09/2026;\n",
+        [(100, F), (100, S)],
+        "days",
+    ),
+    "a register with a last seen date": lives(
+        "Tag,Installed,Failed on,Last seen\nA,2026-01-13,2026-04-23,\nB,2026-09-14,,2026-10-14\n",
+        [(100, F), (30, S)],
+        "days",
+        answer="columns=removed:Last seen",
+    ),
+    "kilometres at both ends": lives(
+        "Achse;km Einbau;km Ausbau;Schaden\nA;41000;46500;ja\nB;42000;45800;nein\n",
+        [(5500, F), (3800, S)],
+        "km",
+    ),
+    "a log with greasing": lives(
+        "Asset,Date,Activity\nA,2026-01-15,Breakdown\nA,2026-03-01,Greasing\nA,2026-05-15,Planned replacement\n",
+        [(120, S), (222, S)],
+        "days",
+    ),
+    "a log awaiting approval": lives(
+        "ASSETNUM,REPORTDATE,WORKTYPE,STATUS\nA,2026-01-15,CM,CLOSE\nA,2026-05-15,PM,COMP\nA,2026-12-01,PM,WAPPR\n",
+        [(120, S), (222, S)],
+        "days",
+    ),
+    "a log with costs and hours": lives(
+        "Equipment,Date,Type,Hours,Cost\nA,2026-01-15,Corrective,6,900\nA,2026-05-15,Preventive,2,300\nA,2026-09-22,Corrective,9,1200\n",
+        [(2880, S), (3120, F), (2208, S)],
+        answer="shape=log",
+    ),
+    "a quality in spanish": readings(
+        "Tag;Fecha;Valor;Calidad\nV1;14/10/2026 06:00;2,3;Buena\nV1;14/10/2026 07:00;99;Mala\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:Calidad&words=Buena:good,*:bad",
+    ),
+    "an error flag": readings(
+        "Tag,Time,Value,Err\nV1,2026-10-14 06:00,2.3,0\nV1,2026-10-14 07:00,99,1\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=quality:Err&words=0:good,1:bad",
+    ),
+    "a wide export with a note": readings(
+        "Asset,Time,Vib,Diag\nP1,2026-10-14 06:00,2.3,\nP1,2026-10-14 07:00,99,Cable break\n",
+        [("P1", "14 06:00", "Vib", 2.3)],
+        answer="columns=quality:Diag&words=*:bad",
+    ),
+    "axes in a column": readings(
+        "Asset,Time,Ax,RMS\nP1,2026-10-14 06:00,X,9.4\nP1,2026-10-14 06:00,Y,2.1\nP1,2026-10-15 06:00,X,9.5\nP1,2026-10-15 06:00,Y,2.2\n",
+        [
+            ("P1", "14 06:00", "X RMS", 9.4),
+            ("P1", "14 06:00", "Y RMS", 2.1),
+            ("P1", "15 06:00", "X RMS", 9.5),
+            ("P1", "15 06:00", "Y RMS", 2.2),
+        ],
+        answer="columns=point:Ax",
+    ),
+    "an asset list with a date and hours": assets(
+        "Equipment,Start-up date,Op. hrs\nA,2020-01-13,14350\nB,2021-09-14,9120\n",
+        {"A": 14350, "B": 9120},
+        answer="columns=age:Op. hrs",
+    ),
+    "a count in finnish": lives(
+        "Hours;Status;Kpl\n400;F;2\n800;F;3\n1600;S;48\n",
+        [(400, F, 2), (800, F, 3), (1600, S, 48)],
+        answer="columns=count:Kpl",
+    ),
+    "a register with a sold date": lives(
+        "Unit,Commissioned,Failure date,Sold\nA,2026-01-13,2026-04-23,\nB,2026-09-14,,2026-10-14\n",
+        [(100, F), (30, S)],
+        "days",
+        answer="columns=removed:Sold",
+    ),
+    "a register with zeros for no date": lives(
+        "Equipment;Einbaudatum;Ausbaudatum;Ausfall\nA;13.01.2026;23.04.2026;X\nB;14.09.2026;00.00.0000;\n",
+        [(100, F), (100, S)],
+        "days",
+    ),
+    "cycles at both ends": lives(
+        "Die,Start count,End count,Result\nA,10000,46500,Cracked\nB,46500,70000,Running\n",
+        [(36500, F), (23500, S)],
+        "cycles",
+        answer="columns=meter_installed:Start count,meter_removed:End count",
+    ),
+    "an event of two for failure": lives(
+        "time,event\n400,2\n800,1\n900,2\n",
+        [(400, F), (800, S), (900, F)],
+        answer="words=2:failed,1:not_failed",
+    ),
+    "a column that says it survived": lives(
+        "Hours,Survived\n400,no\n800,yes\n", [(400, F), (800, S)]
+    ),
+    "readouts with survivors at the end": lives(
+        "From (h),To (h),Failures\n0,500,2\n500,1000,5\n1000,,43\n",
+        [(500, F, 2, 0, 0), (1000, F, 5, 0, 500), (1000, S, 43)],
+        answer="columns=count:Failures",
+    ),
+    "a log by functional location": lives(
+        "Functional Loc.,Created on,Malfunction start,Breakdown\nK1-P7,2026-01-20,2026-01-15,X\nK1-P7,2026-05-16,2026-05-15,\nK1-P7,2026-09-30,2026-09-22,X\n",
+        [(120, S), (130, F), (92, S)],
+        "days",
+    ),
+    "a log with two kinds of part in one column": lives(
+        "Machine,Date,Spare,Reason\nA,2026-01-15,6205,Failure\nA,2026-02-15,6309,Failure\nA,2026-05-15,6205,Planned\n",
+        [(120, S), (222, S)],
+        "days",
+        answer="part=6205",
+    ),
+    "a log of failures with their downtime": lives(
+        "Asset,Failure date,Downtime (h)\nA,2026-01-15,6\nA,2026-05-15,12\n", [(2880, F), (5328, S)]
+    ),
+    "a quality in italian": readings(
+        "Tag;Data;Valore;Stato\nV1;14/10/2026 06:00;2,3;Buono\nV1;14/10/2026 07:00;99;Guasto\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="columns=value:Valore,quality:Stato&words=Buono:good,*:bad",
+    ),
+    "opc ua codes as numbers": readings(
+        "Tag,Time,Value,Code\nV1,2026-10-14 06:00,2.3,0\nV1,2026-10-14 07:00,99,2156658688\n",
+        [("V1", "14 06:00", None, 2.3)],
+    ),
+    "three axes": readings(
+        "Asset,Time,Axis,RMS\nP1,2026-10-14 06:00,X,9.4\nP1,2026-10-14 06:00,Y,2.1\nP1,2026-10-14 06:00,Z,1.1\n",
+        [
+            ("P1", "14 06:00", "X RMS", 9.4),
+            ("P1", "14 06:00", "Y RMS", 2.1),
+            ("P1", "14 06:00", "Z RMS", 1.1),
+        ],
+    ),
+    "a tall history with units": histories(
+        "serial,hours,quantity,value,uom\nA,10,vib,2.3,mm/s\nA,10,temp,61,C\nA,20,vib,2.4,mm/s\nA,20,temp,62,C\n",
+        [
+            ("A", 10, "vib", 2.3),
+            ("A", 10, "temp", 61),
+            ("A", 20, "vib", 2.4),
+            ("A", 20, "temp", 62),
+        ],
+        answer="columns=point:quantity",
+    ),
+    "an asset list in french": assets(
+        "Équipement;Heures de marche\nA;14350\nB;9120\n",
+        {"A": 14350, "B": 9120},
+        answer="columns=age:Heures de marche",
+    ),
+    "a count in hungarian": lives(
+        "Hours;Status;Darab\n1600;S;48\n800;F;3\n400;F;2\n",
+        [(1600, S, 48), (800, F, 3), (400, F, 2)],
+        answer="columns=count:Darab",
+    ),
+    "jmp's interval columns": lives(
+        "Start Time,End Time,Count\n,500,2\n500,1000,5\n1000,,43\n",
+        [(500, F, 2, 0, 0), (1000, F, 5, 0, 500), (1000, S, 43)],
+    ),
+    "failed and removed at each age": lives(
+        "Hours,No. failed,No. suspended\n500,2,0\n1000,5,43\n",
+        [(500, F, 2), (1000, F, 5), (1000, S, 43)],
+    ),
+    "a register with dashes for no date": lives(
+        "Motor,Date fitted,Date failed\nA,13/01/2026,23/04/2026\nB,14/09/2026,-\n",
+        [(100, F), (100, S)],
+        "days",
+    ),
+    "a register with a scrapping": lives(
+        "Serial,In service date,Scrap date,Scrap reason\nA,2026-01-13,2026-04-23,Burnt winding\nB,2026-02-15,2026-06-16,Line closed\n",
+        [(100, F), (121, S)],
+        "days",
+        answer="words=Line closed:not_failed",
+    ),
+    "odometers in and out": lives(
+        "Part,Odo in,Odo out,Cause\nA,41000,46500,Failure\nB,42000,45800,Scheduled\n",
+        [(5500, F), (3800, S)],
+        "km",
+    ),
+    "a column of right censoring": lives(
+        "t,right_censored\n400,False\n800,True\n", [(400, F), (800, S)], answer="columns=age:t"
+    ),
+    "a log with two orders for one job": lives(
+        "WO,Asset,Date,Type\n1,A,2026-01-15,CM\n2,A,2026-05-15,PM\n3,A,2026-05-15,CM\n",
+        [(120, F), (222, S)],
+        "days",
+    ),
+    "a log with names typed two ways": lives(
+        "Machine,Date,Type\nPump 1,2026-01-15,Failure\npump1,2026-05-15,Failure\n",
+        [(120, F), (222, S)],
+        "days",
+    ),
+    "a log by the hour meter alone": lives(
+        "Engine,Hour meter,Event\nE1,1000,Failure\nE1,4200,Planned\nE1,6000,Inspection\n",
+        [(3200, S), (1800, S)],
+    ),
+    "a historian's quality detail": readings(
+        "TagName,DateTime,Value,Quality,QualityDetail,OPCQuality\nV1,2026-10-14 06:00,2.3,0,192,192\nV1,2026-10-14 07:00,99,1,24,24\n",
+        [("V1", "14 06:00", None, 2.3)],
+        answer="words=0:good,192:good,*:bad",
+    ),
+    "times beside each pen": readings(
+        "Pen 1 X,Pen 1 Y,Pen 2 X,Pen 2 Y\n2026-10-14 06:00,2.3,2026-10-14 06:30,61\n",
+        [("Pen 1 Y", "14 06:00", None, 2.3), ("Pen 2 Y", "14 06:30", None, 61)],
+    ),
+    "units in each cell": readings(
+        "Asset,Time,Pressure\nP1,2026-10-14 06:00,4.2 bar\nP1,2026-10-14 07:00,4.1 bar\n",
+        [("P1", "14 06:00", "Pressure", 4.2), ("P1", "14 07:00", "Pressure", 4.1)],
+    ),
+    "a particle count over its range": readings(
+        "Machine,Sample Date,PQ,Water\nG1,2026-10-14,>500,<0.1\n",
+        [("G1", "14 00:00", "PQ", 500), ("G1", "14 00:00", "Water", 0.05)],
+    ),
+    "an asset list with kilometres": assets(
+        "Vehicle,Depot,Mileage\nA,North,143500\nB,North,91200\n",
+        {"A": 143500, "B": 91200},
+        "km",
+        answer="columns=age:Mileage",
+    ),
 }

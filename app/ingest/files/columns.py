@@ -80,6 +80,10 @@ class Column:
     def is_whole(self) -> bool:
         return self.kind == "number" and all(x >= 0 and x.is_integer() for x in self.filled)
 
+    @property
+    def numbers_rows(self) -> bool:
+        return len(self.cells) > 2 and self.rough == [*map(float, range(1, len(self.cells) + 1))]
+
     @cached_property
     def distinct(self) -> list[str]:
         """In lower case, and in order of appearance."""

@@ -13,7 +13,7 @@ Hint: TypeAlias = Literal[
 ]  # fmt: skip
 
 _THINGS = "units|items|parts|pieces|pcs|samples|specimens|components|observations|obs|records"
-_MEASURE = r"(date|hours?|hrs|meter|km|miles|odometer|smr|smu|tsn|cycles)"
+_MEASURE = r"(date|hours?|hrs|meter|km|miles|odo|odometer|smr|smu|tsn|cycles)"
 # Stems, in the languages of the commonest exports, matched against words parted by spaces.
 _HINTS: dict[Hint, str] = {
     "failure": r"(?<!un)(?<!not )(?<!non )fail|breakdown|broke|defe[ck]t|\bfault|malf|ausfa[el]"
@@ -33,7 +33,7 @@ _HINTS: dict[Hint, str] = {
     r"|(insp|check|good|\bok).*(last|previous|before)",
     "entry": r"entry|entered|truncat|at (start|purchase)|(start|initial) age|observed from",
     "usage": r"hour|\b(hrs?|h|km|age|time|ttf|tbf|tsn|tso|csn|smr|smu|alter|ore|days|weeks|years"
-    r"|months|minutes|landings)\b|cycle|kilomet|mile|life|runtime|usage|\bmeter|odo|counter"
+    r"|months|minutes|landings|yrs|mths|wks)\b|cycle|kilomet|mile|life|runtime|usage|\bmeter|odo|counter"
     r"|stunden|laufzeit|laufleistung|lebensdauer|standzeit|zyklen|zahlerstand|heures|horas"
     r"|revolutions|operations|hrs$|^time",
     "meter": r"\bmeter|hourmeter|odo|counter|reading|\b(smr|smu|tsn)\b|(zahler|meter|km ?)stand|cumul"
@@ -68,11 +68,11 @@ _HINTS: dict[Hint, str] = {
     "quality": r"quality|qualit|\bqual\b|validity|\bq$|status ?code|\bgute",
     "good": r"\b(good|valid|ok)$",
     "bad": r"\b(questionable|bad|invalid|suspect|uncertain)$",
-    "date": r"date|datum|fecha|stamp|\bdata\b|\bday\b",
+    "date": r"date|datum|fecha|stamp|\bdata\b|\bday\b|\bzeit",
     "taken": r"sampl|measur|taken|collect|source|reading|probe|survey|drawn",
     "category": r"\b(line|site|plant|area|zone|shift|crew|batch|lot|group|set|subset|make|model"
     r"|brand|maker|manufacturer|supplier|vendor|side|class|grade|level|stress|load|speed|rpm|temp\w*"
-    r"|celsius|volts?|voltage|pressure|year|month|week|row|index|rank|operator|inspector|by"
+    r"|celsius|degrees|amps|ohms|watts|volts?|voltage|pressure|year|month|week|row|index|rank|operator|inspector|by"
     r"|comments?|remarks?|notes?|description)\b",
     "unit": r"^((time|age|life|usage|meter) )?(units?|uom|unit of measure|einheit)$",
 }

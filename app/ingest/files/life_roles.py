@@ -1,15 +1,11 @@
 """Which columns of a sheet of lifetimes tell the usage, the outcome and the count."""
 
-import difflib
-from collections.abc import Sequence
 from itertools import pairwise
-from statistics import fmean
 
-from app.errors import InvalidInputError
 from app.ingest.files import dates, words
 from app.ingest.files.columns import Column
 from app.ingest.files.headings import Hint
-from app.ingest.files.layouts import LIFETIMES, plain, unit_in
+from app.ingest.files.layouts import plain, unit_in
 from app.ingest.files.options import ambiguous
 from app.ingest.files.sheet import Sheet
 from app.ingest.meter import usage_per_hour
@@ -17,7 +13,6 @@ from app.ingest.meter import usage_per_hour
 DATES = ("installed", "removed", "failed_on")
 PAIRED = ("interval_end", "meter_installed", "failed_age")
 """Each stands for a pair of columns that tell the ages between them."""
-_OTHER_THINGS: tuple[Hint, ...] = ("category", "machine", "part")
 
 
 def give_roles(sheet: Sheet, unit: str, now: float) -> None:
@@ -36,6 +31,14 @@ def give_roles(sheet: Sheet, unit: str, now: float) -> None:
         own = [
             x for x in found if usage_per_hour(unit_in(x.heading)) == (usage_per_hour(unit) or 0)
         ]
+        if len(own) != 1 and len(found) == 2:
+            first, last = (column.named for column in found)
+            raise ambiguous(
+                f"Both {found[0].heading!r} and {found[1].heading!r} could be the age, or they are a "
+                "meter at fitting and at removal",
+                f"?columns=age:{first} or ?columns=age:{last} or "
+                f"?columns=meter_installed:{first},meter_removed:{last}",
+            )
         sheet.give("age", own if len(own) == 1 else found)
     _counts(sheet)
 
@@ -64,43 +67,6 @@ def holds_days(sheet: Sheet, column: Column, unit: str, now: float) -> bool:
         why = "may hold a spreadsheet's day numbers, or a meter"
         raise sheet.ask(column, why, str(column.role), as_meter)
     return False
-
-
-def question_the_rest(sheet: Sheet) -> None:
-    """Stop at a column that looks as if it would change a value that was taken by default."""
-    refuse_misspelt(sheet, list(LIFETIMES.names))
-    if not sheet.get("count", "failed_count"):
-        for column in sheet.free("number"):
-            if _may_count(sheet, column):
-                raise sheet.ask(column, "may say how many parts each row stands for", "count")
-    age = sheet.get("age")
-    for column in sheet.free("number") if age and not sheet.get("last_ok_age", "entry_age") else ():
-        if age and _may_bound(column, age):
-            roles = ("last_ok_age", "entry_age", "meter_installed", "age")
-            raise sheet.ask(column, f"looks like a second age beside {age.heading!r}", *roles)
-    for column in sheet.free("number") if sheet.get("failed_count") else ():
-        if column.is_whole and not sheet.get("working_count"):
-            raise sheet.ask(column, "may count the parts that had not failed", "working_count")
-    for column in sheet.free(None, "unit"):
-        units = {usage_per_hour(word) or word for word in column.distinct}
-        if len(units) > 1 and any(type(each) is float for each in units):
-            raise InvalidInputError(
-                f"{column.heading!r} names several units. Convert the ages to one.",
-                code="mixed_units",
-            )
-        if age and len(units) == 1 and usage_per_hour(column.distinct[0]):
-            sheet.read_as.units[age.heading] = column.distinct[0]
-
-
-def question_a_default_outcome(sheet: Sheet) -> None:
-    """Call it before any part's outcome is taken from an option, or from its dates alone."""
-    for column in sheet.free():
-        two_words = column.kind == "word" and len(column.distinct) == 2 < sheet.size
-        coded = column.hints("status", "failure", "survival") and column.kind in ("word", "number")
-        varies = len(set(column.texts)) > 1
-        two_valued = (words.is_flag(column) or two_words) and not column.hints(*_OTHER_THINGS)
-        if varies and (two_valued or (coded and len(column.distinct) <= 20)):
-            raise sheet.ask(column, "may say which parts failed", "failed", "censored")
 
 
 def _dates(sheet: Sheet, now: float) -> None:
@@ -244,12 +210,7 @@ def _start_and_end(sheet: Sheet, first: Column, last: Column) -> None:
 
 def _counts(sheet: Sheet) -> None:
     count = sheet.give("count", [x for x in sheet.free("number", "count") if x.is_whole])
-    if (
-        count
-        and not count.said
-        and plain(count.heading) in ("n", "number")
-        and _numbers_rows(count)
-    ):
+    if count and not count.said and plain(count.heading) in ("n", "number") and count.numbers_rows:
         raise ambiguous(
             f"{count.heading!r} runs 1, 2, 3 and may number the rows or count parts",
             f"?columns=component:{count.named} or ?columns=count:{count.named}",
@@ -277,67 +238,3 @@ def _counts_down(left: Column, failures: Column) -> bool:
     return any(
         all(map(float.__ge__, drops, each)) for each in (failures.filled, failures.filled[1:])
     )
-
-
-def _numbers_rows(column: Column) -> bool:
-    return len(column.cells) > 2 and column.rough == [*map(float, range(1, len(column.cells) + 1))]
-
-
-def _may_count(sheet: Sheet, column: Column) -> bool:
-    values = column.filled
-    if not column.is_whole or max(values) < 2 or _numbers_rows(column) or not column.headed:
-        return False
-    if (
-        column.hints("usage", "serial", "machine", "part", "work_order", "date")
-        and plain(column.heading) != "units"
-    ):
-        return False
-    if sheet.get("component") or len(values) < sheet.size:
-        return False
-    if column.hints("number"):
-        return min(values) <= 10 or len(set(values)) < len(values)
-    # Grouped records list failures one or two at a time, and survivors by the dozen.
-    outcome, age = sheet.get("failed", "censored"), sheet.get("age", "interval_end")
-    if column.hints("category", "status") or min(values) > 10:
-        return False
-    # They are in order of age, and no two rows say the same.
-    told = list(zip(age.cells, outcome.cells if outcome else age.cells, strict=True)) if age else []
-    if age and age.filled == sorted(age.filled) and len(set(told)) == len(told):
-        return True
-    if outcome is None or min(values) != 1:
-        return False
-    by_word: dict[str | None, list[float]] = {}
-    for word, value in zip(outcome.texts, values, strict=True):
-        by_word.setdefault(word, []).append(value)
-    means = sorted(map(fmean, by_word.values()))
-    return means[-1] >= 4 * means[0]
-
-
-def _may_bound(column: Column, age: Column) -> bool:
-    """Whether it could be an earlier or a later age of the same parts."""
-    pairs = [(x, y) for x, y in zip(column.rough, age.rough, strict=True) if None not in (x, y)]
-    if not pairs or column.hints("no_life", "count") or all(x == y for x, y in pairs):
-        return False
-    earlier = all((x or 0) <= (y or 0) for x, y in pairs)
-    # Inspections come at the same ages for all, so one row's start is another's end.
-    others = set(column.filled) - {0.0}
-    shared = len(others) > 1 and others <= set(age.filled)
-    other_unit = unit_in(column.heading) and unit_in(age.heading) and not _same_unit(column, age)
-    hinted = column.hints("usage", "start", "fitting", "lower") and not other_unit
-    later = column.hints("end", "upper") or plain(column.heading) == f"{plain(age.heading)}2"
-    return (earlier and (hinted or shared)) or (
-        later and all((x or 0) >= (y or 0) for x, y in pairs)
-    )
-
-
-def _same_unit(*columns: Column) -> bool:
-    units = [unit_in(column.heading).lower() for column in columns]
-    return len({usage_per_hour(unit) or unit for unit in units}) == 1
-
-
-def refuse_misspelt(sheet: Sheet, roles: Sequence[str]) -> None:
-    fields = {plain(role): role for role in roles if sheet.get(role) is None}
-    for column in sheet.free():
-        near = difflib.get_close_matches(plain(column.heading), fields, n=1, cutoff=0.85)
-        if near and near[0] != plain(column.heading):
-            raise sheet.ask(column, f"looks like {fields[near[0]]!r}, misspelt", fields[near[0]])

@@ -5,7 +5,7 @@ from math import isclose
 
 from app.errors import InvalidInputError
 from app.ingest.cells import CLOCK_TOLERANCE
-from app.ingest.files import life_roles, words
+from app.ingest.files import life_roles, unused, words
 from app.ingest.files.columns import UNUSED, Column
 from app.ingest.files.numbers import is_open_end
 from app.ingest.files.options import Meaning, ambiguous
@@ -25,7 +25,7 @@ _COUNTS = ("count", "failed_count", "working_count", "left_count")
 
 def life_rows(sheet: Sheet, unit: str, now: float) -> Placed:
     _drop_roles_that_add_nothing(sheet)
-    life_roles.question_the_rest(sheet)
+    unused.question_the_rest(sheet)
     numeric = {role: x for role in (*_USAGES, *_COUNTS) if (x := sheet.get(role))}
     sheet.settle_decimal_mark(numeric.values())
     values = {
@@ -75,6 +75,11 @@ def _drop_roles_that_add_nothing(sheet: Sheet) -> None:
 
 def _names(sheet: Sheet) -> Column | None:
     name = sheet.get("component")
+    count = sheet.get("count")
+    if name and not name.said and count and max(count.filled, default=0) > 1:
+        name.role = None
+        sheet.note("names_repeat", f"{name.heading!r} names groups, and not single parts.")
+        return None
     if name is None or name.said or len(name.distinct) == len(list(filter(None, name.texts))):
         return name
     if name.hints("serial") or name.heading.lower() == "component":
@@ -98,7 +103,7 @@ def _outcomes(sheet: Sheet, *, dated: bool) -> Sequence[Meaning | None]:
     if broke := None if dated else sheet.get("failed_on"):
         return ["not_failed" if day is None else "failed" for day in sheet.days(broke)[0]]
     if not sheet.get("failed_count", "failed_age", "interval_end", "failed_on"):
-        life_roles.question_a_default_outcome(sheet)
+        unused.question_a_default_outcome(sheet)
         if sheet.options.failed is None and not (dated and sheet.get("removed")):
             raise ambiguous("No column says which parts failed", "?failed=true if they all did,")
     return [None] * sheet.size
@@ -112,6 +117,8 @@ def _add_dates(sheet: Sheet, rows: Sequence[Row], unit: str, now: float) -> None
     running = []
     for place, (start, broke, removed, fine) in enumerate(zip(*sheet.days(*columns), strict=True)):
         row, end = rows[place], broke or removed
+        # A part that has not ended is known to have worked only until it was last seen.
+        known_until = fine if type(fine) is float else today
         if row["meaning"] is None and (broke or columns[1] or not end):
             says_all = sheet.options.failed and not (columns[1] or columns[2])
             row["meaning"] = "failed" if broke or says_all else "not_failed"
@@ -130,7 +137,7 @@ def _add_dates(sheet: Sheet, rows: Sequence[Row], unit: str, now: float) -> None
         elif type(end) is float and end > now + CLOCK_TOLERANCE:
             row["fault"] = "its end date is in the future; leave it empty if the part is still in"
         else:
-            row["age"] = ((end if type(end) is float else today) - start) * per_second
+            row["age"] = ((end if type(end) is float else known_until) - start) * per_second
             if type(fine) is float:
                 row["last_ok_age"] = (fine - start) * per_second
     _question_dates(sheet, rows, running)
@@ -188,7 +195,9 @@ def _lifetimes(sheet: Sheet, row: Row) -> Iterator[Row]:
     if sheet.get("failed_count"):
         failures, total = row.pop("failed_count", 0.0), groups[0][1]
         rest = total - failures if type(total) is float and type(failures) is float else 0.0
-        groups = [(True, failures), (False, row.pop("working_count", rest))]
+        # Those that fail in an interval with no end were still working at its start.
+        ended = bool(failed) or not sheet.get("interval_end")
+        groups = [(ended, failures), (False, row.pop("working_count", rest))]
     for did, count in groups:
         if count != 0:
             kept = {name: x for name, x in row.items() if did or name != "last_ok_age"}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 from app.errors import InvalidInputError
-from app.ingest.files import life_roles, words
+from app.ingest.files import life_roles, unused, words
 from app.ingest.files.columns import UNUSED, Column
 from app.ingest.files.layouts import AGES, Layout, unit_in
 from app.ingest.files.options import ambiguous
@@ -19,7 +19,7 @@ def plain_rows(sheet: Sheet, layout: Layout, unit: str, now: float) -> list[obje
     if layout.rest == "labels":
         _give_asset_roles(sheet, now)
     else:
-        life_roles.refuse_misspelt(sheet, list(layout.names))
+        unused.refuse_misspelt(sheet, list(layout.names))
     if not sheet.get(*layout.needed):
         raise ambiguous(
             f"No column is headed as the {layout.needed[0]}. The fields are {', '.join(layout.names)}",

@@ -1,5 +1,6 @@
 """Columns that say which of a file's values are not to be trusted."""
 
+import re
 from collections.abc import Sequence
 
 from app.ingest.files import words
@@ -10,25 +11,31 @@ from app.ingest.files.options import ANY_OTHER, ambiguous
 from app.ingest.files.sheet import Sheet
 from app.ingest.gateways.quality import OPC_DA_GOOD, System, is_good, is_quality_word
 
-_ABOUT = ("quality", "qual", "q", "status", "validity", "valid", "good", "flag", "code", "value")
+_ABOUT = (
+    *("quality", "qual", "q", "status", "validity", "flag", "code", "value", "is"),
+    *("good", "valid", "ok", "questionable", "bad", "invalid", "suspect", "uncertain"),
+)
+_HARMLESS = re.compile("alarm|substitut|annotat|marker")
+_SENSOR_TROUBLE = re.compile(
+    r"(sensor|cable|wire|comm\w*|signal|device) ?(fault|fail|error|break|los)|time ?out|offline"
+    r"|disconnect|no (data|signal)|out of range|(over|under) ?range|open circuit|stale|drahtbruch"
+)
 
 
 def give_roles(sheet: Sheet) -> None:
     """In a tall export any status is the value's. Elsewhere it may be a verdict on the machine."""
-    tall = sheet.get("tag") is not None and sheet.get("value") is not None
+    tag = sheet.get("tag") if sheet.get("value") else None
     for column in sheet.free():
-        worded = column.kind == "word" and all(map(is_quality_word, column.distinct))
-        flagged = column.hints("good", "bad") and words.is_flag(column)
-        coded = column.is_whole and _holds_codes(column)
         if column.kind == "empty" or not column.headed:
             continue
-        if column.hints("quality") and (column.kind == "word" or coded):
-            column.role = "quality"
-        elif tall and (
-            worded or flagged or (column.hints("status") and "status" in plain(column.heading))
+        worded = column.kind == "word" and all(map(is_quality_word, column.distinct))
+        flagged = column.hints("good", "bad") and words.is_flag(column)
+        coded = column.is_whole and _holds_codes(column) and not column.hints("usage")
+        status = "status" in plain(column.heading) and len(set(column.texts)) > 1
+        if (column.hints("quality") and (column.kind == "word" or coded)) or (
+            tag and (worded or flagged or coded or status)
         ):
-            if worded or flagged or len(set(column.texts)) > 1:
-                column.role = "quality"
+            column.role = "quality"
         elif worded and not all(is_good(word, None) for word in column.distinct):
             if subject_of(sheet, column) is None and sheet.get("asset", "component"):
                 why = "may mark values that are not to be trusted, or say how the machine is"
@@ -36,6 +43,25 @@ def give_roles(sheet: Sheet) -> None:
             column.role = "quality"
         elif (flagged or (coded and column.hints("status"))) and subject_of(sheet, column):
             column.role = "quality"
+        elif _tells_of_trouble(column) or (tag and _marks_values(column, tag)):
+            raise sheet.ask(
+                column, "may mark values that are not to be trusted", "quality", "point"
+            )
+
+
+def _tells_of_trouble(column: Column) -> bool:
+    few = column.kind == "word" and len(column.distinct) <= 50
+    return few and any(map(_SENSOR_TROUBLE.search, column.distinct))
+
+
+def _marks_values(column: Column, tag: Column) -> bool:
+    """A flag or a few words, which change from one of a tag's values to another."""
+    if column.hints("category", "series", "unit", "machine") or _HARMLESS.search(
+        plain(column.heading)
+    ):
+        return False
+    few = words.is_flag(column) or (column.kind == "word" and len(column.distinct) <= 12)
+    return few and len(set(zip(tag.texts, column.texts, strict=True))) > len(set(tag.texts))
 
 
 def subject_of(sheet: Sheet, quality: Column) -> Column | None:
@@ -50,7 +76,13 @@ def subject_of(sheet: Sheet, quality: Column) -> Column | None:
 def verdicts(sheet: Sheet, column: Column) -> list[bool]:
     """Whether each row's value is good. An empty cell is."""
     sheet.saved(column)
-    said, system = sheet.options.words, _system(sheet, column)
+    is_flag = column.hints("good", "bad") and words.is_flag(column)
+    said, system = sheet.options.words, None if is_flag else _system(sheet, column)
+    # Beside a word that is known to be good, any other quality is not.
+    understood = column.hints("quality") and any(
+        is_good(word, system) or is_quality_word(word) or word[0].isdigit()
+        for word in column.distinct
+    )
     known: dict[str, bool | None] = {}
     for word in column.distinct:
         if word in said:
@@ -59,7 +91,7 @@ def verdicts(sheet: Sheet, column: Column) -> list[bool]:
             known[word] = said[ANY_OTHER] == "good"
         elif column.hints("good", "bad") and word in words.YES_NO:
             known[word] = words.YES_NO[word] == column.hints("good")
-        elif word.isdigit() or is_quality_word(word) or column.hints("quality"):
+        elif word.isdigit() or is_quality_word(word) or understood:
             known[word] = is_good(word, system)
         else:
             known[word] = None

@@ -140,8 +140,11 @@ def _find_times(sheet: Sheet) -> None:
     dated = [x for x in sheet.columns if x.kind == "date" and x.role in (None, "time", "date")]
     following = [sheet.columns[x.place + 1 :][:1] for x in dated]
     if len(dated) > 1 and all(x and x[0].kind in ("number", "empty") for x in following):
-        stems = {bool(x.hints("date", "usage") or not x.headed) for x in dated}
-        if stems == {True} and not any(x.hints("fitting", "removal", "no_life") for x in dated):
+        timed = all(
+            x.hints("date", "usage") or not x.headed or x.heading[:3] == values.heading[:3]
+            for x, [values] in zip(dated, following, strict=True)
+        )
+        if timed and not any(x.hints("fitting", "removal", "no_life") for x in dated):
             for column in dated:
                 column.role = "time"
             return

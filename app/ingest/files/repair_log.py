@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from app.errors import InvalidInputError
 from app.ingest.cells import CLOCK_TOLERANCE
-from app.ingest.files import life_roles, life_shapes, log_positions, words
+from app.ingest.files import life_roles, life_shapes, log_positions, unused, words
 from app.ingest.files.columns import UNUSED, Column, rises
 from app.ingest.files.options import ANY_OTHER, Meaning, ambiguous
 from app.ingest.files.sheet import Sheet
@@ -16,6 +16,9 @@ _ONE_MACHINE = "the machine"
 _CALLED_OFF = re.compile(
     r"can|canc|cancel+ed|void(ed)?|rejected|declined|deleted|duplicate|not (done|required)|skipped"
     r"|storniert|abgelehnt|annul[ée]e?|cancelad[ao]|(.* )?(dlfl|ncmp)( .*)?"
+)
+_NOT_YET_DONE = re.compile(
+    r"open|new( request)?|pending|waiting.*|on hold|approved|w?appr|wsch|wmatl|crtd( .*)?|offen"
 )
 
 
@@ -30,7 +33,7 @@ def read_log(sheet: Sheet, failures: Sheet | None, unit: str, now: float) -> Log
         meanings: Sequence[Meaning | None] = words.meanings(sheet, outcome)
     else:
         meanings = [_outcome_of_all(sheet, when, apart=failures is not None)] * sheet.size
-    called_off = _called_off(sheet)
+    called_off = _called_off(sheet, meanings)
     meanings = ["inspection" if row in called_off else x for row, x in enumerate(meanings)]
     sheet.settle_decimal_mark([meter] if meter else [])
     per_day = None if meter else sheet.per_day(unit)
@@ -96,12 +99,17 @@ def give_roles(sheet: Sheet) -> tuple[Column | None, Column | None, Column | Non
     return machine, when, meter
 
 
-def _called_off(sheet: Sheet) -> set[int]:
-    """The rows whose status says that the work was never done."""
+def _called_off(sheet: Sheet, meanings: Sequence[Meaning | None]) -> set[int]:
+    """The rows whose status says that the work was not done. An open breakdown did happen."""
     rows: set[int] = set()
     for column in sheet.free("word", "status"):
-        said = {word for word in column.distinct if _CALLED_OFF.fullmatch(word)}
-        own = {row for row, text in enumerate(column.texts) if (text or "").casefold() in said}
+        own = {
+            row: word
+            for row, text in enumerate(column.texts)
+            if _CALLED_OFF.fullmatch(word := (text or "").casefold())
+            or (meanings[row] == "not_failed" and _NOT_YET_DONE.fullmatch(word))
+        }
+        said = set(own.values())
         if own:
             column.role = "order_status"
             sheet.note(
@@ -109,7 +117,7 @@ def _called_off(sheet: Sheet) -> set[int]:
                 f"{len(own):,} work order(s) end no life, since {column.heading!r} says "
                 f"{' or '.join(sorted(said))}.",
             )
-        rows |= own
+        rows |= own.keys()
     return rows
 
 
@@ -137,7 +145,7 @@ def _same_groups(one: Column, other: Column) -> bool:
 def _outcome_of_all(sheet: Sheet, when: Column | None, *, apart: bool) -> Meaning:
     if apart:
         return "not_failed"
-    life_roles.question_a_default_outcome(sheet)
+    unused.question_a_default_outcome(sheet)
     failed = sheet.options.failed
     if failed is None and not (when and when.hints("failure")):
         raise ambiguous(

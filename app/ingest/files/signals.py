@@ -79,15 +79,23 @@ def _question_turns(sheet: Sheet, owners: Sequence[Hashable]) -> None:
     """Sensors that report by turns: a few names, which change from nearly each row to the next."""
     if sheet.get("point", "tag"):
         return
-    groups = groups_of(owners)
-    for column in sheet.free("word"):
-        if not _names_a_few(column) or column.hints("category", "status"):
-            continue
+    found = [x for x in sheet.free() if not x.hints("category", "status") and _names_a_few(x)]
+    if not found:
+        return
+    when, age = sheet.get("date", "time"), sheet.get("age")
+    told = age.rough if age and not when else sheet.rough_days(when)
+    moments = [x if type(x) is float else 0.0 for x in told]
+    groups = [sorted(rows, key=moments.__getitem__) for rows in groups_of(owners)]
+    for column in found:
         names = [[column.texts[row] for row in rows] for rows in groups]
         changes = [x != y for own in names for x, y in pairwise(own)]
         repeated = sum(len(own) - len(set(own)) for own in names)
-        if repeated >= 2 and sum(changes) > _BY_TURNS * len(changes):
+        by_turns = repeated >= 2 and sum(changes) > _BY_TURNS * len(changes)
+        if by_turns and column.kind == "word":
             raise sheet.ask(column, "may say which sensor a row is of", "point")
+        # A column of small numbers is more often a signal, so it must go round without a miss.
+        if by_turns and all(own[len(set(own)) :] == own[: -len(set(own))] for own in names):
+            raise sheet.ask(column, "may say which sensor a row is of", "point", "signal")
 
 
 def signals_of(sheet: Sheet, columns: Sequence[Column]) -> list[dict[str, object]]:

@@ -38,7 +38,7 @@ ROLES = {
     "machine": "the machine",
     "part": "the part that was changed",
     "site": "the site, which is part of the machine's name",
-    "order_status": "whether the work was cancelled",
+    "order_status": "whether the work was done",
     "time": "the time",
     "date": "the date",
     "meter": "the meter",

@@ -55,9 +55,12 @@ def flag(cell: object) -> object:
 
 
 def is_flag(column: Column) -> bool:
-    """Whether it holds only yes and no, in any of their spellings. F alone may be a failure."""
+    """Whether it holds only yes and no, in any of their spellings.
+
+    F alone may be a failure, and X beside Y is an axis.
+    """
     found = {str(cell).lower() for cell in column.sample}
-    return bool(found) and found != {"f"} and found <= YES_NO.keys()
+    return bool(found) and found not in ({"f"}, {"x", "y"}) and found <= YES_NO.keys()
 
 
 def usual_meaning(word: str) -> Meaning | None:
