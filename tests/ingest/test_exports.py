@@ -1,9 +1,14 @@
 """A file from another system is read rightly, or asked about. It is never misread in silence."""
 
+import re
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from urllib.parse import parse_qsl
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from app.api.schemas.files import options_of
 from app.errors import InvalidInputError
@@ -65,3 +70,17 @@ def test_it_is_read_rightly_or_the_question_names_the_option_that_does(name):
         assert any(f"?{option}=" in question for option, _ in parse_qsl(export.answer)), question
         found = said(export, export.answer)
     assert found == right(export), question
+
+
+ODD_CELLS = ("", "0", "-1", "1e400", "nan", "x", "9999-12-31", "0001-01-01", "06:00", "<1", "²")
+
+
+@settings(max_examples=500)
+@given(st.sampled_from(list(EXPORTS.values())), st.integers(0, 99), st.sampled_from(ODD_CELLS))
+def test_an_odd_cell_gives_finite_numbers_or_a_refusal(export, place, cell):
+    parts = re.split(r"([,;\t\n])", export.body)
+    parts[2 * (place % (len(parts) // 2))] = cell
+    with suppress(InvalidInputError):
+        found = said(replace(export, body="".join(parts)), export.answer)
+        if export.route == "lifetimes":
+            assert all(0 <= entry <= age < float("inf") for age, _, _, entry, _ in found)

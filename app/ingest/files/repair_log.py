@@ -210,6 +210,8 @@ def _events(
         elif type(usage if meter else time) is not float:
             said = (meter or when).cells[row] if meter or when else ""  # type: ignore[union-attr]
             fault = f"its {'meter' if meter else 'date'} is {said!r}; give it, or leave the row out"
+        elif type(usage) is float and not 0 <= usage <= 1e100:
+            fault = f"its meter is {usage:g}, which no meter shows; correct it"
         elif type(time) is float and time > now + CLOCK_TOLERANCE:
             fault = "its date is in the future; leave out work that is only planned"
         elif (

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Sequence
-from statistics import StatisticsError, correlation, fmean, median, mode
+from statistics import correlation, fmean, median, mode
 
 from app.errors import InvalidInputError
 from app.ingest.files import words
@@ -147,7 +147,7 @@ def _trails(pairs: Sequence[tuple[float, float]]) -> bool:
     try:
         alike = correlation([x for x, _ in pairs], [y for _, y in pairs]) > 0.7
         return alike and median(x / y for x, y in pairs if y) >= 0.25
-    except (StatisticsError, OverflowError):
+    except (ValueError, OverflowError):
         return False
 
 
