@@ -1,6 +1,6 @@
 """Every life that a population knows of: imported, ended, running, or told only by a history."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +52,11 @@ def subject_of(component_id: int) -> str:
 
 
 def of_parts(transaction: Transaction, population: str, parts: Sequence[Component]) -> list[Life]:
-    rulings, found = verdicts.of(transaction, population), []
+    return _of_parts(parts, verdicts.of(transaction, population))
+
+
+def _of_parts(parts: Sequence[Component], rulings: Mapping[str, Ruling]) -> list[Life]:
+    found = []
     for part in parts:
         subject, at = subject_of(part.id), part.service
         asset, number = (at.asset, at.life + 1) if at else (None, None)
@@ -65,7 +69,7 @@ def every(transaction: Transaction, population: str) -> list[Life]:
     """Lifetimes, then as suspensions the histories with no outcome and the running assets."""
     rulings = verdicts.of(transaction, population)
     parts = components.page(transaction, population, Window()).items
-    found = of_parts(transaction, population, parts)
+    found = _of_parts(parts, rulings)
     named = {part.lifetime.component for part in parts}
     for outline in histories.outlines(transaction, population, Window()).items:
         if outline.component not in named:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from app.errors import NotFoundError
 from app.fleet import doubts, events, fitting, ledger, lives, retries
 from app.fleet.plant import Plant
-from app.ingest.meter import HOUR, passed
+from app.ingest.meter import CLOCK_ERROR, HOUR, passed
 from app.ingest.registration import Ending
 from app.ingest.rows import Lifetime
 from app.prognostics.life.outliers import LONG_GAP
@@ -193,7 +193,7 @@ def _sent_live(transaction: Transaction, asset: Asset, life: int, time: float) -
     gained, ran = later[-1].usage - age, passed(given.counting, since, later[-1].time)
     if ran is None:
         return later[-1].time - since >= HOUR or gained <= doubts.NEGLIGIBLE * age
-    return gained <= 1.02 * ran + given.counting.scale
+    return gained <= CLOCK_ERROR * ran + given.counting.scale
 
 
 def _renumber_predictions(transaction: Transaction, asset: Asset, life: int, by: int) -> None:

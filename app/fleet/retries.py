@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.errors import ConflictError
 from app.fleet.doubts import NEGLIGIBLE
-from app.ingest.meter import passed
+from app.ingest.meter import CLOCK_ERROR, passed
 from app.ingest.registration import DAY
 from app.store import readings
 from app.store.assets import Asset
@@ -78,5 +78,5 @@ def _follows_closely(
             return False
     longest = max(part.lifetime.age for part, _ in served)
     if seconds <= SAME_MOMENT:
-        return usage <= max(_NEGLIGIBLE_AT_ONCE * longest, 1.02 * (ran or 0.0))
+        return usage <= max(_NEGLIGIBLE_AT_ONCE * longest, CLOCK_ERROR * (ran or 0.0))
     return seconds <= DAY and usage <= NEGLIGIBLE * longest

@@ -7,7 +7,7 @@ from typing import Literal
 
 HOUR = 3_600.0
 FROZEN_AFTER = 3 * HOUR
-_CLOCK_ERROR = 1.02
+CLOCK_ERROR = 1.02
 _REGISTERS = (2.0**16, 2.0**32)
 _PER_HOUR = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 3_600.0),
@@ -162,4 +162,4 @@ def passed(counting: Counting, since: float | None, time: float | None) -> float
 def _allowed(counting: Counting, since: float | None, time: float | None) -> float:
     """The most counts that fit in the time, and one for a meter that shows only whole ones."""
     ran_for = passed(counting, since, time)
-    return math.inf if ran_for is None else ran_for * _CLOCK_ERROR / counting.scale + 1
+    return math.inf if ran_for is None else ran_for * CLOCK_ERROR / counting.scale + 1

@@ -11,6 +11,7 @@ from app.ingest.registration import Ending
 from app.ingest.rows import Lifetime
 from app.ingest.timeline import EndedLife
 from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, paged
+from app.store.renumbering import shift_lives
 from app.store.tables import components
 
 _column = components.c
@@ -60,7 +61,7 @@ def add_imported(
 
 def add_served(transaction: Transaction, population: str, part: Component, service: Service) -> int:
     """Return its id. Later components of the asset move up by one. A part with an id keeps it."""
-    _renumber(transaction, service.asset, service.life, 1)
+    shift_lives(transaction, components, service.asset, service.life, 1)
     values = {**_columns(part.lifetime), **_service_columns(service)}
     values |= {"population_id": population, "changed_at": part.changed_at}
     values |= {"id": part.id} if part.id else {}
@@ -69,14 +70,7 @@ def add_served(transaction: Transaction, population: str, part: Component, servi
 
 def remove_served(transaction: Transaction, component_id: int, service: Service) -> None:
     remove(transaction, component_id)
-    _renumber(transaction, service.asset, service.life + 1, -1)
-
-
-def _renumber(transaction: Transaction, asset: str, life: int, by: int) -> None:
-    own = update(components).where(_column.asset_id == asset)
-    # By way of negative numbers, since the key is checked row by row.
-    if transaction.execute(own.where(_column.life >= life).values(life=-1 - _column.life)).rowcount:
-        transaction.execute(own.where(_column.life < 0).values(life=by - 1 - _column.life))
+    shift_lives(transaction, components, service.asset, service.life + 1, -1)
 
 
 def has_batch(transaction: Transaction, population: str, batch: str) -> bool:

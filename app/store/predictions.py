@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from sqlalchemy import ColumnElement, delete, insert, null, select, union_all, update
+from sqlalchemy import ColumnElement, delete, insert, null, select, union_all
 
 from app.ingest.predictions import PastPrediction
 from app.store.assets import Asset
 from app.store.database import Page, Transaction, Window, chunks, paged
+from app.store.renumbering import shift_lives
 from app.store.tables import asset_predictions, components, past_predictions
 
 _past, _own = past_predictions.c, asset_predictions.c
@@ -122,10 +123,7 @@ def remove(transaction: Transaction, asset: Asset, life: int, age: float | None)
 
 def renumber(transaction: Transaction, asset: str, life: int, by: int) -> int:
     """Move the predictions of this component and later ones. Return how many there are."""
-    own = update(asset_predictions).where(_own.asset_id == asset)
-    # By way of negative numbers, since the key is checked row by row.
-    transaction.execute(own.where(_own.life >= life).values(life=-1 - _own.life))
-    return transaction.execute(own.where(_own.life < 0).values(life=by - 1 - _own.life)).rowcount
+    return shift_lives(transaction, asset_predictions, asset, life, by)
 
 
 def _of(asset: Asset) -> ColumnElement[bool]:

@@ -111,6 +111,11 @@ def text_of(cell: object) -> str | None:
     return (text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text) or None
 
 
+def name_key(name: str) -> str:
+    """People type one name in several ways."""
+    return "".join(name.casefold().split())
+
+
 def groups_of(keys: Iterable[Hashable]) -> list[list[int]]:
     """The rows of each key, in order."""
     rows: defaultdict[Hashable, list[int]] = defaultdict(list)

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.errors import InvalidInputError
 from app.ingest.files import life_roles, qualities, signals, snapshots, words
-from app.ingest.files.columns import Column, groups_of, rises, steps
+from app.ingest.files.columns import Column, groups_of, name_key, rises, steps
 from app.ingest.files.options import ambiguous
 from app.ingest.files.sheet import Sheet
 from app.prognostics.degradation.base import History
@@ -107,7 +107,7 @@ def _drop_bad(sheet: Sheet, values: list[dict[str, object]]) -> set[int]:
 def _note_like_names(sheet: Sheet, whose: Column) -> None:
     spelt: dict[str, str] = {}
     for name in filter(None, dict.fromkeys(whose.texts)):
-        if (other := spelt.setdefault("".join(name.casefold().split()), name)) != name:
+        if (other := spelt.setdefault(name_key(name), name)) != name:
             message = (
                 f"{other!r} and {name!r} are taken for two parts. If they are one, spell it alike."
             )

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from app.errors import InvalidInputError
-from app.ingest.cells import CLOCK_TOLERANCE
+from app.ingest.cells import CLOCK_TOLERANCE, LARGEST_NUMBER
 from app.ingest.files import life_roles, life_shapes, log_positions, unused, words
-from app.ingest.files.columns import UNUSED, Column, rises
+from app.ingest.files.columns import UNUSED, Column, name_key, rises
 from app.ingest.files.options import ANY_OTHER, Meaning, ambiguous
 from app.ingest.files.sheet import Sheet
 from app.ingest.repairs import Event, Log
@@ -43,9 +43,10 @@ def read_log(sheet: Sheet, failures: Sheet | None, unit: str, now: float) -> Log
         columns = _like(failures, machine, part, when, meter)
         failures.settle_decimal_mark(filter(None, columns[3:]))
         listed = _events(failures, columns, ["failed"] * failures.size, unit, now)
-        spelt = {_key(event.machine): event.machine for event in events}
+        spelt = {name_key(event.machine): event.machine for event in events}
         failed = [
-            replace(x, machine=spelt.get(_key(x.machine), x.machine), apart=True) for x in listed
+            replace(x, machine=spelt.get(name_key(x.machine), x.machine), apart=True)
+            for x in listed
         ]
     wanted = sheet.options.part
     if part is not None and wanted not in (None, ANY_OTHER):
@@ -186,11 +187,6 @@ def _like(failures: Sheet, *own: Column | None) -> Columns:
     return found[0], found[1], found[2], found[3]
 
 
-def _key(name: str) -> str:
-    """People type one machine's name in several ways."""
-    return "".join(name.casefold().split())
-
-
 def _events(
     sheet: Sheet, columns: Columns, meanings: Sequence[Meaning | None], unit: str, now: float
 ) -> list[Event]:
@@ -210,7 +206,7 @@ def _events(
         elif type(usage if meter else time) is not float:
             said = (meter or when).cells[row] if meter or when else ""  # type: ignore[union-attr]
             fault = f"its {'meter' if meter else 'date'} is {said!r}; give it, or leave the row out"
-        elif type(usage) is float and not 0 <= usage <= 1e100:
+        elif type(usage) is float and not 0 <= usage <= LARGEST_NUMBER:
             fault = f"its meter is {usage:g}, which no meter shows; correct it"
         elif type(time) is float and time > now + CLOCK_TOLERANCE:
             fault = "its date is in the future; leave out work that is only planned"
@@ -224,7 +220,7 @@ def _events(
         if fault and meaning != "inspection":
             faults.append((row + 1, fault))
         elif not fault and name and meaning:
-            name = spelt.setdefault(_key(name), name)
+            name = spelt.setdefault(name_key(name), name)
             place = (
                 parts[row]
                 or (part and sheet.options.part != ANY_OTHER and sheet.options.part)
