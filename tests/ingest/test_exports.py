@@ -35,7 +35,8 @@ def said(export, answer=""):
         ]
     if export.route == "assets":
         return {
-            x["id"]: x.get("age", 0) for x in rows.all_or_none(rows.sift(table, lambda x, _: x))
+            rows.required(x, "id"): x.get("age", 0)
+            for x in rows.all_or_none(rows.sift(table, lambda x, _: x))
         }
     if export.route == "histories":
         found = [
