@@ -2,26 +2,21 @@
 
 import numpy as np
 
-from app.fleet import (
-    assets,
-    fitting,
-    histories,
-    intake,
-    jobs,
-    lifetimes,
-    populations,
-    recording,
-    replacements,
-    systems,
-)
-from app.fleet.assets import Description
+from app.fleet import jobs
+from app.fleet.assets import assets, populations, replacements
+from app.fleet.assets.assets import Description
+from app.fleet.models import fitting
+from app.fleet.planning import systems
 from app.fleet.plant import Plant
-from app.ingest.gateways.payloads import Payload
+from app.fleet.readings import ingestion, recording
+from app.fleet.records import histories, lifetimes
+from app.fleet.worker import fit_jobs
 from app.ingest.gateways.values import TagValue
+from app.ingest.payloads import Payload
 from app.ingest.rows import HistorySample, Lifetime, Reading
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import DegradationFitRequest
-from app.prognostics.systems import Block
+from app.prognostics.planning.systems import Block
 from app.prognostics.values import Floats
 
 SEED = 7
@@ -43,8 +38,8 @@ def build(plant: Plant) -> None:
         3, (Block(1, ("pump-1", "pump-7")), "gearbox-2", Block(2, ("pump-2", "pump-3", "pump-4")))
     )
     systems.create(plant, "cooling-line", line)
-    intake.take_payload(plant, Payload([TagValue("Kiln.Fan31.VibDE", 2.37, plant.clock(), 1)]))
-    while jobs.run_next(plant, fitting.TASKS):
+    ingestion.take_payload(plant, Payload([TagValue("Kiln.Fan31.VibDE", 2.37, plant.clock(), 1)]))
+    while jobs.run_next(plant, fit_jobs.TASKS):
         pass
 
 

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
-from app.fleet.impact import FAR_LATER, replacement_age
+from app.fleet.models.influence import replacement_age
+from app.fleet.review.impact import FAR_LATER
 from app.prognostics.decisions import Policy
 from app.prognostics.life import FAMILIES, LifeFitRequest, LifeRecords, fit_life_model
-from app.prognostics.life.outliers import find_outliers
+from app.prognostics.life.checks.outliers import find_outliers
 from benchmarks.life_coverage import RANGES, simulate
 
 FLEETS = 500

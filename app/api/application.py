@@ -9,13 +9,18 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.cors import CORSMiddleware
 
 from app import __version__, web
-from app.api import problems, scopes
-from app.api.access import Guard
-from app.api.middleware import Normalise
-from app.api.request_log import RequestLog
+from app.api import scopes
+from app.api.middleware.access import AccessControl
+from app.api.middleware.normalisation import Normalise
+from app.api.middleware.sub_path import RestorePrefix, StripPrefix
+from app.api.monitoring.request_log import RequestLog
+from app.api.monitoring.traffic import Measure, Traffic
+from app.api.requests.upload_queue import UploadQueue
+from app.api.responses import problems
 from app.api.routes import (
     alerts,
     assets,
+    catalogue,
     degradation_models,
     forecasts,
     gateways,
@@ -38,12 +43,9 @@ from app.api.routes import (
     versions,
 )
 from app.api.schemas.common import Problem
-from app.api.sub_path import RestorePrefix, StripPrefix
-from app.api.traffic import Measure, Traffic
-from app.api.turns import Turns
 from app.fleet.keys import Keyring
 from app.fleet.plant import Plant
-from app.fleet.supervisor import background_work
+from app.fleet.worker.supervisor import background_work
 
 DESCRIPTION = """\
 How long each machine has left, how sure that is, and when to order the spare and change the part.
@@ -77,6 +79,7 @@ ROUTERS = (
     alerts.router,
     metrics.router,
     jobs.router,
+    catalogue.router,
 )
 
 
@@ -100,11 +103,11 @@ def create_app(plant: Plant) -> FastAPI:
         responses=_errors(),
     )
     app.state.plant = plant
-    app.state.turns = Turns()
+    app.state.turns = UploadQueue()
     # The last one added is the first to see a request.
     if prefix := plant.settings.root_path:
         app.add_middleware(RestorePrefix, prefix)
-    app.add_middleware(Guard, keyring, plant.settings)
+    app.add_middleware(AccessControl, keyring, plant.settings)
     app.add_middleware(Normalise)
     if plant.settings.origins:
         app.add_middleware(

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from app.store.keys import KeyScope
+from app.store.queries.keys import KeyScope
 
 INFLUX_V1_PATHS = frozenset({"/write", "/query"})
 INFLUX_PATHS = INFLUX_V1_PATHS | {"/api/v2/write"}

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import uvicorn
 
-from app.api.access import is_loopback
 from app.api.application import create_app
-from app.api.mqtt import subscription
+from app.api.middleware.access import is_loopback
+from app.api.mqtt.subscriber import subscription
 from app.errors import InvalidInputError, UnavailableError
 from app.fleet.plant import Plant
 from app.settings import Settings

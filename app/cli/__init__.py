@@ -107,6 +107,7 @@ cli.command("import")(client.import_file)
 cli.command()(client.fit)
 cli.command()(client.rul)
 cli.command()(client.fleet)
+cli.command()(client.catalogue)
 cli.add_typer(backup.commands)
 
 

@@ -93,10 +93,11 @@ def import_file(
 def fit(
     population: Annotated[str, typer.Argument(help="The population's id.")],
     family: Annotated[
-        str | None, typer.Option(help="weibull (default), cmbl, cflc or auto.")
+        str | None,
+        typer.Option(help="auto, or one from `wearline catalogue`; weibull if left out."),
     ] = None,
     kind: Annotated[
-        str | None, typer.Option(help="auto, exponential, linear, power or learned.")
+        str | None, typer.Option(help="auto, or one from `wearline catalogue`.")
     ] = None,
     threshold: Annotated[float | None, typer.Option(help="The signal's level at failure.")] = None,
     signal: Annotated[
@@ -192,6 +193,20 @@ def fleet(
         title = "1 asset" if len(rows) == 1 else f"{len(rows):,} assets"
         _show(title, list(_FLEET_COLUMNS.values()), cells, [])
     _exit_on(rows, fail_on)
+
+
+def catalogue(url: Url = LOCAL, as_json: AsJson = False) -> None:
+    """List the server's life families, degradation kinds and rules, with their parameters."""
+    answer = Remote(url).call("GET", "/catalogue")
+    if as_json:
+        return print_json(answer)
+    for title, key in (("Life families", "life_families"), ("Replacement rules", "rules")):
+        rows = []
+        for each in answer[key]:
+            rows.append((each["name"], each["description"]))
+            rows += [(f"  {x['name']}", x["description"]) for x in each["parameters"]]
+        _show(title, ("", ""), rows, [])
+    return _show("Degradation kinds", ("",), [(x,) for x in answer["degradation_kinds"]], [])
 
 
 def _exit_on(rows: Sequence[Mapping[str, Any]], fail_on: str | None) -> None:

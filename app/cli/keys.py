@@ -24,7 +24,7 @@ def create(
     """Make a key and print it, this once. From the first key on, requests need one."""
     from app.fleet import keys
     from app.store import schema
-    from app.store.keys import KeyScope
+    from app.store.queries.keys import KeyScope
 
     try:
         scopes = [KeyScope(word.strip()) for each in scope for word in each.split(",")]

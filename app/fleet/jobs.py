@@ -11,9 +11,9 @@ from app import errors
 from app.errors import NotFoundError, UnavailableError, WearlineError
 from app.fleet.plant import Plant
 from app.prognostics.values import Progress
-from app.store import jobs, populations
 from app.store.database import Page, Transaction, Window
-from app.store.jobs import Failure, Job
+from app.store.queries import jobs, populations
+from app.store.queries.jobs import Failure, Job
 
 Commit: TypeAlias = Callable[[Transaction], str]
 """Stores what a task worked out, and returns the job's result as JSON."""
@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class JobHandler:
     """A kind of job: the work, and what else to store if it fails."""
 
     run: Callable[[Plant, Job, Progress], Commit]
@@ -73,7 +73,7 @@ def error_of(failure: Failure) -> WearlineError:
     return kind(failure.message, code=failure.code)
 
 
-def run_next(plant: Plant, tasks: Mapping[str, Task], *, automatic_too: bool = True) -> bool:
+def run_next(plant: Plant, tasks: Mapping[str, JobHandler], *, automatic_too: bool = True) -> bool:
     """Do one job, if any waits."""
     with plant.database.read() as transaction:
         if not jobs.any_claimable(transaction, plant.clock(), automatic_too=automatic_too):
@@ -96,7 +96,7 @@ def run_next(plant: Plant, tasks: Mapping[str, Task], *, automatic_too: bool = T
     return True
 
 
-def _run(plant: Plant, task: Task, job: Job) -> None:
+def _run(plant: Plant, task: JobHandler, job: Job) -> None:
     if job.attempts > MOST_ATTEMPTS:
         raise errors.CannotFitError(
             f"The worker stopped {MOST_ATTEMPTS} times during this job, most likely for lack of "

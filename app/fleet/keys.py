@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from app.errors import InvalidInputError, NotFoundError, UnavailableError
 from app.fleet.plant import Plant
-from app.store import keys as stored
-from app.store.keys import Key, KeyScope
+from app.store.queries import keys as stored
+from app.store.queries.keys import Key, KeyScope
 
 REFRESH_SECONDS = 0.5
 LONGEST_NAME = 100

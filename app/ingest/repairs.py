@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
+from typing import Literal, TypeAlias
 
 from app.errors import InvalidInputError
-from app.ingest.files.options import Meaning
-from app.ingest.registration import DAY, start_of_day
-from app.prognostics.life.trend import Trend, Watched, fit_trend
+from app.ingest.usage.registration import DAY, start_of_day
+from app.prognostics.life.checks.trend import Trend, Watched, fit_trend
 from app.prognostics.values import Note
 
+Meaning: TypeAlias = Literal["failed", "not_failed", "inspection", "end", "good", "bad"]
+"""Of a word. `end` says that a part was still working, and in a log that it was not changed."""
 MISSED_ENTRIES = 20
 """A log is taken not to cover a span in which, at its own pace, it would have had this many."""
 _SIGNIFICANT = 0.05
@@ -20,7 +22,7 @@ _RENEWS = ("failed", "not_failed")
 
 
 @dataclass(frozen=True, slots=True)
-class Event:
+class RepairEvent:
     """`time` is epoch seconds, and `meter` the machine's usage. One of them is known.
 
     It is `apart` if it comes from the file of failures.
@@ -42,8 +44,8 @@ class Log:
     `from_new`: each machine was new at meter 0, and the log covers it from then.
     """
 
-    events: Sequence[Event]
-    failures: Sequence[Event]
+    events: Sequence[RepairEvent]
+    failures: Sequence[RepairEvent]
     per_day: float | None
     from_new: bool
 
@@ -78,7 +80,7 @@ def lives_of(log: Log, now: float, until: float | None = None) -> LoggedLives:
     if log.per_day is not None and log.events:
         until = until or _end_of_log(log, now, result.notes)
         since = _start_of_failures(log, result.notes)
-    positions: defaultdict[tuple[str, str], list[Event]] = defaultdict(list)
+    positions: defaultdict[tuple[str, str], list[RepairEvent]] = defaultdict(list)
     last_meters: defaultdict[str, float] = defaultdict(float)
     for event in (*log.events, *log.failures):
         positions[event.machine, event.part].append(event)
@@ -99,7 +101,7 @@ def lives_of(log: Log, now: float, until: float | None = None) -> LoggedLives:
     return result
 
 
-def _at(log: Log, event: Event) -> float:
+def _at(log: Log, event: RepairEvent) -> float:
     return (event.meter if log.per_day is None else event.time) or 0.0
 
 
@@ -107,7 +109,7 @@ def _scale(log: Log) -> float:
     return 1.0 if log.per_day is None else log.per_day / DAY
 
 
-def _in_order(events: list[Event]) -> list[Event]:
+def _in_order(events: list[RepairEvent]) -> list[RepairEvent]:
     dated = all(event.time is not None for event in events)
     events.sort(
         key=lambda x: ((x.time or 0.0) if dated else 0.0, x.meter or 0.0, x.meaning == "end")
@@ -123,9 +125,9 @@ def _in_order(events: list[Event]) -> list[Event]:
     return events
 
 
-def _changes(log: Log, events: Sequence[Event]) -> list[Event]:
+def _changes(log: Log, events: Sequence[RepairEvent]) -> list[RepairEvent]:
     """Rows for one job count once: those at one moment, and a failure with its own repair."""
-    jobs: dict[float, Event] = {}
+    jobs: dict[float, RepairEvent] = {}
     logged = set()
     for event in (event for event in events if event.meaning in _RENEWS):
         if event.meaning == "failed" or _at(log, event) not in jobs:
@@ -142,7 +144,7 @@ def _changes(log: Log, events: Sequence[Event]) -> list[Event]:
 
 
 def _lives(
-    log: Log, events: Sequence[Event], end: float, since: float | None
+    log: Log, events: Sequence[RepairEvent], end: float, since: float | None
 ) -> Iterator[LoggedLife]:
     first, scale = events[0], _scale(log)
     position = f"{first.machine} {first.part}".strip()
@@ -166,7 +168,7 @@ def _lives(
         )
 
 
-def _watched(log: Log, events: Sequence[Event], end: float, since: float | None) -> Watched:
+def _watched(log: Log, events: Sequence[RepairEvent], end: float, since: float | None) -> Watched:
     """Usage counts from new if that is known, and otherwise from the position's first row."""
     origin, scale = 0.0 if log.from_new else _at(log, events[0]), _scale(log)
     counted = _changes(log, events) if log.failures else events

@@ -7,7 +7,7 @@ from hashlib import blake2b
 from app.ingest.cells import LONGEST_NAME
 from app.ingest.files.layouts import METER_NAMES, plain
 from app.ingest.gateways.values import PARTS, TagValue
-from app.ingest.tags import Destination
+from app.ingest.tags import TagTarget
 
 MOST_SERIES = 32
 """That would feed one signal. A sender with a tag that keeps changing makes ever more."""
@@ -44,7 +44,7 @@ class Series:
         return _METERS.index(name) if name in _METERS else 0
 
 
-def rivals(routed: Sequence[tuple[Series, Destination]]) -> dict[Series, Series]:
+def rivals(routed: Sequence[tuple[Series, TagTarget]]) -> dict[Series, Series]:
     """Each series that may not feed its destination, and the one that does. Earlier ones win.
 
     Rules may send several tags to one place, and a rule that names the origin may send several
@@ -62,7 +62,7 @@ def rivals(routed: Sequence[tuple[Series, Destination]]) -> dict[Series, Series]
     return found
 
 
-def name_apart(series: Series, holder: Series, to: Destination) -> str | None:
+def name_apart(series: Series, holder: Series, to: TagTarget) -> str | None:
     """The signal that a second series is kept as. None where it cannot be one."""
     if to.rule.tag or series.field is None:
         return None

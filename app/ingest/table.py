@@ -9,14 +9,16 @@ import orjson
 
 from app.errors import InvalidInputError, TooLargeError
 from app.ingest import cells
-from app.ingest.files import flux, life_roles, life_shapes, readings, snapshots
-from app.ingest.files.histories import history_rows
+from app.ingest.files.formats import flux
 from app.ingest.files.layouts import HISTORIES, LIFETIMES, READINGS, Layout
-from app.ingest.files.lives import life_rows
 from app.ingest.files.opening import give_plain_roles, open_sheet
 from app.ingest.files.options import FileError, Options, ReadAs
-from app.ingest.files.plain_rows import plain_rows
-from app.ingest.files.repair_log import read_log
+from app.ingest.files.readers import readings
+from app.ingest.files.readers.histories import history_rows
+from app.ingest.files.readers.lives import life_rows
+from app.ingest.files.readers.plain_rows import plain_rows
+from app.ingest.files.readers.repair_log import read_log
+from app.ingest.files.roles import life_roles, life_shapes, snapshots
 from app.ingest.files.sheet import Sheet
 from app.ingest.files.summary import summary_of, told
 from app.ingest.gateways.values import TagValue

@@ -57,7 +57,7 @@ class TagRule:
 
 
 @dataclass(frozen=True, slots=True)
-class Destination:
+class TagTarget:
     """A rule with no tag stands for a value that names its own asset."""
 
     asset: str
@@ -77,28 +77,26 @@ class TagMap:
 
     def destination(
         self, tag: str, origin: str | None, asset: str | None, field: str | None
-    ) -> Destination | None:
+    ) -> TagTarget | None:
         """A rule with an @ in it is tried first, on the tag, an @ and the origin."""
         if origin is not None and (found := self._by_rule(f"{tag}@{origin}", by_origin=True)):
             return found
         if (found := self._by_rule(tag, by_origin=False)) or asset is None or field is None:
             return found
         target = _SELF_NAMED.get(plain(field), "signal")
-        return Destination(
-            asset, field, TagRule("", target, "", "" if target == "signal" else None)
-        )
+        return TagTarget(asset, field, TagRule("", target, "", "" if target == "signal" else None))
 
-    def _by_rule(self, tag: str, *, by_origin: bool) -> Destination | None:
+    def _by_rule(self, tag: str, *, by_origin: bool) -> TagTarget | None:
         if rule := self._exact.get(tag):
-            return Destination(rule.asset or "", rule.signal or "", rule, by_origin)
+            return TagTarget(rule.asset or "", rule.signal or "", rule, by_origin)
         for pieces, rule in self._patterns:
             if (not by_origin or "@" in rule.tag) and (found := _match(pieces, tag)) is not None:
                 names = (_fill(template, found) for template in (rule.asset, rule.signal))
-                return Destination(next(names), next(names), rule, by_origin)
+                return TagTarget(next(names), next(names), rule, by_origin)
         return None
 
 
-def reading_of(value: TagValue, destination: Destination, now: float) -> Reading:
+def reading_of(value: TagValue, destination: TagTarget, now: float) -> Reading:
     rule = destination.rule
     number = cells.number("the scaled value", (value.value or 0.0) * rule.scale + rule.offset)
     time = None if value.time is None else cells.possible_time(value.time, now)

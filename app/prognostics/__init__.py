@@ -2,3 +2,7 @@
 
 Every model yields a `ResidualLife`, and every decision takes one.
 """
+
+from app.prognostics import _moves
+
+_moves.install()

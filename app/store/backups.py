@@ -20,8 +20,9 @@ from sqlalchemy import (
 )
 
 from app.errors import ConflictError, InvalidInputError, NotFoundError, UnavailableError
-from app.store import backup_file, schema, tags
+from app.store import backup_file, schema
 from app.store.database import Database, Transaction, new_stamp
+from app.store.queries import tags
 from app.store.tables import assets, counters, metadata, populations, summaries
 
 _ROWS_AT_A_TIME = 1_000

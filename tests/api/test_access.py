@@ -12,7 +12,7 @@ from app.cli import cli
 from app.errors import InvalidInputError, UnavailableError
 from app.fleet import keys
 from app.settings import Settings, load_settings
-from app.store.keys import KeyScope
+from app.store.queries.keys import KeyScope
 from tests.service import eventually, in_process
 
 ADMIN = "an-admin-key-that-is-only-for-tests"

@@ -20,7 +20,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from app.api.schemas.assets import AssetPatch
-from app.fleet.assets import Description
+from app.fleet.assets.assets import Description
 from app.settings import Settings
 from tests.service import BEARING_PATH, BEARING_SAMPLES, Server, free_port
 

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from app.errors import TooLargeError
-from app.fleet import intake, jobs
+from app.fleet import jobs
+from app.fleet.readings import ingestion
 from app.ingest import limits
 from app.ingest.json_shape import check_shape
 from tests.service import Server
@@ -130,7 +131,7 @@ def test_a_large_upload_that_fails_gives_up_its_place_and_its_turn(sqlite_api):
 
 
 def test_large_uploads_are_worked_on_one_at_a_time(sqlite_api, monkeypatch):
-    at_work, seen, take = [], [], intake.take_table
+    at_work, seen, take = [], [], ingestion.take_table
 
     def watched(*arguments):
         at_work.append(1)
@@ -139,7 +140,7 @@ def test_large_uploads_are_worked_on_one_at_a_time(sqlite_api, monkeypatch):
         at_work.pop()
         return take(*arguments)
 
-    monkeypatch.setattr(intake, "take_table", watched)
+    monkeypatch.setattr(ingestion, "take_table", watched)
     large = b"[]" + b" " * limits.LARGE_UPLOAD_BYTES
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(partial(sqlite_api.post, "/readings"), [large, packed(large)] * 2))

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.api.traffic import Traffic
-from app.fleet import census, overview
+from app.api.monitoring.traffic import Traffic
+from app.fleet.overview import fleet_counts, fleet_list
 from app.store.database import Database
 from tests.service import in_process
 from tests.shared_data import missing
@@ -27,7 +27,7 @@ def fill(api):
         api.asset(name, age=age)
     api.population("bare")
     api.asset("no-model", "bare")
-    overview.refresh(api.plant, "")
+    fleet_list.refresh(api.plant, "")
 
 
 def scrape(api, query=""):
@@ -125,7 +125,7 @@ def test_requests_are_counted_by_template_and_by_application(sqlite_api, sqlite_
 
 def test_a_fault_is_counted_as_500(sqlite_api, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(census, "take", lambda *_: 1 / 0)
+        patch.setattr(fleet_counts, "take", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             scrape(sqlite_api)
     assert values(scrape(sqlite_api), "wearline_http_requests_total", "status") == {"500": 1}

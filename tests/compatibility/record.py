@@ -17,9 +17,9 @@ import numpy as np
 from app.fleet import keys
 from app.store import backups
 from app.store.database import Database
-from app.store.keys import KeyScope
+from app.store.queries.keys import KeyScope
 from tests import simulated
-from tests.compatibility.surface import surface
+from tests.compatibility.surface import importable, surface
 from tests.service import BEARING_PATH, BEARING_SAMPLES, eventually, in_process
 
 NOW = datetime(2026, 12, 1, tzinfo=UTC).timestamp()
@@ -134,6 +134,7 @@ def record(folder, scratch):
     def save(name, content):
         (folder / f"{name}.xz").write_bytes(lzma.compress(content))
 
+    save("importable.txt", "\n".join(importable()).encode())
     for name, build in (("sound", sound_plant), ("slipped", slipped_plant)):
         file, backup = scratch / f"{name}.db", scratch / f"{name}.backup"
         with in_process(f"sqlite:///{file}", send_webhooks=False) as api:

@@ -1,9 +1,11 @@
 """All that a user's program can rely on, as a set of lines that can only grow."""
 
+import ast
 import importlib
 import inspect
 import pkgutil
 import re
+from pathlib import Path
 
 import typer
 
@@ -12,6 +14,7 @@ from app.cli import cli
 from app.settings import Settings
 
 _NAMED_MODULES = ("app.api.application", "app.errors", "app.settings")
+_FORMERLY_AT_THE_TOP = ("spares", "systems", "what_if")
 
 
 def surface(specification):
@@ -19,6 +22,19 @@ def surface(specification):
     commands = _commands("wearline", typer.main.get_command(cli))
     settings = (f"setting WEARLINE_{name.upper()}" for name in Settings.model_fields)
     return {*_routes(specification), *commands, *settings, *_library()}
+
+
+def importable():
+    """`module:name` for all that the library defines without an underscore, public or not."""
+    root = Path(app.prognostics.__file__).parent
+    for path in sorted(root.rglob("[!_]*.py")):
+        module = ".".join(("app.prognostics", *path.relative_to(root).with_suffix("").parts))
+        for node in ast.parse(path.read_text()).body:
+            targets = getattr(node, "targets", [getattr(node, "target", ast.Pass())])
+            names = [x.id for each in targets for x in ast.walk(each) if isinstance(x, ast.Name)]
+            for name in names or [getattr(node, "name", "_")]:
+                if not name.startswith("_"):
+                    yield f"{module}:{name}"
 
 
 def _routes(specification):
@@ -76,9 +92,12 @@ def _commands(name, command):
 
 def _library():
     found = pkgutil.walk_packages(app.prognostics.__path__, "app.prognostics.")
-    for name in (*_NAMED_MODULES, *(x.name for x in found if x.ispkg or x.name.count(".") == 2)):
+    public = [x.name for x in found if x.ispkg or x.name.count(".") == 2]
+    public += [f"app.prognostics.{name}" for name in _FORMERLY_AT_THE_TOP]
+    for name in (*_NAMED_MODULES, *(name for name in public if "._" not in name)):
         module = importlib.import_module(name)
-        own = [k for k, x in vars(module).items() if getattr(x, "__module__", None) == name]
+        home = module.__name__
+        own = [k for k, x in vars(module).items() if getattr(x, "__module__", None) == home]
         for word in getattr(module, "__all__", own):
             if not word.startswith("_"):
                 yield from _callable(f"{name}.{word}", getattr(module, word))

@@ -3,7 +3,7 @@
 import orjson
 import pytest
 
-from app.ingest.gateways.payloads import read_payload
+from app.ingest.payloads import read_payload
 
 
 @pytest.mark.parametrize("key", ["Status", "StatusCode"])

@@ -13,7 +13,7 @@ import numpy as np
 from sqlalchemy import update
 
 from app.store.database import Database
-from app.store.jobs import LEASE_SECONDS
+from app.store.queries.jobs import LEASE_SECONDS
 from app.store.tables import jobs
 from tests.processes import workload
 from tests.processes.workload import ASSETS, batch, forecasts, stored_steps

@@ -10,7 +10,7 @@ from sqlalchemy import make_url
 from app.fleet import keys
 from app.logs import JsonLines
 from app.settings import Settings
-from app.store.keys import KeyScope
+from app.store.queries.keys import KeyScope
 from tests.service import Server, free_port, in_process
 
 ADMIN = "an-admin-key-that-is-only-for-tests"

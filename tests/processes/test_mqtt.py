@@ -12,10 +12,10 @@ import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from app.api.mqtt import subscription
-from app.fleet import messages
+from app.api.mqtt.subscriber import subscription
+from app.fleet.readings import mqtt_messages
 from app.ingest.gateways.sparkplug_schema import payload_class
-from tests.ingest.test_sparkplug import PAYLOADS, REBIRTH, topic
+from tests.ingest.gateways.test_sparkplug import PAYLOADS, REBIRTH, topic
 from tests.processes.programs import Broker
 from tests.service import Server, eventually, in_process
 
@@ -104,7 +104,7 @@ def test_a_fault_of_ours_keeps_the_payload_for_a_replay(sqlite_url, tmp_path, po
         api.asset()
         broker.await_subscribers(1)
         with monkeypatch.context() as patch:
-            patch.setattr(messages, "store", lambda *_: 1 / 0)
+            patch.setattr(mqtt_messages, "store", lambda *_: 1 / 0)
             broker.send(range(3))
             eventually(lambda: [x["code"] for x in api.get("/set-aside")] == ["not_stored"] * 3)
         api.post("/set-aside/replay")

@@ -8,7 +8,7 @@ import pytest
 
 from app.fleet.plant import Plant
 from app.settings import Settings
-from app.store import assets, jobs, populations
+from app.store.queries import assets, jobs, populations
 from tests.processes import workload
 from tests.processes.workload import ASSETS, batch, forecasts, stored_steps, time_of
 from tests.service import Server, eventually, in_process

@@ -13,7 +13,7 @@ from app.errors import ConflictError, InvalidInputError, NotFoundError, Unavaila
 from app.fleet import keys
 from app.store import backup_file, backups, schema
 from app.store.database import Database
-from app.store.keys import KeyScope
+from app.store.queries.keys import KeyScope
 from app.store.tables import metadata
 from tests.service import BEARING_PATH, BEARING_SAMPLES, Server, eventually, in_process
 

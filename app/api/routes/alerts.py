@@ -2,9 +2,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
-from app.api.bodies import JsonRoute
-from app.api.parameters import (
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import (
     LARGEST_PAGE,
     PAGE,
     Limit,
@@ -14,6 +13,7 @@ from app.api.parameters import (
     PopulationFilter,
     ThePlant,
 )
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_headers
 from app.api.schemas.alerts import (
     DeliveryOut,
     EventOut,
@@ -23,9 +23,9 @@ from app.api.schemas.alerts import (
     WebhookPatch,
 )
 from app.api.schemas.common import Name
-from app.fleet import events, webhooks
+from app.fleet.alerts import events, webhooks
 from app.store.database import Window
-from app.store.events import EventFilter, EventType
+from app.store.queries.events import EventFilter, EventType
 
 router = APIRouter(tags=["Alerts"], route_class=JsonRoute)
 

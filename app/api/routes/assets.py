@@ -4,8 +4,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import ValidationError
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import (
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import (
     AssetId,
     IdempotencyKey,
     Ordinal,
@@ -13,7 +13,8 @@ from app.api.parameters import (
     PopulationFilter,
     ThePlant,
 )
-from app.api.problems import as_request_error
+from app.api.requests.uploads import Rows, takes_rows
+from app.api.responses.problems import as_request_error
 from app.api.schemas.assets import (
     AssetIn,
     AssetOut,
@@ -24,10 +25,9 @@ from app.api.schemas.assets import (
 )
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
-from app.api.uploads import Rows, takes_rows
 from app.errors import InvalidInputError, TooLargeError
-from app.fleet import asset_lists, assets, populations, replacements
-from app.fleet.assets import Description
+from app.fleet.assets import asset_lists, assets, populations, replacements
+from app.fleet.assets.assets import Description
 from app.ingest import cells, rows
 from app.ingest.files.layouts import ASSETS
 from app.ingest.limits import MOST_LISTED_ASSETS

@@ -1,13 +1,13 @@
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import PopulationId, ThePlant
+from app.api.responses.job_results import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
 from app.api.schemas.backtests import BacktestOut
 from app.api.schemas.degradation_models import DegradationFitIn, DegradationModelOut, PathModelIn
-from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
 from app.errors import ConflictError
-from app.fleet import fitting, models
+from app.fleet.models import fitting, model_versions
 from app.prognostics.degradation import DegradationFitRequest
 
 router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], route_class=JsonRoute)
@@ -16,7 +16,7 @@ router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], rout
 @router.put("/degradation-model")
 def give_path_model(plant: ThePlant, id: PopulationId, body: PathModelIn) -> DegradationModelOut:
     """Give a path model whose population parameters are taken as known."""
-    return DegradationModelOut.of(models.give_path_model(plant, id, body.specification()))
+    return DegradationModelOut.of(model_versions.give_path_model(plant, id, body.specification()))
 
 
 @router.post("/degradation-model/fit", response_model=DegradationModelOut, responses=MAY_BE_A_JOB)
@@ -40,19 +40,19 @@ async def fit_degradation_model(
 @router.get("/degradation-model")
 def read_degradation_model(plant: ThePlant, id: PopulationId) -> DegradationModelOut:
     """Read the degradation model that serves."""
-    return DegradationModelOut.of(models.describe(plant, id, "degradation"))
+    return DegradationModelOut.of(model_versions.describe(plant, id, "degradation"))
 
 
 @router.delete("/degradation-model", status_code=204)
 def withdraw_degradation_model(plant: ThePlant, id: PopulationId) -> None:
     """Let no degradation model serve: forecasts go by age alone."""
-    models.withdraw(plant, id, "degradation")
+    model_versions.withdraw(plant, id, "degradation")
 
 
 @router.get("/backtest")
 def read_backtest(plant: ThePlant, id: PopulationId) -> BacktestOut:
     """The report card of the degradation model that serves, and of each candidate for it."""
-    model = DegradationModelOut.of(models.describe(plant, id, "degradation"))
+    model = DegradationModelOut.of(model_versions.describe(plant, id, "degradation"))
     if model.backtest is None:
         raise ConflictError(
             "The model's parameters were given, so it has no backtest. Fit one to the histories "

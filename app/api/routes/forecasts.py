@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
-from app.api.parameters import (
+from app.api.requests.parameters import (
     PAGE,
     AssetId,
     Confidence,
@@ -15,16 +14,18 @@ from app.api.parameters import (
     PopulationFilter,
     ThePlant,
 )
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_headers
 from app.api.schemas.assets import ReadingOut
 from app.api.schemas.common import Text
 from app.api.schemas.forecasts import FleetRow, ForecastOut, HistoryOut, ResidualLifeOut
-from app.fleet import forecasts, hindsight, overview
 from app.fleet.cache import Cache
-from app.fleet.distribution import distribution
+from app.fleet.forecasts import forecast_history, forecasts
+from app.fleet.forecasts.distribution import distribution
+from app.fleet.overview import fleet_list
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Status
 from app.store.database import Window
-from app.store.summaries import Filter
+from app.store.queries.summaries import SummaryFilter
 
 router = APIRouter(tags=["Forecasts"])
 
@@ -80,8 +81,8 @@ def read_history(
 
     Each forecast comes from the samples up to its own age. `limit` and `offset` page the readings.
     """
-    found = hindsight.history(plant, id, pager.window, points, confidence)
-    population = found.knowledge.population
+    found = forecast_history.history(plant, id, pager.window, points, confidence)
+    population = found.serving.population
     return HistoryOut.model_validate(
         {
             "asset": found.asset.id,
@@ -90,7 +91,7 @@ def read_history(
             "readings": [ReadingOut.of(reading) for reading in pager(found.readings)],
             "forecasts": found.forecasts,
             "replacements": found.replacements,
-            "models": found.knowledge.versions,
+            "models": found.serving.versions,
         }
     )
 
@@ -109,7 +110,7 @@ def read_fleet(
 ) -> list[FleetRow] | Response:
     """A row for each asset, most urgent first. Without a `limit`, CSV holds every row."""
     window = Window(limit or (None if as_csv else PAGE), offset)
-    page = overview.fleet(plant, Filter(population, status, search), window)
+    page = fleet_list.fleet(plant, SummaryFilter(population, status, search), window)
     rows = [FleetRow(**asdict(x.summary), labels=x.labels, current=x.current) for x in page.items]
     answer = csv_response(FleetRow, rows, "fleet") if as_csv else response
     answer.headers.update(page_headers(request, page, window))

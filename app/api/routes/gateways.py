@@ -5,16 +5,16 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import BROKEN_GZIP, body_of_rows
-from app.api.parameters import ThePlant
-from app.api.problems import problem_of
+from app.api.requests.bodies import BROKEN_GZIP, body_of_rows
+from app.api.requests.parameters import ThePlant
+from app.api.responses.problems import problem_of
 from app.api.schemas.assets import ReceiptOut
 from app.api.schemas.intake import InfluxResults
 from app.errors import InvalidInputError, WearlineError
-from app.fleet import intake
 from app.fleet.plant import Plant
-from app.ingest.gateways.payloads import Payload, read_lines, read_payload
+from app.fleet.readings import ingestion
 from app.ingest.gateways.values import unreadable
+from app.ingest.payloads import Payload, read_lines, read_payload
 
 router = APIRouter(tags=["Gateways"])
 
@@ -99,9 +99,9 @@ async def ingest(plant: ThePlant, request: Request, precision: Precision = "ns")
             if error.code != BROKEN_GZIP:
                 raise  # the sender's settings are wrong, and every batch would be lost unseen
             payload = Payload([unreadable("(the whole body)", error.message, 1)])
-        receipt = await run_in_threadpool(intake.take_payload, plant, payload)
+        receipt = await run_in_threadpool(ingestion.take_payload, plant, payload)
     return ReceiptOut.model_validate(receipt)
 
 
-def _take_lines(plant: Plant, body: bytes, precision: str) -> intake.Receipt:
-    return intake.take_payload(plant, read_lines(body, precision))
+def _take_lines(plant: Plant, body: bytes, precision: str) -> ingestion.IngestResult:
+    return ingestion.take_payload(plant, read_lines(body, precision))

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from app.api.parameters import ThePlant
+from app.api.requests.parameters import ThePlant
 from app.api.schemas.common import Health
 
 router = APIRouter(tags=["Service"])

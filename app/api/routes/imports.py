@@ -2,11 +2,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.parameters import Paging, PathId, PopulationFilter, ThePlant
+from app.api.requests.parameters import Paging, PathId, PopulationFilter, ThePlant
 from app.api.schemas.reviews import ImportOut
-from app.fleet import imports
+from app.fleet.importing import imports
 from app.store.database import is_serial
-from app.store.imports import unknown
+from app.store.queries.imports import unknown
 
 router = APIRouter(prefix="/imports", tags=["Imports"])
 

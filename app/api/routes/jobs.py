@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.parameters import Paging, PathId, PopulationFilter, ThePlant
+from app.api.requests.parameters import Paging, PathId, PopulationFilter, ThePlant
 from app.api.schemas.versions import JobOut
 from app.fleet import jobs
 

@@ -5,9 +5,10 @@ import orjson
 from fastapi import APIRouter, Query, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response
-from app.api.bodies import JsonRoute
-from app.api.parameters import Confidence, PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import Confidence, PopulationId, ThePlant
+from app.api.responses.job_results import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
 from app.api.schemas.life_models import (
     MOST_AGES,
     CurvePoint,
@@ -18,11 +19,10 @@ from app.api.schemas.life_models import (
     LifeModelOut,
     PlotPointOut,
 )
-from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
 from app.errors import InvalidInputError
-from app.fleet import fitting, models
-from app.fleet.fitting import LifeChoice
-from app.fleet.models import Described
+from app.fleet.models import fitting, model_versions
+from app.fleet.models.fitting import LifeChoice
+from app.fleet.models.model_versions import Described
 from app.ingest import cells
 from app.prognostics.life import LifeFitRequest, given_life_model, life_curves
 
@@ -35,7 +35,7 @@ unsaved = APIRouter(tags=["Life models"], route_class=JsonRoute)
 @router.put("")
 def give_life_model(plant: ThePlant, id: PopulationId, body: LifeModelIn) -> LifeModelOut:
     """Give a life model whose parameters are taken as known."""
-    return LifeModelOut.of(models.give_life_model(plant, id, body.family, body.parameters))
+    return LifeModelOut.of(model_versions.give_life_model(plant, id, body.family, body.parameters))
 
 
 @router.post("/fit", response_model=LifeModelOut, responses=MAY_BE_A_JOB)
@@ -54,13 +54,13 @@ async def fit_life_model(
 @router.get("")
 def read_life_model(plant: ThePlant, id: PopulationId) -> LifeModelOut:
     """Read the life model that serves."""
-    return LifeModelOut.of(models.describe(plant, id, "life"))
+    return LifeModelOut.of(model_versions.describe(plant, id, "life"))
 
 
 @router.delete("", status_code=204)
 def withdraw_life_model(plant: ThePlant, id: PopulationId) -> None:
     """Let no life model serve."""
-    models.withdraw(plant, id, "life")
+    model_versions.withdraw(plant, id, "life")
 
 
 @router.get("/curves", response_model=CurvesOut, responses=CSV_TOO)
@@ -80,7 +80,7 @@ def read_life_curves(
         grid = np.array([cells.amount("an entry of ages", age) for age in ages.split(",")])
         if grid.size > MOST_AGES:
             raise InvalidInputError(f"There are {grid.size} ages. Ask for {MOST_AGES} at most.")
-    stored, model = models.serving_life_model(plant, id)
+    stored, model = model_versions.serving_life_model(plant, id)
     report = LifeModelOut.of(Described(stored))
     answer = CurvesOut.of(life_curves(model, grid, confidence), report.version, report)
     return csv_response(CurvePoint, answer.points, "curves") if as_csv else answer
@@ -91,7 +91,9 @@ def read_probability_plot(
     plant: ThePlant, id: PopulationId, as_csv: WantsCsv
 ) -> list[PlotPointOut] | Response:
     """The share failed by each age, from the fit's records alone. Empty for given parameters."""
-    goodness = orjson.loads(models.describe(plant, id, "life").stored.report).get("goodness")
+    goodness = orjson.loads(model_versions.describe(plant, id, "life").stored.report).get(
+        "goodness"
+    )
     points = [PlotPointOut.model_validate(each) for each in goodness["points"]] if goodness else []
     return csv_response(PlotPointOut, points, "probability-plot") if as_csv else points
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import Paging, PathId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import Paging, PathId, ThePlant
 from app.api.schemas.files import MappingIn, MappingOut, options_of
-from app.fleet import mappings
+from app.fleet.importing import mappings
 from app.ingest import cells
-from app.store.mappings import FileMapping
+from app.store.queries.mappings import FileMapping
 
 router = APIRouter(prefix="/mappings", tags=["Imports"], route_class=JsonRoute)
 

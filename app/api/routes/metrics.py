@@ -3,10 +3,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from app.api.exposition import exposition
-from app.api.parameters import ThePlant
+from app.api.monitoring.prometheus import exposition
+from app.api.requests.parameters import ThePlant
 from app.errors import UnavailableError
-from app.fleet import census
+from app.fleet.overview import fleet_counts
 
 MOST_ASSETS = 10_000
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -33,7 +33,7 @@ def read_metrics(
 ) -> Response:
     """The service's figures and each asset's, for Prometheus. Answers without the database too."""
     try:
-        taken = census.take(plant, max_assets)
+        taken = fleet_counts.take(plant, max_assets)
     except UnavailableError:
         taken = None
     return Response(exposition(request.app.state.traffic, taken), media_type=MEDIA_TYPE)

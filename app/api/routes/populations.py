@@ -2,12 +2,12 @@ from dataclasses import asdict, replace
 
 from fastapi import APIRouter
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import Paging, PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import Paging, PopulationId, ThePlant
 from app.api.schemas.populations import PolicyIn, PopulationIn, PopulationOut, PopulationPatch
-from app.fleet import populations
+from app.fleet.assets import populations
 from app.prognostics.decisions import Policy
-from app.store.populations import Population
+from app.store.queries.populations import Population
 
 router = APIRouter(prefix="/populations", tags=["Populations"], route_class=JsonRoute)
 

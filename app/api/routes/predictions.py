@@ -2,8 +2,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import AssetId, Paging, PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import AssetId, Paging, PopulationId, ThePlant
+from app.api.requests.uploads import Rows, takes_rows
 from app.api.schemas.common import Name
 from app.api.schemas.populations import ImportedOut
 from app.api.schemas.predictions import (
@@ -16,9 +17,9 @@ from app.api.schemas.predictions import (
     PredictionOut,
     RiskThresholdOut,
 )
-from app.api.uploads import Rows, takes_rows
-from app.fleet import error_models, models, predictions
-from app.fleet.error_models import ErrorFitRequest
+from app.fleet.forecasts import predictions
+from app.fleet.models import error_models, model_versions
+from app.fleet.models.error_models import ErrorFitRequest
 from app.ingest import cells
 from app.ingest.predictions import LAYOUT, past_predictions
 
@@ -85,13 +86,13 @@ def fit_error_model(
 @router.get("/populations/{id}/error-model")
 def read_error_model(plant: ThePlant, id: PopulationId) -> ErrorModelOut:
     """Read the error model that serves."""
-    return ErrorModelOut.of(models.describe(plant, id, "error"))
+    return ErrorModelOut.of(model_versions.describe(plant, id, "error"))
 
 
 @router.delete("/populations/{id}/error-model", status_code=204)
 def withdraw_error_model(plant: ThePlant, id: PopulationId) -> None:
     """Let no error model serve: outside predictions are kept, and not used."""
-    models.withdraw(plant, id, "error")
+    model_versions.withdraw(plant, id, "error")
 
 
 @router.get("/populations/{id}/risk-threshold")

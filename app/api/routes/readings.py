@@ -2,13 +2,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.parameters import (
-    AssetId,
-    IdempotencyKey,
-    Ordinal,
-    Paging,
-    ThePlant,
-)
+from app.api.requests.parameters import AssetId, IdempotencyKey, Ordinal, Paging, ThePlant
+from app.api.requests.uploads import Rows, Sent, takes_rows
 from app.api.schemas.assets import (
     AssetOut,
     AssetReceiptOut,
@@ -19,10 +14,9 @@ from app.api.schemas.assets import (
     SampleIn,
     UsageIn,
 )
-from app.api.uploads import Rows, Sent, takes_rows
 from app.errors import InvalidInputError
-from app.fleet import intake, recording
 from app.fleet.plant import Plant
+from app.fleet.readings import ingestion, recording
 from app.ingest import rows
 from app.ingest.files.layouts import READINGS
 
@@ -44,8 +38,8 @@ def record_readings(sent: Rows, idempotency_key: IdempotencyKey = None) -> Recei
     """
     table = sent.upload.table(READINGS, tags=True)
 
-    def take(plant: Plant, _: int = 0) -> intake.Receipt:
-        return intake.take_table(plant, table, idempotency_key)
+    def take(plant: Plant, _: int = 0) -> ingestion.IngestResult:
+        return ingestion.take_table(plant, table, idempotency_key)
 
     if sent.is_import(table):
         return ReceiptOut.of(*sent.store(table, "readings", None, take))

@@ -3,8 +3,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import Paging, PathId, PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import Paging, PathId, PopulationId, ThePlant
+from app.api.requests.uploads import Rows, takes_rows
 from app.api.schemas.populations import (
     HistoryOutlineOut,
     HistorySampleIn,
@@ -15,9 +16,10 @@ from app.api.schemas.populations import (
     LifetimePatch,
     LifetimesImportedOut,
 )
-from app.api.uploads import Rows, takes_rows
-from app.fleet import histories, lifetimes, populations, repair_logs
+from app.fleet.assets import populations
+from app.fleet.importing import repair_logs
 from app.fleet.plant import Plant
+from app.fleet.records import histories, lifetimes
 from app.ingest import rows
 from app.ingest.files.layouts import HISTORIES, LIFETIMES
 

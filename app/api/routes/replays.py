@@ -1,12 +1,12 @@
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response
-from app.api.bodies import JsonRoute
-from app.api.parameters import PopulationId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import PopulationId, ThePlant
+from app.api.responses.job_results import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
 from app.api.schemas.replays import ReplayedPolicyOut, ReplayIn, ReplayOut
-from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
-from app.fleet import replays
+from app.fleet.planning import replays
 
 router = APIRouter(prefix="/populations/{id}", tags=["Policy replay"], route_class=JsonRoute)
 

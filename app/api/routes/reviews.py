@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.parameters import Paging, PathId, PopulationFilter, PopulationId, ThePlant
+from app.api.requests.parameters import Paging, PathId, PopulationFilter, PopulationId, ThePlant
 from app.api.schemas.reviews import ReviewOut
-from app.fleet import reviews
+from app.fleet.review import reviews
 
 router = APIRouter(tags=["Review"])
 

@@ -1,12 +1,12 @@
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import ThePlant
+from app.api.responses.job_results import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
 from app.api.schemas.simulations import RESULT, ResultOut
 from app.api.schemas.studies import StudyIn
-from app.api.waiting import MAY_BE_A_JOB, PrefersAsync, accepted, result_of
-from app.fleet import simulations
+from app.fleet.planning import simulations
 
 router = APIRouter(tags=["Simulation"], route_class=JsonRoute)
 

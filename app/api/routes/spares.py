@@ -2,12 +2,19 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response, page_headers
-from app.api.parameters import PAGE, Limit, Offset, PopulationFilter, PopulationId, ThePlant
+from app.api.requests.parameters import (
+    PAGE,
+    Limit,
+    Offset,
+    PopulationFilter,
+    PopulationId,
+    ThePlant,
+)
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_headers
 from app.api.schemas.spares import FleetSparesOut, SparesOut, SparesRow, WorkItem
-from app.fleet import spares
-from app.fleet.spares import Question, Unit
-from app.fleet.work_list import work_list
+from app.fleet.planning import spares
+from app.fleet.planning.spares import SparesQuery, Unit
+from app.fleet.planning.work_list import work_list
 from app.store.database import Window
 
 router = APIRouter(tags=["Spares"])
@@ -23,11 +30,11 @@ async def _question(
     service_level: Annotated[
         float, Query(ge=0.01, le=0.999, description="The chance that the stock does not run out.")
     ] = 0.95,
-) -> Question:
-    return Question(unit, period, periods, confidence, service_level)
+) -> SparesQuery:
+    return SparesQuery(unit, period, periods, confidence, service_level)
 
 
-Asked = Annotated[Question, Depends(_question)]
+Asked = Annotated[SparesQuery, Depends(_question)]
 
 
 @router.get("/populations/{id}/spares", response_model=SparesOut, responses=CSV_TOO)

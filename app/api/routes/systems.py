@@ -2,8 +2,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
-from app.api.bodies import JsonRoute
-from app.api.parameters import AssetId, Confidence, Paging, PathId, ThePlant
+from app.api.requests.bodies import JsonRoute
+from app.api.requests.parameters import AssetId, Confidence, Paging, PathId, ThePlant
 from app.api.schemas.systems import (
     SystemForecastOut,
     SystemIn,
@@ -13,8 +13,8 @@ from app.api.schemas.systems import (
     WhatIfOut,
     WhatIfQuery,
 )
-from app.fleet import systems, what_if
-from app.fleet.systems import ClockChoice, Question
+from app.fleet.planning import systems, what_if
+from app.fleet.planning.systems import ClockChoice, SystemQuery
 
 router = APIRouter(tags=["Systems and what-if"], route_class=JsonRoute)
 
@@ -62,7 +62,7 @@ def read_system_forecast(
     down: Annotated[list[str] | None, Query(description="A member that has failed.")] = None,
 ) -> SystemForecastOut:
     """The system's life left, when it falls to a reliability, and which asset matters most."""
-    question = Question(reliability, confidence, horizon, clock, down or ())
+    question = SystemQuery(reliability, confidence, horizon, clock, down or ())
     return SystemForecastOut.model_validate(systems.forecast(plant, id, question))
 
 

@@ -2,8 +2,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 
-from app.api.answers import CSV_TOO, WantsCsv, csv_response
-from app.api.parameters import Paging, PathId, ThePlant
+from app.api.requests.parameters import Paging, PathId, ThePlant
+from app.api.requests.uploads import Rows, takes_rows
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
 from app.api.schemas.common import Text
 from app.api.schemas.intake import (
     RULE_EXAMPLE,
@@ -14,11 +15,10 @@ from app.api.schemas.intake import (
     TagRuleOut,
 )
 from app.api.schemas.populations import ImportedOut
-from app.api.uploads import Rows, takes_rows
-from app.fleet import intake, tags
+from app.fleet.readings import ingestion, tags
 from app.ingest.tags import LAYOUT, rules_of
 from app.store.database import Window
-from app.store.set_aside import Filter
+from app.store.queries.set_aside import SetAsideFilter
 
 router = APIRouter(tags=["Tag map"])
 
@@ -27,11 +27,11 @@ Tag = Annotated[PathId, Path(examples=["Kiln.Fan31.VibDE"])]
 
 async def _filter(
     code: Text | None = None, tag: Text | None = None, asset: Text | None = None
-) -> Filter:
-    return Filter(code, tag, asset)
+) -> SetAsideFilter:
+    return SetAsideFilter(code, tag, asset)
 
 
-Wanted = Annotated[Filter, Depends(_filter)]
+Wanted = Annotated[SetAsideFilter, Depends(_filter)]
 
 
 @router.post(
@@ -89,7 +89,7 @@ def replay_set_aside(
 ) -> RetriedOut:
     """Try again what was set aside. A new rule or asset does this by itself."""
     return RetriedOut.model_validate(
-        intake.replay(plant, wanted, use_arrival_time=use_arrival_time)
+        ingestion.replay(plant, wanted, use_arrival_time=use_arrival_time)
     )
 
 

@@ -2,14 +2,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.parameters import Ordinal, Paging, PopulationId, ThePlant
+from app.api.requests.parameters import Ordinal, Paging, PopulationId, ThePlant
 from app.api.schemas.degradation_models import DegradationModelOut
 from app.api.schemas.life_models import LifeModelOut
 from app.api.schemas.predictions import ErrorModelOut
 from app.api.schemas.versions import VersionOutline
-from app.fleet import models
-from app.fleet.models import Described
-from app.store.models import Role
+from app.fleet.models import model_versions
+from app.fleet.models.model_versions import Described
+from app.store.queries.models import Role
 
 router = APIRouter(prefix="/populations/{id}/{role}-model/versions", tags=["Model versions"])
 
@@ -27,14 +27,14 @@ def list_versions(
     plant: ThePlant, id: PopulationId, role: WhichModel, pager: Paging
 ) -> list[VersionOutline]:
     """List a model's versions, newest first, each with what changed from the one before."""
-    page = models.versions(plant, id, role, pager.window)
+    page = model_versions.versions(plant, id, role, pager.window)
     return [VersionOutline.between(before, after) for before, after in pager(page)]
 
 
 @router.get("/{version}")
 def read_version(plant: ThePlant, id: PopulationId, role: WhichModel, version: Ordinal) -> AnyModel:
     """Read one version in full."""
-    return _in_full(models.describe(plant, id, role, version))
+    return _in_full(model_versions.describe(plant, id, role, version))
 
 
 @router.post("/{version}/restore")
@@ -42,7 +42,7 @@ def restore_version(
     plant: ThePlant, id: PopulationId, role: WhichModel, version: Ordinal
 ) -> AnyModel:
     """Let this version serve. A fitted life or degradation model is refitted as lives end."""
-    return _in_full(models.restore(plant, id, role, version))
+    return _in_full(model_versions.restore(plant, id, role, version))
 
 
 def _in_full(model: Described) -> AnyModel:

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from app.api.schemas.common import Answer, Body, Flag, Moment, Text, example
-from app.store.deliveries import DeliveryState
-from app.store.events import EventType, Facts
+from app.store.queries.deliveries import DeliveryState
+from app.store.queries.events import EventType, Facts
 
 Types = Annotated[list[EventType], Field(max_length=20, description="Empty means every type.")]
 

@@ -20,10 +20,10 @@ from app.api.schemas.common import (
     TimeIn,
     example,
 )
-from app.fleet.asset_settings import settings_of
+from app.fleet.assets.asset_settings import settings_of
 from app.ingest.limits import MOST_LISTED_REJECTIONS
-from app.store.assets import Asset
-from app.store.readings import StoredReading
+from app.store.queries.assets import Asset
+from app.store.queries.readings import StoredReading
 
 UsageSource = Literal["readings", "clock"]
 Labels = Annotated[dict[Name, Text], Field(max_length=50)]

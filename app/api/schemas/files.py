@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from app.api.schemas.common import Answer, Body, Name, Text, example, printable
 from app.errors import InvalidInputError
-from app.ingest.files.options import Meaning, Options, Shape
+from app.ingest.files.options import Options, Shape
+from app.ingest.repairs import Meaning
 
 LongText = Annotated[str, Field(max_length=20_000), AfterValidator(printable)]
 _MANY = ("signal", "label", "point", "quality", "time")

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.api.schemas.common import Answer, Body, Flag, Moment, Name, Number, example
 from app.ingest.tags import Target
 from app.store.database import fields_of
-from app.store.set_aside import Held
+from app.store.queries.set_aside import Held
 
 RULE_EXAMPLE = {"tag": "Kiln.Fan{n}.RunHours", "asset": "fan-{n}", "target": "meter"}
 

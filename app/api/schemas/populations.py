@@ -18,14 +18,14 @@ from app.api.schemas.common import (
     Probability,
     example,
 )
-from app.fleet.lives import Life
+from app.fleet.records.lives import Life
 from app.prognostics.decisions import RULES
-from app.store.verdicts import VerdictState
+from app.store.queries.verdicts import VerdictState
 
 if TYPE_CHECKING:
-    Rule = str
+    RuleName = str
 else:
-    Rule = Literal[tuple(RULES)]
+    RuleName = Literal[tuple(RULES)]
 
 Count = Annotated[int, Field(strict=True, ge=1, le=10**9)]
 _POLICY: dict[str, object] = {"planned_cost": 3000, "failure_cost": 16000, "lead_time": 72}
@@ -41,16 +41,19 @@ class PolicyIn(Body):
     lead_time: Amount | None = Field(None, description="Usage between order and delivery.")
     inspection_interval: Positive | None = Field(None, description="Usage between decisions.")
     reliability: Probability | None = Field(
-        None, description="For the reliability rules. By default 0.9."
+        None,
+        description="The chance of lasting that the reliability rules ask for. By default 0.9.",
     )
     risk_threshold: Probability | None = Field(
-        None, description="For that rule: the chance of failing before the next inspection."
+        None, description="The accepted chance of failing before the next inspection."
     )
-    safety_factor: Positive | None = Field(None, description="Of the health index. By default 1.2.")
+    safety_factor: Positive | None = Field(
+        None, description="The margin in a health index from age. By default 1.2."
+    )
     signal_safety_factor: Positive | None = Field(
-        None, description="The same on a signal. By default 1.05."
+        None, description="The margin in a health index from a signal. By default 1.05."
     )
-    rule: Rule | None = Field(
+    rule: RuleName | None = Field(
         None, description="By default cost_rate with costs, else health_index."
     )
 

@@ -6,9 +6,9 @@ from urllib.parse import quote
 from pydantic import Field
 
 from app.api.schemas.common import Answer, Moment, example
-from app.fleet.reviews import Review, ReviewKind
+from app.fleet.review.reviews import Review, ReviewKind
 from app.store.database import fields_of
-from app.store.imports import ImportKind, ImportState
+from app.store.queries.imports import ImportKind, ImportState
 
 _PATH = "/populations/bearing/reviews/life-3"
 

@@ -6,11 +6,11 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from app.api.schemas.common import Amount, Body, Flag, Name, Positive, Probability, example
 from app.api.schemas.degradation_models import PathModelIn
-from app.api.schemas.populations import Rule
+from app.api.schemas.populations import RuleName
+from app.prognostics.planning.systems import Block
 from app.prognostics.simulation import HealthIndexStudy, LineStudy, sampling
 from app.prognostics.simulation.health_index import Forecast
-from app.prognostics.simulation.line_study import GivenLife, LineForecast, LinePolicy, Spares
-from app.prognostics.systems import Block
+from app.prognostics.simulation.line_study import GivenLife, LineForecast, LinePolicy, SparesSupply
 
 MOST_STATIONS, DEEPEST_LAYOUT = 50, 10
 LARGEST_SEED = 2**32 - 1
@@ -131,7 +131,7 @@ class LinePolicyIn(Body):
         description="none: run to failure. life: by age. population: by age, from the path "
         "model with no samples. signal: from each part's own samples."
     )
-    rule: Rule = "cost_rate"
+    rule: RuleName = "cost_rate"
     reliability: Probability = 0.9
     risk_threshold: Probability | None = None
     safety_factor: Positive = 1.2
@@ -192,7 +192,7 @@ class LineStudyIn(Body):
             life=GivenLife(**dict(self.life)) if self.life else None,
             signal=self.signal.specification() if self.signal else None,
             sample_interval=self.sample_interval,
-            spares=Spares(**dict(self.spares)) if self.spares else None,
+            spares=SparesSupply(**dict(self.spares)) if self.spares else None,
             stop_together=self.stop_together,
             buffer=self.buffer,
             replications=self.replications,

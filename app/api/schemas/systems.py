@@ -8,13 +8,13 @@ from pydantic import Field, JsonValue, field_validator
 from app.api.schemas.common import Answer, Body, Finite, Moment, Name, NoteOut, example
 from app.api.schemas.forecasts import RiskOut, SpreadOut
 from app.errors import InvalidInputError
-from app.fleet.systems import ClockChoice
-from app.fleet.what_if import Comparison
+from app.fleet.planning.systems import ClockChoice
+from app.fleet.planning.what_if import Comparison
 from app.ingest import cells
 from app.prognostics.decisions import Basis, Status
-from app.prognostics.systems import Block
-from app.prognostics.what_if import Terms
-from app.store.systems import System
+from app.prognostics.planning.systems import Block
+from app.prognostics.planning.what_if import Terms
+from app.store.queries.systems import System
 
 MOST_PLACES = 200
 DEEPEST = 12

@@ -6,9 +6,9 @@ import orjson
 from pydantic import Field, JsonValue
 
 from app.api.schemas.common import Answer, Finite, Moment, NoteOut, example
-from app.fleet.models import Described
-from app.store.jobs import Job
-from app.store.models import ModelReview, StoredModel
+from app.fleet.models.model_versions import Described
+from app.store.queries.jobs import Job
+from app.store.queries.models import ModelReview, StoredModel
 
 _COMPARED = (
     "family",

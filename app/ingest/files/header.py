@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.ingest.files.columns import kind_of
+from app.ingest.files.columns.column import kind_of
+from app.ingest.files.columns.numbers import is_missing
 from app.ingest.files.layouts import Layout, matches
-from app.ingest.files.numbers import is_missing
 from app.ingest.files.options import Options
 from app.ingest.limits import MOST_COLUMNS
 

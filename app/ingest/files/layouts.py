@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from app.ingest.meter import usage_per_hour
+from app.ingest.usage.meter import usage_per_hour
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
 from app.errors import InvalidInputError, TooLargeError
-from app.ingest.files import text, workbook
-from app.ingest.files.columns import UNUSED, Column
+from app.ingest.files.columns.column import UNUSED, Column
+from app.ingest.files.formats import text, workbook
 from app.ingest.files.header import WITHIN, Line, Start, is_units, start_of
 from app.ingest.files.layouts import AGES, Layout, matches, plain
 from app.ingest.files.options import Options, ReadAs, ambiguous

@@ -6,10 +6,9 @@ from datetime import date
 from typing import Literal, TypeAlias
 
 from app.errors import InvalidInputError
+from app.ingest.repairs import Meaning
 from app.prognostics.values import Note
 
-Meaning: TypeAlias = Literal["failed", "not_failed", "inspection", "end", "good", "bad"]
-"""Of a word. `end` says that a part was still working, and in a log that it was not changed."""
 Shape: TypeAlias = Literal["lives", "log", "snapshots"]
 BLANK, ANY_OTHER = "(blank)", "*"
 

@@ -6,13 +6,13 @@ from datetime import UTC, datetime
 from itertools import chain
 
 from app.errors import InvalidInputError
-from app.ingest.files import dates, numbers
-from app.ingest.files.columns import UNUSED, Column, Kind
-from app.ingest.files.headings import Hint
+from app.ingest.files.columns import dates, numbers
+from app.ingest.files.columns.column import UNUSED, Column, Kind
+from app.ingest.files.columns.headings import Hint
+from app.ingest.files.formats.workbook import Unsaved
 from app.ingest.files.layouts import unit_in
 from app.ingest.files.options import Options, ReadAs, ambiguous
-from app.ingest.files.workbook import Unsaved
-from app.ingest.meter import usage_per_hour
+from app.ingest.usage.meter import usage_per_hour
 from app.prognostics.values import Note
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.ingest.files.columns import UNUSED
+from app.ingest.files.columns.column import UNUSED
 from app.ingest.files.options import ReadAs
 
 _SHAPES = {

@@ -52,7 +52,7 @@ class _Node:
 
 
 @dataclass(slots=True)
-class Heard:
+class DecodedMessage:
     """`rebirth` is the topic on which to ask for one.
 
     `resolved` gives the names of aliases whose values have waited for this birth `since` then.
@@ -73,10 +73,10 @@ class Host:
         """After a gap in the connection, in which any node may have been born again."""
         self._nodes.clear()
 
-    def hear(self, topic: str, body: bytes, now: float) -> Heard:
+    def hear(self, topic: str, body: bytes, now: float) -> DecodedMessage:
         _, group, kind, name, device, *_ = *topic.split("/"), "", "", "", ""
         if group == "STATE" or kind in ("NCMD", "DCMD"):
-            return Heard()
+            return DecodedMessage()
         if kind not in ("NBIRTH", "DBIRTH", "NDATA", "DDATA", "NDEATH", "DDEATH") or not name:
             raise InvalidInputError("The topic is not spBv1.0/group/type/node, with any device.")
         payload, key = self._parsed(body), f"{group}/{name}"
@@ -86,14 +86,14 @@ class Host:
         if kind == "NDEATH":
             # A broker may deliver an old session's will after the next one's birth.
             if node.session not in (None, _session_of(payload)):
-                return Heard()
+                return DecodedMessage()
             self._nodes[key] = _Node()
-            return Heard([_death(sender, now)])
+            return DecodedMessage([_death(sender, now)])
         if kind == "NBIRTH":
             node.born, node.session, node.sequence = True, _session_of(payload), None
             node.declared.clear()
         in_step = _in_step(node, payload)
-        heard = Heard([_death(sender, now)] if kind == "DDEATH" else [])
+        heard = DecodedMessage([_death(sender, now)] if kind == "DDEATH" else [])
         if kind in ("DDEATH", "DBIRTH"):
             for old in [x for x in node.declared if x.startswith(f"{sender}/")]:
                 del node.declared[old]

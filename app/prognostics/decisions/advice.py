@@ -61,7 +61,7 @@ class Advice:
 
 
 @dataclass(frozen=True, slots=True)
-class _Assessment:
+class _Findings:
     """What a basis yields. The plan's times count from the age `start`."""
 
     health: Estimate
@@ -92,14 +92,14 @@ def advise(situation: Situation, policy: Policy, confidence: float = 0.9) -> Adv
     return Advice(found.health, found.rul, status, replacement, order, (*notes, *policy.notes()))
 
 
-def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Assessment:
+def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Findings:
     age, residual, new_part = situation.age, situation.residual, situation.new_part
     assert new_part is not None  # Situation refuses the life basis without it.
     quantiles = residual.quantiles(np.array(_probabilities(confidence))).tolist()
     health, rul = _health(situation, quantiles, confidence, policy.safety_factor)
     if max(quantiles) <= 0 and residual.failure_probability(0.0) == 1:
         plan = plan_for(Outlook(SurvivalTable(residual), age), policy, Choice(0.0, notes=(_SPENT,)))
-        return _Assessment(health, rul, plan, age, risk=0.0)
+        return _Findings(health, rul, plan, age, risk=0.0)
 
     plan = fixed_age_plan(new_part, policy)
     left = math.inf if plan.replace_after is None else plan.replace_after - age
@@ -108,10 +108,10 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Assessm
     wearing = left <= 0 or (plan.replace_after is not None and health.value >= ALARM_INDEX)
     wearing = wearing or health.value < WARNING_INDEX or _new_is_better(situation)
     risk = residual.failure_probability(left) if 0 < left < math.inf else 0.0
-    return _Assessment(health, rul, plan, 0.0, risk, wearing)
+    return _Findings(health, rul, plan, 0.0, risk, wearing)
 
 
-def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _Assessment:
+def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _Findings:
     table = SurvivalTable(situation.residual, _probabilities(confidence))
     health, rul = _health(situation, table.asked, confidence, policy.signal_safety_factor)
     signal = Signal(rul.value, policy.inspection_interval or situation.sample_gap)
@@ -122,7 +122,7 @@ def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _A
     risk = 0.0
     if plan.replace_after:
         risk = 1 - float(np.interp(plan.replace_after, table.times, table.survival))
-    return _Assessment(health, rul, plan, situation.age, risk)
+    return _Findings(health, rul, plan, situation.age, risk)
 
 
 def _probabilities(confidence: float) -> tuple[float, float, float]:
@@ -148,7 +148,7 @@ def _new_is_better(situation: Situation) -> bool:
     return table.outlasts(situation.residual.survival(table.times))
 
 
-def _status(found: _Assessment, replacement: Replacement, order: Order | None) -> Status:
+def _status(found: _Findings, replacement: Replacement, order: Order | None) -> Status:
     index = found.health.value if found.wearing else 0.0
     if index >= ALARM_INDEX or replacement.due_in == 0:
         return "alarm"
@@ -157,7 +157,7 @@ def _status(found: _Assessment, replacement: Replacement, order: Order | None) -
     return "nominal"
 
 
-def _replacement_notes(found: _Assessment, replacement: Replacement, age: float) -> list[Note]:
+def _replacement_notes(found: _Findings, replacement: Replacement, age: float) -> list[Note]:
     notes = []
     if not found.wearing:
         notes.append(_NOT_WEARING)

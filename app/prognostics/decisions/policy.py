@@ -44,10 +44,11 @@ class Policy:
             raise InvalidInputError(
                 f"There is no rule '{self.rule}'. Choose one of: {', '.join(RULES)}."
             )
-        if self.rule == "cost_rate" and self.replacement_costs is None:
+        required = RULES[self.effective_rule].required
+        if missing := [name for name in required if getattr(self, name) is None]:
             raise InvalidInputError(
-                "The cost_rate rule weighs planned_cost against failure_cost. "
-                "Give both, or choose another rule."
+                f"The {self.rule} rule needs {' and '.join(required)}. "
+                f"Give {' and '.join(missing)}, or choose another rule."
             )
 
     @property

@@ -1,9 +1,9 @@
-"""Replacement rules. A rule is a function from an outlook and a policy to a choice."""
+"""Replacement rules. Each makes a choice from an outlook and the terms of a policy."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from app.prognostics.decisions.health import alarm_ages
 from app.prognostics.decisions.interval_risk import median_from, times_at_risk
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.values import Note
-
-if TYPE_CHECKING:
-    from app.prognostics.decisions.policy import Policy
 
 DEFAULT_RISK_THRESHOLD = 0.05
 
@@ -57,10 +54,36 @@ class Choice:
     notes: tuple[Note, ...] = ()
 
 
-Rule: TypeAlias = Callable[[Outlook, "Policy"], Choice]
+class PolicyTerms(Protocol):
+    """What the rules read of a policy."""
+
+    @property
+    def replacement_costs(self) -> tuple[float, float] | None: ...
+    @property
+    def inspection_interval(self) -> float | None: ...
+    @property
+    def reliability(self) -> float: ...
+    @property
+    def safety_factor(self) -> float: ...
+    @property
+    def risk_threshold(self) -> float | None: ...
 
 
-def by_cost_rate(outlook: Outlook, policy: "Policy") -> Choice:
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """A rule as users see it. It reads the policy's `parameters`, and needs the `required` ones."""
+
+    choose: Callable[[Outlook, PolicyTerms], Choice]
+    title: str
+    description: str
+    parameters: tuple[str, ...]
+    required: tuple[str, ...] = ()
+
+    def __call__(self, outlook: Outlook, policy: PolicyTerms) -> Choice:
+        return self.choose(outlook, policy)
+
+
+def by_cost_rate(outlook: Outlook, policy: PolicyTerms) -> Choice:
     """Replace when the cost for each unit of usage is least."""
     assert policy.replacement_costs is not None  # Policy refuses this rule without them.
     cost = ReplacementCost(outlook.table, outlook.age, *policy.replacement_costs)
@@ -79,7 +102,7 @@ def by_cost_rate(outlook: Outlook, policy: "Policy") -> Choice:
     return _before_inspection(outlook, Choice(optimum.after, optimum.cost_rate, notes))
 
 
-def by_health_index(outlook: Outlook, policy: "Policy") -> Choice:
+def by_health_index(outlook: Outlook, policy: PolicyTerms) -> Choice:
     """Replace when the health index reaches 1."""
     if outlook.signal is None:
         return _first_worthwhile(outlook.table, alarm_ages(outlook.table, policy.safety_factor))
@@ -88,7 +111,7 @@ def by_health_index(outlook: Outlook, policy: "Policy") -> Choice:
     return _if_reached(outlook.signal.rul)
 
 
-def by_reliability(outlook: Outlook, policy: "Policy") -> Choice:
+def by_reliability(outlook: Outlook, policy: PolicyTerms) -> Choice:
     """Replace when survival falls to the policy's reliability."""
     after = outlook.table.life.quantile(1 - policy.reliability)
     if outlook.signal is None:
@@ -96,7 +119,7 @@ def by_reliability(outlook: Outlook, policy: "Policy") -> Choice:
     return _before_inspection(outlook, _if_reached(after))
 
 
-def by_risk_threshold(outlook: Outlook, policy: "Policy") -> Choice:
+def by_risk_threshold(outlook: Outlook, policy: PolicyTerms) -> Choice:
     """Replace once the chance of failing before the next inspection reaches the threshold."""
     times, notes = _at_risk(outlook, policy, policy.risk_threshold or DEFAULT_RISK_THRESHOLD)
     if policy.risk_threshold is None:
@@ -104,7 +127,7 @@ def by_risk_threshold(outlook: Outlook, policy: "Policy") -> Choice:
     return _earliest(outlook, times, notes)
 
 
-def by_reliability_then_median(outlook: Outlook, policy: "Policy") -> Choice:
+def by_reliability_then_median(outlook: Outlook, policy: PolicyTerms) -> Choice:
     """Kaiser's rule: once the chance of lasting to the next inspection falls to the policy's
     reliability, replace at the median residual life."""
     times, notes = _at_risk(outlook, policy, 1 - policy.reliability)
@@ -112,16 +135,43 @@ def by_reliability_then_median(outlook: Outlook, policy: "Policy") -> Choice:
 
 
 RULES: Mapping[str, Rule] = {
-    "cost_rate": by_cost_rate,
-    "health_index": by_health_index,
-    "reliability": by_reliability,
-    "risk_threshold": by_risk_threshold,
-    "reliability_then_median": by_reliability_then_median,
+    "cost_rate": Rule(
+        by_cost_rate,
+        "Lowest cost",
+        "Replace when the cost for each unit of usage is least.",
+        parameters=("planned_cost", "failure_cost", "inspection_interval"),
+        required=("planned_cost", "failure_cost"),
+    ),
+    "health_index": Rule(
+        by_health_index,
+        "Health index",
+        "Replace when the health index reaches 1.",
+        parameters=("safety_factor", "signal_safety_factor"),
+    ),
+    "reliability": Rule(
+        by_reliability,
+        "Reliability",
+        "Replace when the chance of having lasted falls to the reliability that you set.",
+        parameters=("reliability", "inspection_interval"),
+    ),
+    "risk_threshold": Rule(
+        by_risk_threshold,
+        "Risk threshold",
+        "Replace once the chance of failing before the next inspection reaches the threshold.",
+        parameters=("risk_threshold", "inspection_interval"),
+    ),
+    "reliability_then_median": Rule(
+        by_reliability_then_median,
+        "Reliability, then median",
+        "Wait until the chance of lasting to the next inspection falls to the reliability that you "
+        "set. Then replace at the median residual life.",
+        parameters=("reliability", "inspection_interval"),
+    ),
 }
 
 
 def _at_risk(
-    outlook: Outlook, policy: "Policy", risk: float
+    outlook: Outlook, policy: PolicyTerms, risk: float
 ) -> tuple[Iterable[float], tuple[Note, ...]]:
     """The times at which the risk before the next inspection rises to `risk`."""
     gap = outlook.signal.next_inspection if outlook.signal else policy.inspection_interval

@@ -5,9 +5,9 @@ from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
+from app.prognostics.degradation.backtest.calibration import Calibration
+from app.prognostics.degradation.backtest.cross_validation import AGE_ALONE
 from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
-from app.prognostics.degradation.judging.cases import AGE_ALONE
-from app.prognostics.degradation.judging.recipe import Recipe
 from app.prognostics.life import LifeModel, unpack_life_model
 from app.prognostics.residual import Spent
 from app.prognostics.tabulated import LEVELS, TabulatedResidual
@@ -24,11 +24,16 @@ class Blend(DegradationModel):
         self,
         members: Mapping[str, DegradationModel],
         by_age: LifeModel | None,
-        recipe: Recipe,
+        calibration: Calibration,
         longest: float,
     ) -> None:
         """`longest` stands in for a quantile that is unbounded."""
-        self._members, self._by_age, self._recipe, self._longest = members, by_age, recipe, longest
+        self._members, self._by_age, self._calibration, self._longest = (
+            members,
+            by_age,
+            calibration,
+            longest,
+        )
         ends = list(accumulate((len(member.start()) for member in members.values()), initial=0))
         self._slices = [slice(start, end) for start, end in pairwise(ends)]
         self._reads = [frozenset(member.signals) for member in members.values()]
@@ -85,10 +90,10 @@ class Blend(DegradationModel):
         return next((fan for fan in fans if fan is not None), None)
 
     def _combine(self, assessments: Sequence[Assessment], age: float) -> Assessment:
-        if len(assessments) == 1 and self._recipe.is_plain:
+        if len(assessments) == 1 and self._calibration.is_plain:
             return assessments[0]
         said = dict(zip(self._members, assessments, strict=True))
-        weights = self._recipe.weights
+        weights = self._calibration.weights
         posterior = {name: x for each in assessments for name, x in each.posterior.items()}
         notes = {
             note.code: note
@@ -110,18 +115,18 @@ class Blend(DegradationModel):
             name: np.minimum(residual.quantiles(LEVELS), self._longest)[np.newaxis]
             for name, residual in spoken.items()
         }
-        blended = self._recipe.apply(quantiles, np.array([age]))[0]
+        blended = self._calibration.apply(quantiles, np.array([age]))[0]
         return Assessment(TabulatedResidual.through(blended), posterior, shown, suspect=suspect)
 
     def pack(self) -> Packed:
-        recipe = self._recipe
+        calibration = self._calibration
         packed = Packed(
             KIND,
-            words={"members": tuple(self._members), "weighted": tuple(recipe.weights)},
-            numbers={"floor": recipe.floor, "longest": self._longest},
+            words={"members": tuple(self._members), "weighted": tuple(calibration.weights)},
+            numbers={"floor": calibration.floor, "longest": self._longest},
             arrays={
-                "weights": np.array(list(recipe.weights.values())),
-                "scales": np.array([recipe.lower_scales, recipe.upper_scales]),
+                "weights": np.array(list(calibration.weights.values())),
+                "scales": np.array([calibration.lower_scales, calibration.upper_scales]),
             },
         )
         for name, member in self._members.items():
@@ -135,6 +140,6 @@ def unpack_blend(packed: Packed, unpack: Callable[[Packed], DegradationModel]) -
     return Blend(
         {name: unpack(packed.part(name)) for name in packed.words["members"]},
         unpack_life_model(packed.part(AGE_ALONE)) if AGE_ALONE in packed.words else None,
-        Recipe(weights, packed.numbers["floor"], tuple(lower), tuple(upper)),
+        Calibration(weights, packed.numbers["floor"], tuple(lower), tuple(upper)),
         packed.numbers["longest"],
     )

@@ -7,20 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
+from app.prognostics.degradation.backtest import cross_validation as held_out
+from app.prognostics.degradation.backtest.calibration import (
+    Calibration,
+    fit_calibration,
+    out_of_sample,
+)
+from app.prognostics.degradation.backtest.cross_validation import AGE_ALONE, MEDIAN, Cases
+from app.prognostics.degradation.backtest.notes import FEWEST_TO_JUDGE, notes_on
+from app.prognostics.degradation.backtest.report import (
+    BacktestReport,
+    CandidateScores,
+    cautious_age_loss,
+    score_candidate,
+)
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.degradation.blend import Blend
-from app.prognostics.degradation.guard import Guard, Guarded, fit_guard
-from app.prognostics.degradation.judging import cases as held_out
-from app.prognostics.degradation.judging.cases import AGE_ALONE, MEDIAN, Cases
-from app.prognostics.degradation.judging.recipe import Recipe, choose_recipe, out_of_sample
-from app.prognostics.degradation.judging.report_card import (
-    Grade,
-    ReportCard,
-    cautious_age_loss,
-    grade,
-)
-from app.prognostics.degradation.judging.verdicts import FEWEST_TO_JUDGE, notes_on
-from app.prognostics.degradation.leaks import without_leaks
+from app.prognostics.degradation.cleaning.cleaner import CleanedModel, Cleaner, fit_cleaner
+from app.prognostics.degradation.cleaning.leaks import without_leaks
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
 from app.prognostics.degradation.specification import (
@@ -48,7 +52,7 @@ class ProvenFit:
 
     model: DegradationModel
     report: DegradationReport
-    card: ReportCard
+    card: BacktestReport
     predictions: Predictions | None
     leader: tuple[str, DegradationModel] | None = None
 
@@ -65,7 +69,7 @@ def fit_degradation_model(
     histories, request, leaks = _honest(histories, request)
     judged = len(held_out.failures_among(histories)) >= FEWEST_TO_JUDGE
     kinds = [request.kind] if request.kind != AUTO else list(FITS if judged else PATH_KINDS)
-    guard, fits, refusals = _fit_round(histories, request, kinds)
+    cleaner, fits, refusals = _fit_round(histories, request, kinds)
     if not fits:
         raise next(iter(refusals.values()))
 
@@ -80,14 +84,14 @@ def fit_degradation_model(
     tried = dict(cases.quantiles) if cases else {}
     if request.kind == AUTO and cases and judged and set(tried) - {AGE_ALONE}:
         censored = _is_censored(histories)
-        recipe = choose_recipe(cases, PATH_KINDS, censored=censored)
+        calibration = fit_calibration(cases, PATH_KINDS, censored=censored)
         tried[AUTO] = out_of_sample(cases, PATH_KINDS, censored=censored)
-        chosen, weights = AUTO, {**recipe.weights, AUTO: 1.0}
-        fit = _blended(histories, request, fits, recipe, cases)
+        chosen, weights = AUTO, {**calibration.weights, AUTO: 1.0}
+        fit = _blended(histories, request, fits, calibration, cases)
     else:
         chosen = _best(list(fits), cases)
         weights = {chosen: 1.0}
-        alone = _blend(histories, {chosen: fits[chosen]}, Recipe(weights, floor=0.0))
+        alone = _blend(histories, {chosen: fits[chosen]}, Calibration(weights, floor=0.0))
         fit = DegradationFit(alone, fits[chosen].report)
     card = _card(chosen, weights, cases, tried, reasons)
     notes = (*leaks, *notes_on(card), *fit.report.notes)
@@ -96,8 +100,11 @@ def fit_degradation_model(
         predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
     progress(1.0, "Done")
     kind = max(fits, key=lambda name: weights.get(name, 0.0))
-    leader, report = (kind, Guarded(guard, fits[kind].model)), replace(fit.report, notes=notes)
-    return ProvenFit(Guarded(guard, fit.model), report, card, predictions, leader)
+    leader, report = (
+        (kind, CleanedModel(cleaner, fits[kind].model)),
+        replace(fit.report, notes=notes),
+    )
+    return ProvenFit(CleanedModel(cleaner, fit.model), report, card, predictions, leader)
 
 
 def fit_candidate(
@@ -133,14 +140,14 @@ def fit_without_each_fold(
     if cases is None or not usable:
         raise CannotFitError(reasons.get(kinds[0], "No history has failed. Send some that have."))
     models = []
-    for fold, (training, (guard, fitted, _)) in enumerate(rounds):
+    for fold, (training, (cleaner, fitted, _)) in enumerate(rounds):
         fits, others = {kind: fitted[kind] for kind in usable}, cases.where(cases.fold != fold)
         if request.kind == AUTO:
-            recipe = choose_recipe(others, PATH_KINDS, censored=_is_censored(training))
-            model = _blended(training, request, fits, recipe, others).model
+            calibration = fit_calibration(others, PATH_KINDS, censored=_is_censored(training))
+            model = _blended(training, request, fits, calibration, others).model
         else:
-            model = _blend(training, fits, Recipe({request.kind: 1.0}, floor=0.0))
-        models.append(Guarded(guard, model))
+            model = _blend(training, fits, Calibration({request.kind: 1.0}, floor=0.0))
+        models.append(CleanedModel(cleaner, model))
     return [models[fold] for fold in held_out.folds_of(histories, len(models))]
 
 
@@ -160,21 +167,21 @@ def _honest(
 class _Round(NamedTuple):
     """Fits to one set of histories, which share a guard against dirty signals."""
 
-    guard: Guard
+    cleaner: Cleaner
     fits: dict[str, DegradationFit]
     refusals: dict[str, CannotFitError]
 
     def candidates(self) -> dict[str, DegradationModel | CannotFitError]:
-        guarded = {kind: Guarded(self.guard, fit.model) for kind, fit in self.fits.items()}
-        return {**guarded, **self.refusals}
+        cleaned = {kind: CleanedModel(self.cleaner, fit.model) for kind, fit in self.fits.items()}
+        return {**cleaned, **self.refusals}
 
 
 def _fit_round(
     histories: Sequence[History], request: DegradationFitRequest, kinds: Sequence[str]
 ) -> _Round:
     held = sorted({name for history in histories for name in history.signals})
-    guard = fit_guard(histories, request.signals or held, request.threshold)
-    clean = [guard.clean(history) for history in histories]
+    cleaner = fit_cleaner(histories, request.signals or held, request.threshold)
+    clean = [cleaner.clean(history) for history in histories]
     fits, refusals = {}, {}
     for kind in kinds:
         try:
@@ -187,7 +194,7 @@ def _fit_round(
                 f"The ages or values are too extreme for a model of kind '{kind}'. Look for "
                 "histories in another unit than the rest, and for wild ages and values."
             )
-    return _Round(guard, fits, refusals)
+    return _Round(cleaner, fits, refusals)
 
 
 def _best(kinds: Sequence[str], cases: Cases | None) -> str:
@@ -207,17 +214,17 @@ def _blended(
     histories: Sequence[History],
     request: DegradationFitRequest,
     fits: Mapping[str, DegradationFit],
-    recipe: Recipe,
+    calibration: Calibration,
     cases: Cases,
 ) -> DegradationFit:
-    names = [kind for kind in fits if kind in recipe.weights]
+    names = [kind for kind in fits if kind in calibration.weights]
     # Even without a say in the forecast, a path model watches a threshold that the user gave.
     watched = request.threshold is not None and not set(names) & set(PATH_KINDS)
     if watched or not names:
         names.insert(0, _best([kind for kind in fits if kind in PATH_KINDS] or list(fits), cases))
     members = {kind: fits[kind] for kind in names}
-    model = _blend(histories, members, recipe)
-    heaviest = members[max(members, key=lambda kind: recipe.weights.get(kind, 0.0))].report
+    model = _blend(histories, members, calibration)
+    heaviest = members[max(members, key=lambda kind: calibration.weights.get(kind, 0.0))].report
     notes = {note.code: note for fit in members.values() for note in fit.report.notes}
     report = replace(
         members[names[0]].report,
@@ -227,18 +234,18 @@ def _blended(
         weights=heaviest.weights,
         notes=tuple(notes.values()),
     )
-    stretch = {"lower_stretch": recipe.lower_scales, "upper_stretch": recipe.upper_scales}
+    stretch = {"lower_stretch": calibration.lower_scales, "upper_stretch": calibration.upper_scales}
     details = {**report.details, **{name: float(np.mean(x)) for name, x in stretch.items()}}
     return DegradationFit(model, replace(report, details=details))
 
 
 def _blend(
-    histories: Sequence[History], members: Mapping[str, DegradationFit], recipe: Recipe
+    histories: Sequence[History], members: Mapping[str, DegradationFit], calibration: Calibration
 ) -> Blend:
     return Blend(
         {kind: fit.model for kind, fit in members.items()},
         held_out.age_alone(histories),
-        recipe,
+        calibration,
         held_out.UNBOUNDED_LIVES * max(history.end_age for history in histories),
     )
 
@@ -249,19 +256,23 @@ def _card(
     cases: Cases | None,
     tried: Mapping[str, Floats],
     reasons: Mapping[str, str],
-) -> ReportCard:
-    grades = {name: Grade(name, weights.get(name, 0.0), why) for name, why in reasons.items()}
+) -> BacktestReport:
+    grades = {
+        name: CandidateScores(name, weights.get(name, 0.0), why) for name, why in reasons.items()
+    }
     if cases is None:
-        return ReportCard(chosen, 0, 0, None, None, None, tuple(grades.values()))
-    grades = {k: grade(k, weights.get(k, 0.0), cases, x) for k, x in tried.items()} | grades
+        return BacktestReport(chosen, 0, 0, None, None, None, tuple(grades.values()))
+    grades = {
+        k: score_candidate(k, weights.get(k, 0.0), cases, x) for k, x in tried.items()
+    } | grades
     own, by_age = grades[chosen].overall, grades[AGE_ALONE].overall
-    return ReportCard(
-        chosen,
-        cases.components,
-        len(cases.age),
-        own.coverage if own else None,
-        own.loss if own else None,
-        by_age.loss if by_age else None,
-        tuple(grades.values()),
-        cautious_age_loss(cases),
+    return BacktestReport(
+        chosen=chosen,
+        components=cases.components,
+        forecasts=len(cases.age),
+        coverage=own.coverage if own else None,
+        loss=own.loss if own else None,
+        loss_by_age_alone=by_age.loss if by_age else None,
+        candidates=tuple(grades.values()),
+        loss_by_cautious_age=cautious_age_loss(cases),
     )

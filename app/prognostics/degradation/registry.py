@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from app.errors import InvalidInputError
 from app.prognostics.degradation import blend
 from app.prognostics.degradation.base import DegradationModel, History
-from app.prognostics.degradation.guard import unpack_guarded
+from app.prognostics.degradation.cleaning.cleaner import unpack_cleaned_model
 from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
 from app.prognostics.degradation.path import PATH_KINDS, fit_path_model, unpack_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
@@ -34,6 +34,6 @@ def unpack_degradation_model(packed: Packed) -> DegradationModel:
 _UNPACKERS: Mapping[str, Callable[[Packed], DegradationModel]] = {
     **dict.fromkeys(PATH_KINDS, unpack_path_model),
     "learned": unpack_learned_model,
-    "guarded": lambda packed: unpack_guarded(packed, unpack_degradation_model),
+    "guarded": lambda packed: unpack_cleaned_model(packed, unpack_degradation_model),
     blend.KIND: lambda packed: blend.unpack_blend(packed, unpack_degradation_model),
 }

@@ -1,16 +1,16 @@
 """Life models: how long a kind of part lasts, from age alone."""
 
+from app.prognostics.life.checks.goodness_of_fit import Goodness, check_fit
 from app.prognostics.life.curves import BandedCurves, life_curves
+from app.prognostics.life.estimation.prior import Prior
+from app.prognostics.life.estimation.weibull_estimate import WeibullEstimate, estimate_weibull
 from app.prognostics.life.family import Sampling
 from app.prognostics.life.fitting import LifeFit, LifeFitRequest, fit_life_model, given_life_model
-from app.prognostics.life.goodness import Goodness, check_fit
 from app.prognostics.life.model import Curves, LifeModel, unpack_life_model
-from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import FAMILIES
 from app.prognostics.life.report import Derived, LifeReport
 from app.prognostics.life.selection import AssessedFit, assess_life_model, choose_life_model
-from app.prognostics.life.weibull_estimate import WeibullEstimate, estimate_weibull
 
 __all__ = [
     "FAMILIES",

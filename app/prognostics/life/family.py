@@ -55,6 +55,7 @@ FRACTION = Domain(
 class Parameter:
     name: str
     domain: Domain
+    description: str = ""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -102,6 +103,9 @@ class Family(ABC):
     """
 
     name: str
+    title: str
+    description: str
+    """With `title` and the parameters' descriptions, this is all that the pages know of a family."""
     parameters: tuple[Parameter, ...]
 
     @abstractmethod

@@ -7,17 +7,17 @@ import numpy as np
 
 from app.errors import InvalidInputError
 from app.prognostics.checks import require_probability
+from app.prognostics.life.distribution import ParametricLife
+from app.prognostics.life.estimation.likelihood import log_likelihood
+from app.prognostics.life.estimation.posterior import update_prior
+from app.prognostics.life.estimation.predictive import compile_predictive
+from app.prognostics.life.estimation.prior import Prior
+from app.prognostics.life.estimation.weibayes import weibayes
 from app.prognostics.life.family import Family, Inference
-from app.prognostics.life.lifetime import KnownLifetime
-from app.prognostics.life.likelihood import log_likelihood
 from app.prognostics.life.model import LifeModel
-from app.prognostics.life.predictive import compile_predictive
-from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import family_named
 from app.prognostics.life.report import LifeReport, notes_on_fit, notes_on_mean
-from app.prognostics.life.updating import update_prior
-from app.prognostics.life.weibayes import weibayes
 from app.prognostics.values import Progress, no_progress
 
 
@@ -108,7 +108,7 @@ def fit_life_model(
         records=counts,
         notes=(
             *inference.notes,
-            *notes_on_fit(records, counts, KnownLifetime(family, best), assisted=assisted),
+            *notes_on_fit(records, counts, ParametricLife(family, best), assisted=assisted),
             *family.notes_on(best),
             *notes_on_mean(model.residual(0.0).mean(), derived),
         ),

@@ -7,16 +7,16 @@ import numpy as np
 
 from app.errors import InvalidInputError
 from app.prognostics.checks import require_probability
-from app.prognostics.life.family import Family
-from app.prognostics.life.lifetime import (
+from app.prognostics.life.distribution import (
     RESTRICTED_MEAN,
     WHOLE_MEAN,
     AgedLife,
-    KnownLifetime,
-    Lifetime,
+    LifeDistribution,
+    ParametricLife,
     usage_until,
 )
-from app.prognostics.life.predictive import PredictiveTable
+from app.prognostics.life.estimation.predictive import PredictiveTable
+from app.prognostics.life.family import Family
 from app.prognostics.life.registry import family_named
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Bounds, Floats, Packed
@@ -39,19 +39,19 @@ class LifeModel:
     """A population's life: a predictive table with posterior draws, or one known point."""
 
     def __init__(self, family: Family, draws: Floats, table: PredictiveTable | None = None) -> None:
-        self._draws = KnownLifetime(family, draws)
+        self._draws = ParametricLife(family, draws)
         self._table = table
-        self._lifetime: Lifetime = table or KnownLifetime(family, draws[:, 0])
+        self._lifetime: LifeDistribution = table or ParametricLife(family, draws[:, 0])
         self._mean_rule = RESTRICTED_MEAN if table else WHOLE_MEAN
         self._new = AgedLife(self._lifetime, 0.0, self._mean_rule)
 
     @property
-    def lifetime(self) -> Lifetime:
+    def lifetime(self) -> LifeDistribution:
         """The life that forecasts are made from."""
         return self._lifetime
 
     @property
-    def draws(self) -> KnownLifetime:
+    def draws(self) -> ParametricLife:
         """The posterior draws side by side; a single one where the parameters were given."""
         return self._draws
 

@@ -34,7 +34,7 @@ class Spans:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Evidence:
+class LikelihoodTerms:
     """Records as a likelihood reads them: ages of failure, spans survived, spans failed in."""
 
     failure_age: Floats
@@ -101,7 +101,7 @@ class LifeRecords:
         columns = (self.age, self.failed, self.count, self.entry_age, self.last_ok_age)
         return self.of(*(np.delete(column, rows) for column in columns))
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> LikelihoodTerms:
         """What the records say, without the dead on arrival and the spans of no length."""
         # np.maximum keeps NaN, and np.fmin drops it.
         last_working = np.fmin(np.maximum(self.last_ok_age, self.entry_age), self.age)
@@ -110,7 +110,7 @@ class LifeRecords:
         within = np.flatnonzero(is_interval)
         is_watched = last_working > self.entry_age
         watched = slice(None) if is_watched.all() else is_watched
-        return Evidence(
+        return LikelihoodTerms(
             failure_age=self.age[exact],
             failure_count=self.count[exact],
             survived=Spans(self.entry_age[watched], last_working[watched], self.count[watched]),

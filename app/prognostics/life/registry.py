@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from app.errors import InvalidInputError
-from app.prognostics.life.cflc import Cflc
-from app.prognostics.life.cmbl import Cmbl
+from app.prognostics.life.families.cflc import Cflc
+from app.prognostics.life.families.cmbl import Cmbl
+from app.prognostics.life.families.weibull import Weibull
 from app.prognostics.life.family import Family
-from app.prognostics.life.weibull import Weibull
 
 FAMILIES: Mapping[str, Family] = MappingProxyType(
     {family.name: family for family in (Weibull(), Cmbl(), Cflc())}

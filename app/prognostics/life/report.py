@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from app.prognostics.life.distribution import LifeDistribution
+from app.prognostics.life.estimation.prior import Prior
 from app.prognostics.life.family import Sampling
-from app.prognostics.life.lifetime import Lifetime
-from app.prognostics.life.prior import Prior
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.values import Bounds, Note
 
@@ -42,7 +42,7 @@ class LifeReport:
 
 
 def notes_on_fit(
-    records: LifeRecords, counts: RecordCounts, best: Lifetime, *, assisted: bool
+    records: LifeRecords, counts: RecordCounts, best: LifeDistribution, *, assisted: bool
 ) -> Iterator[Note]:
     """Caveats on the records. A fit is `assisted` by a prior or a fixed shape."""
     if counts.dead_on_arrival:

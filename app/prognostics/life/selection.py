@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from app.errors import CannotFitError
+from app.prognostics.life.checks.goodness_of_fit import Goodness, Verdict, check_fit
 from app.prognostics.life.fitting import LifeFitRequest, fit_life_model
-from app.prognostics.life.goodness import Goodness, Verdict, check_fit
 from app.prognostics.life.model import LifeModel
 from app.prognostics.life.records import LifeRecords
 from app.prognostics.life.registry import FAMILIES

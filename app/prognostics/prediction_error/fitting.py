@@ -39,7 +39,7 @@ class Bin:
 
 
 @dataclass(frozen=True, slots=True)
-class Evidence:
+class ErrorDiagnostics:
     """`coverage`: the share of these same failures that lay within their 90% bounds."""
 
     predictions: int
@@ -50,7 +50,7 @@ class Evidence:
 @dataclass(frozen=True, slots=True)
 class ErrorReport:
     parameters: ErrorModel
-    records: Evidence | None = None
+    records: ErrorDiagnostics | None = None
     bins: tuple[Bin, ...] = ()
     notes: tuple[Note, ...] = ()
 
@@ -103,7 +103,7 @@ def fit_error_model(
     model = ErrorModel(mean, _sd(bins, grid, sd_degree), span)
     widening, coverage = _widening(model, ages, predicted, actual)
     model = replace(model, widening=widening)
-    evidence = Evidence(rows.size, count, coverage)
+    evidence = ErrorDiagnostics(rows.size, count, coverage)
     notes = tuple(_notes(model, evidence, left_out, mean_degree or 1, sd_degree))
     return ErrorFit(model, ErrorReport(model, evidence, bins, notes))
 
@@ -183,7 +183,7 @@ def _widening(
 
 
 def _notes(
-    model: ErrorModel, evidence: Evidence, left_out: int, mean_degree: int, sd_degree: int
+    model: ErrorModel, evidence: ErrorDiagnostics, left_out: int, mean_degree: int, sd_degree: int
 ) -> Iterator[Note]:
     if left_out:
         yield Note(

@@ -28,7 +28,7 @@ class Cycle:
         return planned_cost * self.planned + failure_cost * self.failure
 
 
-class Ledger:
+class CostAccount:
     """The lives, cut short at the ages at which a policy replaces them (infinite: never).
 
     A part that was suspended before the policy replaced it is censored there. One that came under
@@ -69,7 +69,7 @@ def cost_rate(cost: float, usage: float) -> float:
 
 
 def resampled_rates(
-    ledger: Ledger, counts: Floats, costs: tuple[float, float], *, can_miss: bool
+    ledger: CostAccount, counts: Floats, costs: tuple[float, float], *, can_miss: bool
 ) -> Floats:
     """Cost rates by Rubin's Bayesian bootstrap. Every policy gets the same draws, so they pair."""
     rates = []

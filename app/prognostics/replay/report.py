@@ -8,7 +8,7 @@ import numpy as np
 
 from app.prognostics.decisions import Policy
 from app.prognostics.life import LifeRecords
-from app.prognostics.replay.accounting import Ledger, cost_rate, resampled_rates
+from app.prognostics.replay.accounting import CostAccount, cost_rate, resampled_rates
 from app.prognostics.values import Floats, Note
 
 RUN_TO_FAILURE = "run_to_failure"
@@ -64,7 +64,7 @@ def compare(
     """`replaced_at` holds, for each policy, the age at which it would have replaced each part."""
     costs = policy.replacement_costs
     assert costs is not None  # A replay is refused without them.
-    ledgers = {name: Ledger(lives, ages) for name, ages in replaced_at.items()}
+    ledgers = {name: CostAccount(lives, ages) for name, ages in replaced_at.items()}
     cycles = {name: ledger.cycle(lives.count) for name, ledger in ledgers.items()}
     rates = {name: cost_rate(cycle.cost(*costs), cycle.usage) for name, cycle in cycles.items()}
     draws = {
@@ -76,16 +76,16 @@ def compare(
         rate = rates[name]
         lower, upper = np.quantile(draws[name], _TAILS, method="nearest").tolist()
         rows[name] = Row(
-            name,
-            ledger.failures,
-            ledger.planned,
-            ledger.suspended,
-            _ratio(cycles[name].usage, cycles[RUN_TO_FAILURE].usage),
-            _finite(rate),
-            _finite(min(lower, rate)),
-            _finite(max(upper, rate)),
-            _saving(rate, rates[RUN_TO_FAILURE]),
-            _saving(rate, rates[AGE_REPLACEMENT]),
+            policy=name,
+            failures=ledger.failures,
+            planned_replacements=ledger.planned,
+            suspended=ledger.suspended,
+            life_used=_ratio(cycles[name].usage, cycles[RUN_TO_FAILURE].usage),
+            cost_rate=_finite(rate),
+            cost_rate_lower=_finite(min(lower, rate)),
+            cost_rate_upper=_finite(max(upper, rate)),
+            saving_against_run_to_failure=_saving(rate, rates[RUN_TO_FAILURE]),
+            saving_against_age_replacement=_saving(rate, rates[AGE_REPLACEMENT]),
         )
     open_ended = [name for name, x in cycles.items() if x.unresolved > _MOST_UNRESOLVED]
     current = policy.effective_rule
@@ -102,17 +102,19 @@ def compare(
         if clear or current not in open_ended:
             recommended = best if clear else current
         summary = " ".join(_sentences(rows, best, current, clear))
+    planned_cost, failure_cost = costs
     return Replay(
-        summary,
-        best,
-        recommended,
-        current,
-        basis,
-        int(lives.count.sum()),
-        *costs,
-        policy.inspection_interval,
-        tuple(rows.values()),
-        (*notes, *_caveats(rows[RUN_TO_FAILURE], open_ended)),
+        summary=summary,
+        cheapest=best,
+        recommended=recommended,
+        current_rule=current,
+        basis=basis,
+        components=int(lives.count.sum()),
+        planned_cost=planned_cost,
+        failure_cost=failure_cost,
+        inspection_interval=policy.inspection_interval,
+        policies=tuple(rows.values()),
+        notes=(*notes, *_caveats(rows[RUN_TO_FAILURE], open_ended)),
     )
 
 

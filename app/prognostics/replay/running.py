@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.decisions import DEFAULT_RISK_THRESHOLD, RULES, Policy, Situation, advise
 from app.prognostics.degradation import DegradationFitRequest, History
+from app.prognostics.degradation.backtest.cross_validation import failures_among
+from app.prognostics.degradation.backtest.notes import FEWEST_TO_JUDGE
 from app.prognostics.degradation.fitting import fit_without_each_fold
-from app.prognostics.degradation.judging.cases import failures_among
-from app.prognostics.degradation.judging.verdicts import FEWEST_TO_JUDGE
 from app.prognostics.life import LifeFitRequest, LifeModel, LifeRecords, fit_life_model
 from app.prognostics.replay.inspections import choose_interval, last_inspection_before, situations
 from app.prognostics.replay.report import (

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from app.prognostics.simulation.line import Line, Tally
-from app.prognostics.simulation.line_study import LinePolicy, LineStudy, Spares
+from app.prognostics.simulation.line import Line, LineTotals
+from app.prognostics.simulation.line_study import LinePolicy, LineStudy, SparesSupply
 from app.prognostics.simulation.planning import Planner
 from app.prognostics.simulation.sampling import CONFIDENCE, mean_of
 from app.prognostics.values import Estimate, Floats, Note, Progress
@@ -43,7 +43,7 @@ class LineResult:
 
 def run_line_study(study: LineStudy, progress: Progress) -> LineResult:
     planner = Planner(study)
-    runs: dict[LinePolicy, list[Tally]] = {policy: [] for policy in study.policies}
+    runs: dict[LinePolicy, list[LineTotals]] = {policy: [] for policy in study.policies}
     done, total = 0, study.replications * len(runs) * _REPORTS_A_RUN
     for replication in range(study.replications):
         for policy, tallies in runs.items():
@@ -68,20 +68,20 @@ def run_line_study(study: LineStudy, progress: Progress) -> LineResult:
     return LineResult(study.seed, study.horizon, study.replications, outcomes, tuple(notes))
 
 
-def _spares_costs(study: LineStudy, runs: list[Tally]) -> Floats:
-    spares = study.spares or Spares(0.0)
+def _spares_costs(study: LineStudy, runs: list[LineTotals]) -> Floats:
+    spares = study.spares or SparesSupply(0.0)
     return np.array(
         [run.holding * spares.holding_cost + run.shortage * spares.shortage_cost for run in runs]
     )
 
 
-def _costs(study: LineStudy, runs: list[Tally]) -> Floats:
+def _costs(study: LineStudy, runs: list[LineTotals]) -> Floats:
     parts = [run.planned * study.planned_cost + run.failures * study.failure_cost for run in runs]
     return _spares_costs(study, runs) + parts
 
 
 def _outcome(
-    study: LineStudy, name: str, replace_at: float, runs: list[Tally], baseline: Floats
+    study: LineStudy, name: str, replace_at: float, runs: list[LineTotals], baseline: Floats
 ) -> PolicyOutcome:
     costs, capacity = _costs(study, runs), study.horizon * len(study.stations)
     return PolicyOutcome(

@@ -8,16 +8,16 @@ import simpy
 from numpy.random import Generator
 from simpy.events import ProcessGenerator
 
+from app.prognostics.planning.systems import Block
 from app.prognostics.simulation.line_study import LinePolicy, LineStudy
 from app.prognostics.simulation.planning import Planner
 from app.prognostics.simulation.sampling import stream
-from app.prognostics.systems import Block
 
 _ARRIVALS, _PROCESSING, _PARTS, _PLANNED, _FAILED = range(5)
 
 
 @dataclass(slots=True)
-class Tally:
+class LineTotals:
     """`busy`, `holding` and `shortage` are times, summed over the stations."""
 
     failures: int = 0
@@ -37,7 +37,7 @@ class Line:
         self.study, self.policy, self.planner = study, policy, planner
         self._replication = replication
         self.clock = simpy.Environment()
-        self.tally = Tally()
+        self.tally = LineTotals()
         self.stopped = False
         self.restart, self._alarm = self.clock.event(), self.clock.event()
         self._stations: dict[str, _Station] = {}
@@ -54,7 +54,7 @@ class Line:
     def within_horizon(self, start: float, end: float) -> float:
         return max(min(end, self.study.horizon) - start, 0.0)
 
-    def finish(self) -> Tally:
+    def finish(self) -> LineTotals:
         """Count the work and the stock that the horizon cuts short."""
         for station in self._stations.values():
             self.tally.busy += self.within_horizon(station.busy_since, math.inf)

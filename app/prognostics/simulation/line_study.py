@@ -11,8 +11,8 @@ from app.errors import InvalidInputError
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import PathSpecification, given_path_model
 from app.prognostics.life import given_life_model
+from app.prognostics.planning.systems import Block
 from app.prognostics.simulation.sampling import Duration
-from app.prognostics.systems import Block
 
 MOST_OPERATIONS = 20_000_000
 MOST_SAMPLES = 20_000_000
@@ -29,7 +29,7 @@ class GivenLife:
 
 
 @dataclass(frozen=True, slots=True)
-class Spares:
+class SparesSupply:
     """Each station orders its own spare. Costs are for each unit of time."""
 
     lead_time: float
@@ -67,7 +67,7 @@ class LineStudy:
     life: GivenLife | None = None
     signal: PathSpecification | None = None
     sample_interval: float | None = None
-    spares: Spares | None = None
+    spares: SparesSupply | None = None
     stop_together: bool = False
     buffer: int = 10
     replications: int = 10

@@ -14,12 +14,12 @@ from app.prognostics.degradation import PathSpecification, given_path_model
 from app.prognostics.degradation.path.transforms import transform_of
 from app.prognostics.degradation.tracking import Track, follow, state_of
 from app.prognostics.life import LifeFitRequest, fit_life_model, given_life_model
+from app.prognostics.planning.systems import SystemLife
 from app.prognostics.residual import ResidualLife
 from app.prognostics.simulation import line_study
 from app.prognostics.simulation.line_study import LinePolicy, LineStudy, check_size
 from app.prognostics.simulation.sampling import records_of
 from app.prognostics.simulation.wear import Part, part_by_life, part_by_signal
-from app.prognostics.systems import SystemLife
 from app.prognostics.values import Note
 
 PAST_LIVES = 200

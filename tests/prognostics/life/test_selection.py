@@ -6,7 +6,7 @@ import pytest
 from app.errors import CannotFitError
 from app.prognostics.life import FAMILIES, LifeFitRequest, LifeRecords, estimate_weibull
 from app.prognostics.life.curves import life_curves
-from app.prognostics.life.prior import Prior
+from app.prognostics.life.estimation.prior import Prior
 from app.prognostics.life.selection import assess_life_model, choose_life_model
 from tests.prognostics.life.test_fitting import codes, read_records
 

@@ -13,7 +13,7 @@ from app.prognostics.degradation import DegradationFitRequest, fit_degradation_m
 from app.prognostics.degradation.fitting import fit_without_each_fold
 from app.prognostics.life import LifeRecords
 from app.prognostics.replay import replay_policies
-from app.prognostics.replay.accounting import Ledger, resampled_rates
+from app.prognostics.replay.accounting import CostAccount, resampled_rates
 from app.prognostics.replay.inspections import MOST_IN_A_LIFE, choose_interval
 from app.prognostics.replay.report import compare
 from tests import simulated
@@ -32,7 +32,7 @@ def wearing(count):
 
 def test_without_suspensions_a_cycle_is_the_plain_average():
     lives = LifeRecords.of([10, 20, 30, 40])
-    cycle = Ledger(lives, np.array([15, 20, 25, 35.0])).cycle(lives.count)
+    cycle = CostAccount(lives, np.array([15, 20, 25, 35.0])).cycle(lives.count)
     assert (cycle.failure, cycle.planned, cycle.usage) == pytest.approx((0.5, 0.5, 22.5))
 
 
@@ -40,7 +40,7 @@ def test_without_suspensions_a_cycle_is_the_plain_average():
 def test_the_chances_of_the_endings_never_pass_one(parts):
     ages, failed, replaced = zip(*parts, strict=True)
     lives = LifeRecords.of(ages, failed)
-    ledger = Ledger(lives, np.array(replaced, float))
+    ledger = CostAccount(lives, np.array(replaced, float))
     cycle = ledger.cycle(lives.count)
     assert 0 <= cycle.failure + cycle.planned <= 1 + 1e-9
     assert 0 <= cycle.usage <= max(ages) + 1e-9
@@ -52,13 +52,15 @@ def test_suspended_and_late_lives_give_the_published_rate_of_age_replacement():
     life, entry = 1386.3 * random.weibull(1.8, 30_000), random.uniform(-600, 600, 30_000).clip(0)
     stop, seen = entry + random.exponential(1500, 30_000), life > entry
     records = LifeRecords.of(np.minimum(life, stop)[seen], (life < stop)[seen], None, entry[seen])
-    cycle = Ledger(records, np.full(seen.sum(), 715.4)).cycle(records.count)
+    cycle = CostAccount(records, np.full(seen.sum(), 715.4)).cycle(records.count)
     assert cycle.cost(3000, 16000) / cycle.usage == pytest.approx(9.94, rel=0.02)
 
 
 def test_the_interval_allows_for_a_failure_that_the_records_did_not_show():
     lives = LifeRecords.of(np.full(20, 100.0))
-    rates = resampled_rates(Ledger(lives, np.full(20, 50.0)), lives.count, (1, 10), can_miss=True)
+    rates = resampled_rates(
+        CostAccount(lives, np.full(20, 50.0)), lives.count, (1, 10), can_miss=True
+    )
     # The 95% point of Jeffreys's Beta(0.5, 20) is 0.0927.
     assert np.quantile(rates, 0.95) == pytest.approx((1 + 9 * 0.0927) / 50, rel=0.06)
 

@@ -11,12 +11,12 @@ from scipy.integrate import quad
 from app.errors import InvalidInputError
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import PathParameters, PathSpecification
+from app.prognostics.planning.systems import Block
 from app.prognostics.simulation import LineStudy, line_study, simulate
-from app.prognostics.simulation.line_study import GivenLife, LinePolicy, Spares
+from app.prognostics.simulation.line_study import GivenLife, LinePolicy, SparesSupply
 from app.prognostics.simulation.planning import Watcher
 from app.prognostics.simulation.sampling import Constant, Exponential
 from app.prognostics.simulation.wear import part_by_signal
-from app.prognostics.systems import Block
 
 RUN, AGE = LinePolicy("run", "none"), LinePolicy("age", "life")
 BEARING = PathSpecification(
@@ -75,14 +75,14 @@ def test_a_nested_line_runs_at_the_pace_of_its_bottleneck():
 
 
 def test_a_spare_ordered_at_failure_costs_a_lead_time_of_shortage():
-    found = simulate(replace(BUSY, spares=Spares(50, 0, 2), policies=(RUN,))).policies[0]
+    found = simulate(replace(BUSY, spares=SparesSupply(50, 0, 2), policies=(RUN,))).policies[0]
     assert found.spares_cost.value == pytest.approx(found.failures.value * 100, rel=0.005)
 
 
 def test_spares_cost_what_armstrong_and_atkins_predict():
     """The order is at 84.09 and the replacement at 272.82, for 0.072967 a unit of time."""
     instant = {"planned_downtime": Constant(0), "failure_downtime": Constant(0)}
-    study = replace(BUSY, spares=Spares(20, 0.1, 100), policies=(AGE,), **instant)
+    study = replace(BUSY, spares=SparesSupply(20, 0.1, 100), policies=(AGE,), **instant)
     found = simulate(study).policies[0]
     assert found.spares_cost.value / study.horizon == pytest.approx(0.072967, rel=0.06)
 
@@ -151,7 +151,7 @@ def test_the_samples_between_two_forecasts_are_not_all_held_at_once():
 
 def test_costs_too_large_to_square_still_have_an_interval():
     times = {"stations": {"a": Constant(1e97)}, "arrivals": Constant(1e97), "horizon": 1e99}
-    study = replace(BUSY, **times, life=weibull(3, 1e98), spares=Spares(1e97, 0, 1e100))
+    study = replace(BUSY, **times, life=weibull(3, 1e98), spares=SparesSupply(1e97, 0, 1e100))
     cost = simulate(study).policies[0].cost
     assert 1e197 < cost.lower < cost.value < cost.upper < math.inf
 

@@ -9,12 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from app.prognostics.degradation.learned.gaps import Flags
-from app.prognostics.degradation.learned.memory import (
-    LEVELS_AT,
-    SLOPES_AT,
-    WHEN_NEW,
-)
+from app.prognostics.degradation.learned.imputation import Flags
+from app.prognostics.degradation.learned.smoothing import LEVELS_AT, SLOPES_AT, WHEN_NEW
 from app.prognostics.values import Floats
 
 _STEADY_LEVEL = LEVELS_AT.start + 1
@@ -65,7 +61,17 @@ class Features:
         blur = 0.02 * climb + (float(np.std(last)) if threshold is None else 0.0)
         floors = np.quantile(np.abs(channels[:, SLOPES_AT]), 0.25, axis=0) + 1e-3
         none = np.zeros(0)
-        draft = cls(mixing, failing, blur, climb, floors, none, none, none, none)
+        draft = cls(
+            mixing,
+            failing,
+            blur,
+            climb,
+            floors,
+            centres=none,
+            scales=none,
+            lowest=none,
+            highest=none,
+        )
         raw = draft._raw(summaries, ages)
         centres, scales = raw.mean(axis=0), raw.std(axis=0) + 1e-3
         inputs = (raw - centres) / scales

@@ -8,13 +8,13 @@ from scipy.special import ndtri
 
 from app.errors import CannotFitError
 from app.prognostics.degradation.base import History
-from app.prognostics.degradation.learned import memory
-from app.prognostics.degradation.learned.committee import MEDIAN, Committee
+from app.prognostics.degradation.learned import smoothing
+from app.prognostics.degradation.learned.ensemble import MEDIAN, Ensemble
 from app.prognostics.degradation.learned.examples import Moments, make_examples
 from app.prognostics.degradation.learned.features import Features
-from app.prognostics.degradation.learned.gaps import Filler, observe
-from app.prognostics.degradation.learned.intake import Intake
-from app.prognostics.degradation.learned.model import KIND, LearnedModel, Scope, table_of
+from app.prognostics.degradation.learned.imputation import Imputer, observe
+from app.prognostics.degradation.learned.model import KIND, LearnedModel, TrainingRange, table_of
+from app.prognostics.degradation.learned.preprocessing import Preprocessor
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationFitRequest,
@@ -58,30 +58,34 @@ def fit_learned_model(
     names = tuple(name for name, kept in zip(names, sent, strict=True) if kept)
     runs = [replace(run, values=run.values[:, sent]) for run in runs]
     life = float(np.median([run.end_age for run in runs if run.failed]))
-    intake = Intake.fit(np.concatenate([run.values for run in runs]), len(runs))
-    memories, moments = _moments(runs, intake, life)
+    preprocessor = Preprocessor.fit(np.concatenate([run.values for run in runs]), len(runs))
+    memories, moments = _moments(runs, preprocessor, life)
     summaries, missing, _ = observe(memories)
     del memories
-    filler = Filler.fit(summaries, missing)
-    summaries = filler.fill(summaries, missing)
+    imputer = Imputer.fit(summaries, missing)
+    summaries = imputer.fill(summaries, missing)
 
-    limit = _limit(runs, intake, request.threshold)
+    limit = _limit(runs, preprocessor, request.threshold)
     residuals = np.where(moments.failed, moments.remaining, np.nan)
     features = Features.fit(summaries, moments.ages, residuals, limit)
     examples = make_examples(features.inputs(summaries, moments.ages), moments, random)
-    committee = Committee.fit(examples, random)
-    scope = Scope(
+    ensemble = Ensemble.fit(examples, random)
+    training_range = TrainingRange(
         typical_life=life,
         oldest=max(run.end_age for run in runs) / life,
         worst=float(features.wear(summaries).max()),
         usual_start=float(np.quantile([run.ages[0] for run in runs], 0.9)) / life,
-        importance=_importance(summaries, moments.ages, features, committee, random),
+        importance=_importance(summaries, moments.ages, features, ensemble, random),
     )
     direction: Direction | None = None
     if limit is not None and request.threshold is not None:
         towards = float(np.sign(features.mixing[limit[0], 0]))
-        scope = replace(
-            scope, limited=limit[0], threshold=request.threshold, limit=limit[1], towards=towards
+        training_range = replace(
+            training_range,
+            limited=limit[0],
+            threshold=request.threshold,
+            limit=limit[1],
+            towards=towards,
         )
         direction = "rising" if towards > 0 else "falling"
     failures = sum(run.failed for run in runs)
@@ -101,10 +105,15 @@ def fit_learned_model(
         parameters=None,
         histories=len(runs),
         notes=tuple(notes),
-        weights=dict(zip(names, scope.importance.tolist(), strict=True)),
-        details={"failures": float(failures), "operating_conditions": float(len(intake.centres))},
+        weights=dict(zip(names, training_range.importance.tolist(), strict=True)),
+        details={
+            "failures": float(failures),
+            "operating_conditions": float(len(preprocessor.centres)),
+        },
     )
-    return DegradationFit(LearnedModel(names, scope, intake, filler, features, committee), report)
+    return DegradationFit(
+        LearnedModel(names, training_range, preprocessor, imputer, features, ensemble), report
+    )
 
 
 def _usable_signals(
@@ -202,15 +211,17 @@ def _paces(runs: Sequence[_Run]) -> Floats:
     return paces
 
 
-def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats, Moments]:
+def _moments(
+    runs: Sequence[_Run], preprocessor: Preprocessor, life: float
+) -> tuple[Floats, Moments]:
     """The memory at samples spread evenly over each life, the last among them."""
     paces = _paces(runs)
-    most = min(_MOST_ROWS, _MOST_SUMMARIES // len(intake.scales))
+    most = min(_MOST_ROWS, _MOST_SUMMARIES // len(preprocessor.scales))
     each = max(min(_ROWS_PER_PART, most // len(runs)) // len(paces), 2)
     stops: list[Floats] = []
     memories, parts, ends = [], [], []
     for part, run in enumerate(runs):
-        values = intake.standardise(run.values)
+        values = preprocessor.standardise(run.values)
         watched = min(1.0, (run.ages[-1] - run.ages[0]) / life)
         count = each if run.failed else max(2, round(each * watched))
         for pace in paces:
@@ -219,7 +230,7 @@ def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats,
             shares = (np.arange(count - 1) + len(stops) * 0.618 % 1) / (count - 1)
             rows = np.searchsorted(ages, ages[0] + shares * (ages[-1] - ages[0]), side="right") - 1
             stops.append(ages[np.unique(np.append(rows, len(ages) - 1))])
-            memories.append(memory.recall(ages, values, stops[-1]))
+            memories.append(smoothing.recall(ages, values, stops[-1]))
             parts.append(part)
             ends.append(run.end_age * pace / life)
     sizes, ages = [len(x) for x in stops], np.concatenate(stops)
@@ -233,17 +244,17 @@ def _moments(runs: Sequence[_Run], intake: Intake, life: float) -> tuple[Floats,
 
 
 def _limit(
-    runs: Sequence[_Run], intake: Intake, threshold: float | None
+    runs: Sequence[_Run], preprocessor: Preprocessor, threshold: float | None
 ) -> tuple[int, float] | None:
     """The signal whose failures end nearest the threshold, and the threshold standardised."""
     if threshold is None:
         return None
-    signals = len(intake.scales)
-    levels = np.diag(intake.standardise(np.where(np.eye(signals), threshold, np.nan)))
+    signals = len(preprocessor.scales)
+    levels = np.diag(preprocessor.standardise(np.where(np.eye(signals), threshold, np.nan)))
     misses: list[list[float]] = [[] for _ in range(signals)]
     for run in runs:
         if run.failed:
-            for signal, column in enumerate(intake.standardise(run.values).T):
+            for signal, column in enumerate(preprocessor.standardise(run.values).T):
                 misses[signal] += np.abs(column[~np.isnan(column)][-1:] - levels[signal]).tolist()
     nearest = int(np.argmin([np.median(x) if x else np.inf for x in misses]))
     return nearest, float(levels[nearest])
@@ -253,18 +264,18 @@ def _importance(
     summaries: Floats,
     ages: Floats,
     features: Features,
-    committee: Committee,
+    ensemble: Ensemble,
     random: np.random.Generator,
 ) -> Floats:
     """How far the median forecast moves when a signal is swapped for another row's, as shares."""
     rows = random.permutation(len(ages))[:120]
     summaries, ages = summaries[rows], ages[rows]
-    usual = committee.quantiles(features.inputs(summaries, ages))[:, MEDIAN]
+    usual = ensemble.quantiles(features.inputs(summaries, ages))[:, MEDIAN]
     moves = np.full(summaries.shape[2], 1e-12)
     for signal in range(len(moves)):
         swapped = summaries.copy()
         swapped[:, :, signal] = np.roll(summaries[:, :, signal], 1, axis=0)
-        medians = committee.quantiles(features.inputs(swapped, ages))[:, MEDIAN]
+        medians = ensemble.quantiles(features.inputs(swapped, ages))[:, MEDIAN]
         moves[signal] += np.abs(medians - usual).mean()
     shares: Floats = moves / moves.sum()
     return shares

@@ -73,8 +73,18 @@ def blocks_of(units: Sequence[Trace], *, threshold_given: bool) -> Blocks:
             goals[:2, place] = rows[:2, -1]
     goals[3] = _weights(units, goals[0], goals[1], goals[2] > 0.0)
     used = table[:, : int((table[2] > 0).sum(axis=0).max())]
+    variance, growth = _sensor(units)
     return Blocks(
-        used[0], used[1], used[2], used[3], goals[0], goals[1], goals[2], goals[3], *_sensor(units)
+        ages=used[0],
+        values=used[1],
+        counts=used[2],
+        spans=used[3],
+        goal_ages=goals[0],
+        goal_values=goals[1],
+        failed=goals[2],
+        weights=goals[3],
+        sensor_variance=variance,
+        sensor_growth=growth,
     )
 
 

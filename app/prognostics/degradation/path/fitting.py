@@ -9,14 +9,23 @@ import numpy as np
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import History
 from app.prognostics.degradation.path.blocks import Frame, blocks_of
+from app.prognostics.degradation.path.estimation.priors import (
+    PriorEstimate,
+    estimate_prior,
+    widening,
+)
+from app.prognostics.degradation.path.estimation.shape import straightest_shape
+from app.prognostics.degradation.path.estimation.signal_selection import (
+    SignalSource,
+    choose_source,
+    evenly,
+    shortfall,
+)
+from app.prognostics.degradation.path.estimation.tuning import tuned
 from app.prognostics.degradation.path.given import check_crossing, check_size, given_path_model
 from app.prognostics.degradation.path.onset import FlatPhase, find_flat_phase
-from app.prognostics.degradation.path.priors import PriorEstimate, estimate_prior, widening
-from app.prognostics.degradation.path.shape import straightest_shape
-from app.prognostics.degradation.path.source import Source, choose_source, evenly, shortfall
 from app.prognostics.degradation.path.traces import Trace
 from app.prognostics.degradation.path.transforms import Transform, transform_class
-from app.prognostics.degradation.path.tuning import tuned
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationFitRequest,
@@ -57,7 +66,7 @@ def fit_path_model(histories: Sequence[History], request: DegradationFitRequest)
     )
 
 
-def _usual_end(source: Source) -> float:
+def _usual_end(source: SignalSource) -> float:
     finals = [unit.values[-1] for unit in source.units if unit.failed]
     if not finals:
         raise CannotFitError(
@@ -67,7 +76,7 @@ def _usual_end(source: Source) -> float:
     return float(np.median(finals))
 
 
-def _without_newcomers(source: Source) -> Source:
+def _without_newcomers(source: SignalSource) -> SignalSource:
     """Leave out running parts with only the start of a path, which says little of the rest."""
     lives = [unit.ages[-1] for unit in source.units if unit.failed]
     usual = np.median(lives) if lives else np.quantile([u.ages[-1] for u in source.units], 0.9)
@@ -76,14 +85,14 @@ def _without_newcomers(source: Source) -> Source:
     return source if shortfall(older) else older
 
 
-def _can_carry(worn: Source, sign: float, threshold: float) -> bool:
+def _can_carry(worn: SignalSource, sign: float, threshold: float) -> bool:
     """Whether the stretches after onset are enough for a path of their own."""
     if shortfall(worn) or not any(unit.failed for unit in worn.units):
         return False
     return sign * (threshold - float(np.median([unit.values[0] for unit in worn.units]))) > 0.0
 
 
-def _frame(source: Source, threshold: float) -> Frame:
+def _frame(source: SignalSource, threshold: float) -> Frame:
     firsts = [unit.values[: 1 + len(unit.ages) // 50].mean() for unit in source.units]
     new = float(np.median(firsts))
     if abs(threshold - new) <= 1e-9 * abs(threshold):
@@ -96,7 +105,7 @@ def _frame(source: Source, threshold: float) -> Frame:
 
 
 def _fit(
-    source: Source, request: DegradationFitRequest, threshold: float
+    source: SignalSource, request: DegradationFitRequest, threshold: float
 ) -> tuple[PathSpecification, list[Note]]:
     """The textbook fit by likelihood, or one tuned on forecasts where that is clearly better."""
     kind, learned = transform_class(request.kind), request.threshold is None
@@ -135,7 +144,7 @@ def _fit(
     return better or plain, _notes(source, better or plain, tuned_fit=better is not None)
 
 
-def _levels(source: Source, transform: Transform) -> list[Trace]:
+def _levels(source: SignalSource, transform: Transform) -> list[Trace]:
     """Thinned traces on the level's scale. Long steps show the diffusion that forecasts meet."""
     units = []
     for unit in source.units:
@@ -168,7 +177,9 @@ def _learn_threshold(
     return threshold, math.sqrt(variance) / transform.slope(threshold)
 
 
-def _notes(source: Source, specification: PathSpecification, *, tuned_fit: bool) -> list[Note]:
+def _notes(
+    source: SignalSource, specification: PathSpecification, *, tuned_fit: bool
+) -> list[Note]:
     notes = []
     if specification.threshold_sd:
         message = (

@@ -23,7 +23,7 @@ _LATE_EMPHASIS = 6.0
 """Parts may start unlike, which the filter learns, but they should end alike."""
 
 
-class Member(NamedTuple):
+class FusedSignal(NamedTuple):
     """One signal's part of the index: weight·(value - new)/(worn - new)."""
 
     name: str
@@ -44,7 +44,7 @@ class Fusion:
     progress and its age.
     """
 
-    members: tuple[Member, ...]
+    members: tuple[FusedSignal, ...]
     memory: float
 
     def start(self) -> State:
@@ -75,7 +75,7 @@ class Fusion:
         kept[0] = 0.0
         return tuple(kept), total / current, current
 
-    def silent(self, state: State) -> list[Member]:
+    def silent(self, state: State) -> list[FusedSignal]:
         """The members that have fallen behind the latest reading of any."""
         ages = state[2::2]
         oldest = max(ages) - self.memory
@@ -119,7 +119,7 @@ class Fusion:
     @classmethod
     def unpack(cls, packed: Packed) -> Self:
         rows = zip(packed.words["signals"], packed.arrays["members"].tolist(), strict=True)
-        return cls(tuple(Member(name, *row) for name, row in rows), packed.numbers["memory"])
+        return cls(tuple(FusedSignal(name, *row) for name, row in rows), packed.numbers["memory"])
 
 
 def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | None:
@@ -145,7 +145,7 @@ def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | No
             error[:, _EARLY:] = np.clip(error[:, _EARLY:], -1.0, 1.0) * _LATE_EMPHASIS
             error = np.clip(error, -10.0, 10.0).ravel()
             errors.append(np.where(np.isnan(error), np.sqrt(np.nanmean(error**2)), error))
-            members.append(Member(name, new, worn, 0.0))
+            members.append(FusedSignal(name, new, worn, 0.0))
     if len(members) < 2:
         return None
     design = np.array(errors).T / math.sqrt(len(errors[0]))

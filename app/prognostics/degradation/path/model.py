@@ -10,10 +10,10 @@ from scipy.special import ndtri
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, State
 from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
-from app.prognostics.degradation.path.follower import Follower, Tally
+from app.prognostics.degradation.path.filtering.kalman import FilterState, predict
+from app.prognostics.degradation.path.filtering.signal_filter import SampleCounts, SignalFilter
 from app.prognostics.degradation.path.fusion import LEAST_WEIGHT, Fusion
-from app.prognostics.degradation.path.kalman import Belief, predict
-from app.prognostics.degradation.path.onset import CONFIRMATIONS, Watch
+from app.prognostics.degradation.path.onset import CONFIRMATIONS, OnsetState
 from app.prognostics.degradation.path.residual import PathResidual
 from app.prognostics.degradation.path.transforms import LARGEST
 from app.prognostics.degradation.specification import (
@@ -27,9 +27,9 @@ from app.prognostics.residual import ResidualLife, Spent
 from app.prognostics.values import Floats, Note, Packed
 
 # A state is a Belief, a Tally, a Watch and the latest value, then the state of any Fusion.
-_TALLY = len(Belief._fields)
-_WATCH = _TALLY + len(Tally._fields)
-_LATEST = _WATCH + len(Watch._fields)
+_TALLY = len(FilterState._fields)
+_WATCH = _TALLY + len(SampleCounts._fields)
+_LATEST = _WATCH + len(OnsetState._fields)
 _FUSION = _LATEST + 1
 _UNLIKELY = math.log(0.01)
 _HOPELESS = -1e9
@@ -44,8 +44,8 @@ class PathModel(DegradationModel):
         self.specification = specification
         self._signal = specification.signal
         self._fusion = fusion
-        self._follower = Follower(specification)
-        self._sign = self._follower.sign
+        self._filter = SignalFilter(specification)
+        self._sign = self._filter.sign
         self.direction: Direction = "rising" if self._sign > 0.0 else "falling"
         self._diffusion = specification.parameters.diffusion_variance
         self._law = CROSSINGS[specification.crossing]
@@ -61,16 +61,16 @@ class PathModel(DegradationModel):
 
     def start(self) -> State:
         fused = self._fusion.start() if self._fusion else ()
-        new = self._follower.signal_level(self._follower.prior, self._follower.prior.level)
-        return (*self._follower.prior, *Tally(), *Watch(), new, *fused)
+        new = self._filter.signal_level(self._filter.prior, self._filter.prior.level)
+        return (*self._filter.prior, *SampleCounts(), *OnsetState(), new, *fused)
 
     def objection(self, signal: str, value: float) -> str | None:
         if not math.isfinite(value):
             return f"{value} is not a finite number"
         flat_phase = self.specification.onset_level is not None
-        if self._fusion or self._follower.linearises or flat_phase:
+        if self._fusion or self._filter.linearises or flat_phase:
             return None
-        return self._follower.transform.objection(value)
+        return self._filter.transform.objection(value)
 
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
         age, fused, doubt = min(age, LARGEST), state[_FUSION:], 1.0
@@ -81,9 +81,9 @@ class PathModel(DegradationModel):
             value = values.get(self._signal)
         if value is None or self.objection(self._signal, value):
             return (*state[:_FUSION], *fused)
-        follower = self._follower
-        belief, tally = Belief._make(state[:_TALLY]), Tally._make(state[_TALLY:_WATCH])
-        watch = Watch._make(state[_WATCH:_LATEST])
+        signal_filter = self._filter
+        belief, tally = FilterState._make(state[:_TALLY]), SampleCounts._make(state[_TALLY:_WATCH])
+        watch = OnsetState._make(state[_WATCH:_LATEST])
         if (onset := self.specification.onset_level) is not None:
             if value == 0.0:
                 return (
@@ -95,29 +95,29 @@ class PathModel(DegradationModel):
             watch = watch.after(age, self._onset_weight(watch, age, value, onset))
             if not watch.beyond:
                 return (
-                    *follower.prior,
-                    *Tally(0.0, tally.idle, tally.spikes),
+                    *signal_filter.prior,
+                    *SampleCounts(0.0, tally.idle, tally.spikes),
                     *watch,
                     value,
                     *fused,
                 )
-        if follower.linearises or not follower.transform.objection(value):
-            belief, tally = follower.update(belief, tally, age - watch.age, value, doubt)
+        if signal_filter.linearises or not signal_filter.transform.objection(value):
+            belief, tally = signal_filter.update(belief, tally, age - watch.age, value, doubt)
         return (*belief, *tally, *watch, value, *fused)
 
-    def _onset_weight(self, watch: Watch, age: float, value: float, onset: float) -> float:
+    def _onset_weight(self, watch: OnsetState, age: float, value: float, onset: float) -> float:
         """Two samples past the threshold are onset enough, even during run-in."""
-        if self._follower.is_past(value):
+        if self._filter.is_past(value):
             return CONFIRMATIONS - 1.0
         looking = watch.declared or age >= self.specification.run_in
         return float(looking and self._sign * (value - onset) > 0.0)
 
-    def _before_onset(self, watch: Watch) -> bool:
+    def _before_onset(self, watch: OnsetState) -> bool:
         return self.specification.onset_level is not None and not watch.declared
 
     def assess(self, state: State, age: float) -> Assessment:
-        belief, tally = Belief._make(state[:_TALLY]), Tally._make(state[_TALLY:_WATCH])
-        watch, follower = Watch._make(state[_WATCH:_LATEST]), self._follower
+        belief, tally = FilterState._make(state[:_TALLY]), SampleCounts._make(state[_TALLY:_WATCH])
+        watch, signal_filter = OnsetState._make(state[_WATCH:_LATEST]), self._filter
         caveats = self._caveats(state, tally, watch.age)
         if self._before_onset(watch):
             message = (
@@ -128,7 +128,7 @@ class PathModel(DegradationModel):
                 None,
                 {"signal_level": state[_LATEST]},
                 (Note("before_onset", message), *caveats),
-                suspect=follower.is_past(state[_LATEST]),
+                suspect=signal_filter.is_past(state[_LATEST]),
             )
         elapsed = max(min(age, LARGEST) - watch.age - belief.age, 0.0)
         residual, notes = self._forecast(belief, elapsed)
@@ -139,16 +139,16 @@ class PathModel(DegradationModel):
             "drift_variance": belief.drift_variance,
             "level": self._sign * belief.level,
             "level_variance": belief.level_variance,
-            "signal_level": follower.signal_level(belief, belief.level),
+            "signal_level": signal_filter.signal_level(belief, belief.level),
             "last_sample_age": watch.age + belief.age,
             "samples": tally.used,
         }
         if watch.declared:
             posterior["onset_age"] = watch.age
-        suspect = tally.held_side > 0.0 and follower.is_past(tally.held_value)
+        suspect = tally.held_side > 0.0 and signal_filter.is_past(tally.held_value)
         return Assessment(residual, posterior, (*notes, *caveats), suspect=suspect)
 
-    def _caveats(self, state: State, tally: Tally, onset_age: float) -> list[Note]:
+    def _caveats(self, state: State, tally: SampleCounts, onset_age: float) -> list[Note]:
         notes = []
         if tally.held_side:
             message = (
@@ -176,9 +176,9 @@ class PathModel(DegradationModel):
             notes.append(Note("signals_missing", message))
         return notes
 
-    def _forecast(self, belief: Belief, elapsed: float) -> tuple[ResidualLife, list[Note]]:
+    def _forecast(self, belief: FilterState, elapsed: float) -> tuple[ResidualLife, list[Note]]:
         threshold, scatter = self.specification.threshold, self.specification.threshold_sd
-        level, slope = self._follower.locate(belief, threshold)
+        level, slope = self._filter.locate(belief, threshold)
         gap = level - belief.level
         # Only the gap matters, so the threshold's scatter counts as doubt about the level.
         variance = belief.reading_variance(slope) + min(slope * scatter, LARGEST) ** 2
@@ -221,7 +221,7 @@ class PathModel(DegradationModel):
 
         None before onset. Ages before the last sample get that sample's figures.
         """
-        belief, watch = Belief._make(state[:_TALLY]), Watch._make(state[_WATCH:_LATEST])
+        belief, watch = FilterState._make(state[:_TALLY]), OnsetState._make(state[_WATCH:_LATEST])
         if self._before_onset(watch):
             return None
         score, rows = float(ndtri(0.5 + confidence / 2.0)), []
@@ -230,7 +230,7 @@ class PathModel(DegradationModel):
             then = predict(belief, min(age, LARGEST) - watch.age, self._diffusion)
             reach = score * math.sqrt(then.level_variance)
             low, middle, high = sorted(
-                self._follower.signal_level(then, then.level + step) for step in (-reach, 0, reach)
+                self._filter.signal_level(then, then.level + step) for step in (-reach, 0, reach)
             )
             product = then.level_variance * then.baseline_variance
             link = min(max(then.baseline_level / math.sqrt(product), -1.0), 1.0) if product else 0.0
@@ -270,17 +270,17 @@ def unpack_path_model(packed: Packed) -> PathModel:
         for group in (PathParameters, SignalScatter)
     )
     specification = PathSpecification(
-        packed.kind,
-        packed.words["signal"][0],
-        numbers["threshold"],
-        PathParameters(**parameters),
-        cast(Crossing, packed.words["crossing"][0]),
-        cast(Direction, packed.words["direction"][0]),
-        numbers.get("threshold_sd", 0.0),
-        numbers.get("onset_level"),
-        numbers.get("run_in", 0.0),
-        bool(numbers.get("reflected")),
-        SignalScatter(**scatter),
+        kind=packed.kind,
+        signal=packed.words["signal"][0],
+        threshold=numbers["threshold"],
+        parameters=PathParameters(**parameters),
+        crossing=cast(Crossing, packed.words["crossing"][0]),
+        direction=cast(Direction, packed.words["direction"][0]),
+        threshold_sd=numbers.get("threshold_sd", 0.0),
+        onset_level=numbers.get("onset_level"),
+        run_in=numbers.get("run_in", 0.0),
+        reflected=bool(numbers.get("reflected")),
+        scatter=SignalScatter(**scatter),
     )
     fusion = Fusion.unpack(packed.part("fusion")) if "fusion" in packed.words else None
     return PathModel(specification, fusion)

@@ -19,7 +19,7 @@ _MOST_FALSE_SHARE = 0.2
 _MOST_LOG_SCATTER = 0.9
 
 
-class Watch(NamedTuple):
+class OnsetState(NamedTuple):
     """`beyond` counts samples past the level since `age`, `inside` the latest run short of it."""
 
     age: float = 0.0
@@ -30,13 +30,13 @@ class Watch(NamedTuple):
     def declared(self) -> bool:
         return self.beyond >= CONFIRMATIONS
 
-    def after(self, age: float, weight: float) -> "Watch":
+    def after(self, age: float, weight: float) -> "OnsetState":
         """Take in a sample that counts `weight` toward onset, or 0 if it is inside the level."""
         if weight:
-            return Watch(self.age if self.beyond else age, self.beyond + weight, 0.0)
+            return OnsetState(self.age if self.beyond else age, self.beyond + weight, 0.0)
         if self.declared and self.inside + 1.0 < RETRACTIONS:
-            return Watch(self.age, self.beyond, self.inside + 1.0)
-        return Watch()
+            return OnsetState(self.age, self.beyond, self.inside + 1.0)
+        return OnsetState()
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,7 +50,7 @@ class Transform(ABC):
         return None
 
 
-class Linear(Transform):
+class LinearTransform(Transform):
     """level = signal."""
 
     def level(self, value: float) -> float:
@@ -63,7 +63,7 @@ class Linear(Transform):
         return 1.0
 
 
-class Exponential(Transform):
+class LogTransform(Transform):
     """level = ln(signal - offset), after Gebraeel; or -ln(offset - signal) below the offset."""
 
     SHAPED_BY: ClassVar[tuple[str, ...]] = ("offset",)
@@ -91,7 +91,7 @@ class Exponential(Transform):
         return f"{value:g} is at or {beyond} the model's offset of {self.offset:g}"
 
 
-class Power(Exponential):
+class BoxCoxTransform(LogTransform):
     """level = (d^λ - 1)/λ with d = (signal - offset)/scale (Box and Cox); ln d at λ = 0."""
 
     SHAPED_BY: ClassVar[tuple[str, ...]] = ("offset", "power")
@@ -118,9 +118,9 @@ class Power(Exponential):
 
 
 TRANSFORMS: Mapping[str, type[Transform]] = {
-    "exponential": Exponential,
-    "linear": Linear,
-    "power": Power,
+    "exponential": LogTransform,
+    "linear": LinearTransform,
+    "power": BoxCoxTransform,
 }
 
 

@@ -17,7 +17,7 @@ from app.prognostics.degradation.path import (
     given_path_model,
     unpack_path_model,
 )
-from app.prognostics.degradation.path.transforms import Power
+from app.prognostics.degradation.path.transforms import BoxCoxTransform
 from app.prognostics.degradation.specification import (
     DegradationFitRequest,
     PathParameters,
@@ -84,7 +84,7 @@ def performance(model, histories, shares=(0.5, 0.7, 0.9)):
 
 @pytest.mark.parametrize("power", [-1.5, 0.0, 0.5])
 def test_the_power_scale_is_box_and_coxs(power):
-    scale = Power(offset=1.0, power=power, scale=2.0)
+    scale = BoxCoxTransform(offset=1.0, power=power, scale=2.0)
     assert scale.level(7.0) == pytest.approx(special.boxcox(3.0, power))
     assert scale.value(scale.level(7.0)) == pytest.approx(7.0)
     assert scale.slope(7.0) == pytest.approx((scale.level(7.00001) - scale.level(7.0)) / 1e-5, 1e-4)

@@ -1,0 +1,1 @@
+"""Taking readings from an MQTT broker."""

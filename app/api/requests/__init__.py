@@ -1,0 +1,1 @@
+"""Reading a request's parameters, body and files."""

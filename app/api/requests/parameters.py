@@ -1,0 +1,52 @@
+"""Parameters that many routes take."""
+
+from typing import Annotated
+from urllib.parse import unquote
+
+from fastapi import Depends, Header, Path, Query, Request, Response
+from pydantic import AfterValidator
+
+from app.api.responses.lists import Pager
+from app.api.schemas.common import Name
+from app.errors import NotFoundError
+from app.fleet.plant import Plant
+from app.ingest import cells
+from app.store.database import Window
+
+PAGE = 1_000
+LARGEST_PAGE = 10_000
+
+
+def _decoded(segment: str) -> str:
+    text = unquote(segment)
+    if not cells.is_printable(text):
+        raise NotFoundError("No id has a control character in it. Check the URL.")
+    return text
+
+
+PathId = Annotated[str, AfterValidator(_decoded)]
+PopulationId = Annotated[PathId, Path(examples=["bearing"])]
+AssetId = Annotated[PathId, Path(examples=["pump-7"])]
+Ordinal = Annotated[int, Path(ge=1, le=2**31 - 1, examples=[1])]
+PopulationFilter = Annotated[Name | None, Query(description="Only this population's.")]
+Confidence = Annotated[float, Query(ge=0.01, le=0.9999, description="The level of the bounds.")]
+Limit = Annotated[int, Query(ge=1, le=LARGEST_PAGE)]
+Offset = Annotated[int, Query(ge=0, le=10**12)]
+IdempotencyKey = Annotated[
+    Name | None, Header(description="Any text that is the same for a retry, and only for a retry.")
+]
+
+
+async def _plant(request: Request) -> Plant:
+    plant: Plant = request.app.state.plant
+    return plant
+
+
+async def _pager(
+    request: Request, response: Response, limit: Limit = PAGE, offset: Offset = 0
+) -> Pager:
+    return Pager(request, response, Window(limit, offset))
+
+
+ThePlant = Annotated[Plant, Depends(_plant)]
+Paging = Annotated[Pager, Depends(_pager)]

@@ -1,0 +1,1 @@
+"""Lists, errors and the results of jobs, as clients get them."""

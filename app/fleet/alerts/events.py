@@ -1,0 +1,37 @@
+"""Writing events to the log and the outbox together, and reading the log."""
+
+from collections.abc import Sequence
+
+from app.fleet.alerts.status_changes import iso
+from app.fleet.plant import Plant
+from app.store.database import Page, Transaction, Window, dump, fields_of
+from app.store.queries import deliveries, events, webhooks
+from app.store.queries.deliveries import OutboxMessage
+from app.store.queries.events import Event, EventFilter, NewEvent
+
+KEEP_SECONDS = 90 * 86_400.0
+
+
+def announce(transaction: Transaction, news: Sequence[NewEvent]) -> None:
+    """Call this in the transaction that makes the change, so that both happen or neither."""
+    destinations = webhooks.every(transaction, keep=True) if news else []
+    for new in news:
+        event = events.add(transaction, new)
+        time = iso(event.time)
+        body = {"type": event.type, "timestamp": time, "data": fields_of(event) | {"time": time}}
+        message = OutboxMessage(event.id, event.type, dump(body))
+        for webhook in destinations:
+            if webhook.disabled_at is None and event.type in (webhook.types or [event.type]):
+                deliveries.add(transaction, webhook.id, message, event.time)
+
+
+def page(plant: Plant, wanted: EventFilter, window: Window) -> Page[Event]:
+    with plant.database.read() as transaction:
+        return events.page(transaction, wanted, window)
+
+
+def purge(plant: Plant) -> None:
+    before = plant.clock() - KEEP_SECONDS
+    with plant.database.write() as transaction:
+        events.remove_old(transaction, before)
+        deliveries.remove_old(transaction, before)

@@ -1,0 +1,1 @@
+"""Populations, assets and replacements."""

@@ -1,0 +1,56 @@
+"""Noticing by the clock that a sensor has stopped sending, when no usage arrives to show it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import pairwise
+from statistics import median
+
+from app.prognostics.values import Note
+from app.store.database import Transaction
+from app.store.queries import arrivals
+from app.store.queries.assets import Asset
+
+SHORTEST_SECONDS = 3_600.0
+SETTLING_SECONDS = 600.0
+FEWEST_ARRIVALS = 5
+USUAL_GAPS = 10
+LONGEST_GAPS = 2
+
+
+@dataclass(frozen=True, slots=True)
+class StaleSignal:
+    """A note if the sensor is silent now; else when to look again, if ever."""
+
+    note: Note | None = None
+    look_again_at: float | None = None
+
+
+def stale_signal_of(transaction: Transaction, asset: Asset, now: float) -> StaleSignal:
+    last_sample = asset.ledger.last_sample
+    if last_sample is None or asset.ledger.odometer.running is False:
+        return StaleSignal()
+    taken = last_sample[1]
+    if now < taken + SHORTEST_SECONDS:
+        # A sensor that is sending costs no query.
+        return StaleSignal(look_again_at=taken + SHORTEST_SECONDS)
+    times = arrivals.recent(transaction, asset)
+    if len(times) < FEWEST_ARRIVALS:
+        return StaleSignal()
+    last, allowed = times[-1], allowed_silence(times)
+    # Old samples, or a load just after registering, are history and say nothing of a sensor.
+    if last - taken > allowed or last - asset.registration.time < SETTLING_SECONDS:
+        return StaleSignal()
+    if now < last + allowed:
+        return StaleSignal(look_again_at=last + allowed)
+    message = (
+        f"The signal is stale: no sample has come since {datetime.fromtimestamp(last, UTC):%F %R} "
+        "UTC, far longer than is usual for it. Check the sensor and its gateway."
+    )
+    return StaleSignal(Note("stale_signal", message))
+
+
+def allowed_silence(times: Sequence[float]) -> float:
+    """Seconds. The longest gap counts, so that nights and weekends that were seen before pass."""
+    gaps = [later - earlier for earlier, later in pairwise(times)]
+    return max(SHORTEST_SECONDS, USUAL_GAPS * median(gaps), LONGEST_GAPS * max(gaps))

@@ -1,0 +1,1 @@
+"""Imports of files, which can be listed, undone and replaced."""

@@ -1,0 +1,1 @@
+"""Fitting a population's models, numbering them, and choosing which serve."""

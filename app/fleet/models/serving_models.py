@@ -1,0 +1,143 @@
+"""A population together with the models that serve it, opened and cached."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import orjson
+
+from app.errors import ConflictError, InvalidInputError
+from app.fleet.cache import Cache
+from app.prognostics.decisions import Policy
+from app.prognostics.degradation import DegradationModel, unpack_degradation_model
+from app.prognostics.life import LifeModel, unpack_life_model
+from app.prognostics.prediction_error import ErrorModel, ThresholdCost, unpack_error_model
+from app.prognostics.values import Note
+from app.store.database import Transaction
+from app.store.queries import models, populations, predictions
+from app.store.queries.models import ModelKey, Role, StoredModel
+from app.store.queries.populations import Population
+
+
+@dataclass(frozen=True, slots=True)
+class BacktestSummary:
+    """The coverage that a fitted model's bounds showed on held-out components, if any."""
+
+    coverage: float | None
+    confidence: float
+    components: int
+
+
+@dataclass(frozen=True, slots=True)
+class ServingModels:
+    """`stamp` is new whenever anything else here is.
+
+    The population's policy is the one in force: a risk threshold that was left open is filled in,
+    and `policy_notes` says how. `predicted` holds the asset and life of each component that may
+    have an outside prediction. `held` are the refits that wait for a person.
+    """
+
+    stamp: int
+    population: Population
+    keys: Mapping[Role, ModelKey]
+    life: LifeModel | None
+    degradation: DegradationModel | None
+    proof: BacktestSummary | None
+    error: ErrorModel | None = None
+    error_notes: tuple[Note, ...] = ()
+    policy_notes: tuple[Note, ...] = ()
+    predicted: frozenset[tuple[str, int]] = frozenset()
+    held: tuple[StoredModel, ...] = ()
+
+    @property
+    def versions(self) -> dict[str, int]:
+        return {role: key.version for role, key in self.keys.items()}
+
+    @property
+    def any_life(self) -> LifeModel | None:
+        """The life model, or else the one that came with the degradation model."""
+        return self.life or (self.degradation.by_age if self.degradation else None)
+
+
+_known: Cache[str, tuple[Population, ServingModels]] = Cache(256)
+
+
+def serving_models_of(transaction: Transaction, population_id: str) -> ServingModels:
+    stamp = populations.stamp(transaction, population_id)
+    before, known = _known.get(population_id) or (None, None)
+    if known is not None and known.stamp == stamp:
+        return known
+    population = populations.get(transaction, population_id)
+    keys = models.serving_keys(transaction, population_id)
+    # A component's first outside prediction moves the stamp, and leaves the models as they were.
+    if known is None or population != before or keys != known.keys:
+        known = _with_best_threshold(_open(transaction, stamp, population, keys))
+    predicted = predictions.predicted_lives(transaction, population_id)
+    held = tuple(models.held(transaction, population_id))
+    known = replace(known, stamp=stamp, predicted=predicted, held=held)
+    return _known.put(population_id, (population, known))[1]
+
+
+def threshold_cost(
+    population_id: str, policy: Policy, life: LifeModel | None, error: ErrorModel | None
+) -> ThresholdCost:
+    """The costing of risk thresholds, or a refusal that lists all that it lacks."""
+    costs, interval = policy.replacement_costs, policy.inspection_interval
+    if life and error and costs and interval:
+        return ThresholdCost(life.residual(0.0), error, interval, *costs)
+    root = f"/populations/{population_id}"
+    needs = {
+        f"a life model (POST {root}/life-model/fit)": life,
+        f"an error model (POST {root}/error-model/fit, or PUT {root}/error-model)": error,
+        f"planned_cost and failure_cost in the policy (PATCH {root})": costs,
+        f"inspection_interval in the policy (PATCH {root})": interval,
+    }
+    missing = " and ".join(need for need, found in needs.items() if not found)
+    raise ConflictError(
+        f"Costing a risk threshold needs {missing}.",
+        code="policy_incomplete" if life and error else "no_model",
+    )
+
+
+def _open(
+    transaction: Transaction, stamp: int, population: Population, keys: Mapping[Role, ModelKey]
+) -> ServingModels:
+    life = degradation = proof = error = None
+    notes: tuple[Note, ...] = ()
+    if "life" in keys:
+        life = unpack_life_model(models.payload(transaction, keys["life"]))
+    if "degradation" in keys:
+        degradation = unpack_degradation_model(models.payload(transaction, keys["degradation"]))
+        stored = models.find(transaction, population.id, "degradation")
+        if stored and (card := orjson.loads(stored.report).get("backtest")):
+            proof = BacktestSummary(card["coverage"], card["confidence"], card["components"])
+    if "error" in keys:
+        error = unpack_error_model(models.payload(transaction, keys["error"]))
+        if stored := models.find(transaction, population.id, "error"):
+            notes = tuple(Note(**note) for note in orjson.loads(stored.report)["notes"])
+    return ServingModels(
+        stamp=stamp,
+        population=population,
+        keys=keys,
+        life=life,
+        degradation=degradation,
+        proof=proof,
+        error=error,
+        error_notes=notes,
+    )
+
+
+def _with_best_threshold(known: ServingModels) -> ServingModels:
+    population, policy = known.population, known.population.policy
+    if policy.effective_rule != "risk_threshold" or policy.risk_threshold is not None:
+        return known
+    try:
+        best = threshold_cost(population.id, policy, known.any_life, known.error).optimum()
+    except (ConflictError, InvalidInputError) as error:
+        return replace(known, policy_notes=(Note("threshold_not_optimised", error.message),))
+    note = Note(
+        "optimal_risk_threshold",
+        f"No risk_threshold is set, so the cheapest under the error model, {best.threshold:.3g}, "
+        f"is used. GET /populations/{population.id}/risk-threshold shows what others would cost.",
+    )
+    population = replace(population, policy=replace(policy, risk_threshold=best.threshold))
+    return replace(known, population=population, policy_notes=(note,))

@@ -1,0 +1,125 @@
+"""Fitting one model to a population's lives, and saying which of them decide it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from pydantic import TypeAdapter
+
+from app.errors import CannotFitError
+from app.fleet.models import influence, training_data
+from app.fleet.models.influence import InfluentialRecords
+from app.fleet.plant import Plant
+from app.fleet.records import doubts
+from app.fleet.records.doubts import Doubt
+from app.fleet.records.lives import Life, counted, records_of
+from app.prognostics.degradation import (
+    DegradationFitRequest,
+    DegradationModel,
+    fit_degradation_model,
+)
+from app.prognostics.degradation.influence import life_left_without
+from app.prognostics.life import (
+    LifeFit,
+    LifeFitRequest,
+    LifeModel,
+    LifeRecords,
+    assess_life_model,
+    choose_life_model,
+    fit_life_model,
+)
+from app.prognostics.values import Note, Progress
+from app.store.database import fields_of
+from app.store.queries import populations
+
+_LIFE_REQUEST = TypeAdapter(LifeFitRequest)
+_DEGRADATION_REQUEST = TypeAdapter(DegradationFitRequest)
+
+
+@dataclass(frozen=True, slots=True)
+class LifeChoice:
+    """A request to compare the families and take the best."""
+
+    confidence: float = 0.9
+    family: str = "auto"
+
+
+_LIFE_CHOICE = TypeAdapter(LifeChoice)
+
+
+@dataclass(frozen=True, slots=True)
+class Trained:
+    """`lives` are those that it was fitted to. `report` holds all but the notes."""
+
+    model: LifeModel | DegradationModel
+    report: Mapping[str, object]
+    notes: tuple[Note, ...]
+    lives: Sequence[Life]
+
+
+def fit_life(
+    plant: Plant, population_id: str, request: str, progress: Progress, automatic: bool
+) -> Trained:
+    """A fit that a user asked for believes every record, and says which of them are doubted."""
+    with plant.database.read() as transaction:
+        population = populations.get(transaction, population_id)
+        lives = counted(transaction, population_id)
+        doubted = doubts.screen(transaction, lives, population.unit)
+    lives = doubts.cautious(lives, doubted) if automatic else lives
+    choice = _LIFE_CHOICE.validate_json(request)
+    if choice.family == "auto":
+        fit = choose_life_model(records_of(lives), choice.confidence, progress)
+        requests = [LifeFitRequest(fit.report.family, choice.confidence), LifeFitRequest()]
+    else:
+        requests = [_LIFE_REQUEST.validate_json(request)]
+        fit = assess_life_model(records_of(lives), requests[0], progress)
+    progress(1.0, "Finding the records that decide it")
+    refit = partial(_first_fit, requests)
+    found = influence.for_life_fit(
+        lives, [] if automatic else doubted, population, fit.model, refit
+    )
+    report = fields_of(fit.report) | {"goodness": fit.goodness, "comparison": fit.comparison}
+    notes = (*fit.report.notes, *_notes(found, doubted, population.unit))
+    return Trained(fit.model, report | {"deciding_records": found}, notes, lives)
+
+
+def fit_degradation(
+    plant: Plant, population_id: str, request: str, progress: Progress, automatic: bool
+) -> Trained:
+    with plant.database.read() as transaction:
+        unit = populations.get(transaction, population_id).unit
+        lives = counted(transaction, population_id)
+        doubted = doubts.screen(transaction, lives, unit)
+        if automatic:
+            # The path of a doubted life ends at an age that is not believed.
+            subjects = {doubt.life.subject for doubt in doubted}
+            lives = [life for life in lives if life.subject not in subjects]
+        histories = training_data.signal_histories(transaction, population_id, lives)
+    wanted = _DEGRADATION_REQUEST.validate_json(request)
+    fit = fit_degradation_model(histories, wanted, progress)
+    progress(1.0, "Finding the records that decide it")
+    names = {history.name for history in histories}
+    lives = [life for life in lives if life.history in names]
+    without = partial(life_left_without, histories, wanted, fit)
+    found = influence.for_signal_fit(lives, doubted, unit, without)
+    report = fields_of(fit.report) | {"backtest": fit.card, "predictions": fit.predictions}
+    notes = (*fit.report.notes, *_notes(found, doubted, unit))
+    return Trained(fit.model, report | {"deciding_records": found}, notes, lives)
+
+
+def _first_fit(requests: Sequence[LifeFitRequest], records: LifeRecords) -> LifeFit:
+    try:
+        return fit_life_model(records, requests[0])
+    except CannotFitError:
+        if len(requests) == 1:
+            raise
+        return _first_fit(requests[1:], records)
+
+
+def _notes(
+    found: Sequence[InfluentialRecords], doubted: Sequence[Doubt], unit: str
+) -> tuple[Note, ...]:
+    # A stored note never changes, but the doubt may be settled tomorrow.
+    notes = doubts.note_on(doubted, unit)
+    dated = (replace(x, message=f"When this was fitted: {x.message}") for x in notes)
+    return (*influence.notes_on(found), *dated)

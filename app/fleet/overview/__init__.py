@@ -1,0 +1,1 @@
+"""The whole fleet at a glance, from stored summaries."""

@@ -1,0 +1,167 @@
+"""The fleet list, and keeping its summaries current."""
+
+import logging
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from app.errors import ConflictError, UnavailableError
+from app.fleet.alerts import events, status_changes
+from app.fleet.forecasts.basis import track_and_checkpoint
+from app.fleet.forecasts.external_basis import basis_with, recent_predictions
+from app.fleet.forecasts.forecasts import Forecast, View, forecast
+from app.fleet.forecasts.stale_signals import stale_signal_of
+from app.fleet.models.serving_models import ServingModels, serving_models_of
+from app.fleet.plant import Plant
+from app.fleet.readings import ages
+from app.prognostics.values import Note
+from app.store.database import Page, Transaction, Window
+from app.store.queries import assets, checkpoints, populations, summaries
+from app.store.queries.assets import Asset
+from app.store.queries.checkpoints import Checkpoint
+from app.store.queries.summaries import Listed, Renewal, Summary, SummaryFilter
+
+BATCH = 200
+PATIENCE_SECONDS = 3.0
+RETRY_SECONDS = 600.0
+_FAILED = "forecast_failed"
+
+logger = logging.getLogger(__name__)
+
+
+class _Fresh(NamedTuple):
+    asset: Asset
+    summary: Summary
+    valid_until: float | None
+    checkpoint: Checkpoint | None
+
+
+def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
+    """Summaries that are out of date are worked out first, for as long as a reader would wait."""
+    deadline, reached = time.monotonic() + PATIENCE_SECONDS, ""
+    # On a full disk the list can still be read, and its rows say that they are not current.
+    with suppress(UnavailableError):
+        while (reached := refresh(plant, reached)) and time.monotonic() < deadline:
+            pass
+    with plant.database.read() as transaction:
+        if wanted.population is not None:
+            populations.get(transaction, wanted.population)
+        return summaries.page(transaction, wanted, window, plant.clock())
+
+
+def refresh(plant: Plant, after: str) -> str:
+    """Renew a batch of outdated summaries, in order of id. Return where to go on, or "" at the end.
+
+    Going on from there, and not from the start, gives every asset its turn when readings come
+    faster than summaries are made.
+    """
+    with plant.database.read() as transaction:
+        due = summaries.due(transaction, plant.clock(), BATCH, after)
+    if due:
+        _refresh(plant, due)
+    return due[-1] if len(due) == BATCH else ""
+
+
+def _refresh(plant: Plant, asset_ids: list[str]) -> None:
+    known: dict[str, ServingModels] = {}
+    fresh = []
+    next_ticks = _tick(plant, asset_ids)
+    now = plant.clock()
+    with plant.database.read() as transaction:
+        for asset in assets.get_many(transaction, asset_ids):
+            if asset.population not in known:
+                known[asset.population] = serving_models_of(transaction, asset.population)
+            stale = stale_signal_of(transaction, asset, now)
+            summary, checkpoint = _summary(transaction, asset, known[asset.population], stale.note)
+            moments = [next_ticks.get(asset.id), stale.look_again_at]
+            moments += status_changes.dates_ahead(summary, now)
+            if summary.notes == _FAILED:
+                moments.append(now + RETRY_SECONDS)
+            valid_until = min((x for x in moments if x is not None), default=None)
+            fresh.append(_Fresh(asset, summary, valid_until, checkpoint))
+    _store(plant, fresh, now)
+
+
+def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
+    """Store the summaries and announce what is news. On SQLite, readings wait meanwhile."""
+    renewals, news, reached, fell_silent = [], [], [], []
+    with plant.database.write() as transaction:
+        stored = summaries.lock(transaction, [each.asset.id for each in fresh])
+        for asset, summary, valid_until, checkpoint in fresh:
+            old = stored.get(asset.id)
+            if old is None or old.latest < asset.revision:
+                continue  # the asset was deleted, though another may have its id
+            if (old.revision, old.announced.time) > (asset.revision, now):
+                continue  # another replica has stored a later summary
+            changed, announced = status_changes.compare(old, summary, asset.life, now)
+            news += changed
+            renewals.append(Renewal(asset, summary, announced, valid_until))
+            if checkpoint is not None:
+                reached.append((asset, checkpoint))
+            if summary.stale_signal and not old.summary.stale_signal:
+                fell_silent.append(asset)
+        summaries.save(transaction, renewals)
+        checkpoints.save(transaction, reached)
+        for asset in fell_silent:
+            summaries.void_forecast(transaction, asset)
+        events.announce(transaction, news)
+
+
+def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
+    """Age the machines that never stop, and say when each is to be aged again."""
+    with plant.database.read() as transaction:
+        by_clock = assets.on_the_clock(transaction, asset_ids)
+    if not by_clock:
+        return {}
+    with plant.database.write() as transaction:
+        found = assets.get_many(transaction, by_clock, lock=True)
+        next_ticks = {asset.id: ages.tick(asset, plant.clock()) for asset in found}
+        assets.save_states(transaction, found)
+    return next_ticks
+
+
+def _summary(
+    transaction: Transaction, asset: Asset, serving: ServingModels, stale: Note | None
+) -> tuple[Summary, Checkpoint | None]:
+    checkpoint = None
+    try:
+        track, checkpoint = track_and_checkpoint(transaction, serving, asset)
+        recent = recent_predictions(transaction, serving, asset)
+        basis = basis_with(serving, track, asset.age, recent)
+        return _summarise(forecast(View(asset, serving, basis, stale))), checkpoint
+    except ConflictError as error:
+        reason = error.code
+    except Exception:
+        # One asset's fault must not take the whole list away.
+        logger.exception("no forecast for asset %r", asset.id)
+        reason = _FAILED
+    unit = serving.population.unit
+    bare = Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
+    return replace(bare, stale_signal=stale is not None), checkpoint
+
+
+def _summarise(full: Forecast) -> Summary:
+    codes = [note.code for note in full.notes]
+    return Summary(
+        asset=full.asset,
+        population=full.population,
+        unit=full.unit,
+        age=full.age,
+        as_of=full.as_of,
+        status=full.status,
+        basis=full.basis,
+        health_index=full.health_index.value,
+        rul=full.rul.value,
+        rul_lower=full.rul.lower,
+        rul_upper=full.rul.upper,
+        residual_life_median=full.residual_life.median,
+        residual_life_lower=full.residual_life.lower,
+        residual_life_upper=full.residual_life.upper,
+        replace_in=full.replacement.due_in,
+        replace_date=full.replacement.date,
+        order_in=full.order.due_in if full.order else None,
+        order_date=full.order.date if full.order else None,
+        stale_signal="stale_signal" in codes,
+        notes=" ".join(codes),
+    )

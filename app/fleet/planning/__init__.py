@@ -1,0 +1,1 @@
+"""The work list, spares, systems, and comparisons of policies."""

@@ -1,0 +1,1 @@
+"""Storing what gateways send, and working out the age of each reading."""

@@ -1,0 +1,1 @@
+"""A population's lifetimes and signal histories, and which of them are doubted."""

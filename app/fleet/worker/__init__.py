@@ -1,0 +1,1 @@
+"""The background work: jobs, keeping the fleet list current, and sending webhooks."""

@@ -1,0 +1,1 @@
+"""What one column holds, by its heading and its cells."""

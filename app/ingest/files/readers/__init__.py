@@ -1,0 +1,1 @@
+"""A sheet to rows, one file for each kind of record."""

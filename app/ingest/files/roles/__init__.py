@@ -1,0 +1,1 @@
+"""Which column means what: the age, the outcome, a signal, a quality."""

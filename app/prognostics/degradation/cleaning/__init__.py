@@ -1,0 +1,1 @@
+"""Keeping spikes, error codes, idle zeros and leaked answers from the models."""

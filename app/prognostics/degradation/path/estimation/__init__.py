@@ -1,0 +1,1 @@
+"""From a population's histories to a path model's parameters."""

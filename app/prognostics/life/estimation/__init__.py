@@ -1,0 +1,1 @@
+"""From life records to a best fit, a posterior and a predictive life."""

@@ -1,0 +1,1 @@
+"""The life distributions, one file each. `life/registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""Several parts together: systems, demand for spares, and choices of replacement times."""

@@ -1,0 +1,263 @@
+"""Assets, each with the state of its running component."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import orjson
+from msgspec import Struct, json
+from sqlalchemy import delete, exc, func, insert, select, update
+
+from app.errors import ConflictError, NotFoundError
+from app.ingest.usage.meter import Counting
+from app.ingest.usage.odometer import Odometer
+from app.ingest.usage.registration import Period, Registration
+from app.store import direct
+from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
+from app.store.tables import assets
+
+Place = tuple[float, float]
+"""Where a sample stands among a component's others: its age, then its time."""
+
+
+class Ledger(Struct, omit_defaults=True):
+    """What is kept of an asset's readings so that the next one needs none of them.
+
+    `renumbered` plus the asset's `life` is a number that no earlier component has had, though
+    replacements are put in and taken out before it.
+    It is stored without the fields that have their defaults, so a default must never change.
+    """
+
+    odometer: Odometer
+    serial: int = 0
+    waiting: bool = False
+    installed_at: float | None = None
+    last_time: float | None = None
+    last_sample: Place | None = None
+    ticked_at: float = 0.0
+    renumbered: int = 0
+
+
+class _Extras(Struct, omit_defaults=True, frozen=True):
+    """The parts of a registration that most assets lack."""
+
+    installed: float | None = None
+    earlier: tuple[Period, ...] = ()
+    replaced: int = 0
+    life: int = 0
+    entry_age: float | None = None
+
+
+class Asset(Struct):
+    """A position in the plant. `life` counts its components from 0; `age` is the present one's.
+
+    `revision` changes with anything that a forecast depends on, models and policy included.
+    `epoch` changes when a sample comes, goes or moves anywhere but after the last, which voids
+    a filter state that was carried forward. `checkpoint` is how far the stored state reaches.
+    """
+
+    id: str
+    population: str
+    labels: Mapping[str, str]
+    registration: Registration
+    life: int
+    age: float
+    ledger: Ledger
+    revision: int
+    epoch: int
+    checkpoint: Place | None = None
+
+    @property
+    def usage_per_day(self) -> float | None:
+        return self.registration.usage_per_day
+
+    @property
+    def as_of(self) -> float:
+        """The time at which the age was last known."""
+        ledger, registration = self.ledger, self.registration
+        if registration.counting.source == "clock":
+            return max(ledger.ticked_at, registration.time)
+        # Backfill that has not caught up with the registered age does not date it.
+        if self.life == 0 and ledger.odometer.anchor_age < self.age == registration.age:
+            return registration.time
+        known = (ledger.odometer.time, ledger.installed_at, ledger.ticked_at or None)
+        return max((time for time in known if time is not None), default=registration.time)
+
+
+_STATE = (
+    *("life", "age", "ledger", "revision", "epoch"),
+    *("checkpoint_age", "checkpoint_time", "summary_due"),
+)
+_SELECT = f"SELECT {direct.names(assets)} FROM assets"
+_SAVE_STATE = f"UPDATE assets SET {direct.assignments(_STATE)} WHERE id = ?"
+_LEDGER = json.Decoder(Ledger)
+_EXTRAS = json.Decoder(_Extras)
+_NO_EXTRAS = _Extras()
+_ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
+
+
+def unknown(asset_id: str) -> NotFoundError:
+    return NotFoundError(
+        f"There is no asset {asset_id!r}. GET /assets lists them, and POST /assets registers one.",
+        code="unknown_asset",
+    )
+
+
+def add(transaction: Transaction, new: Sequence[Asset]) -> None:
+    rows = [
+        {"id": asset.id, **_description(asset), **dict(zip(_STATE, _state(asset), strict=True))}
+        for asset in new
+    ]
+    try:
+        transaction.execute(insert(assets), rows)
+    except exc.IntegrityError:
+        which = f"Asset {new[0].id!r}" if len(new) == 1 else "One of these assets"
+        raise ConflictError(
+            f"{which} exists already. Choose another id, or PATCH that one.", code="already_exists"
+        ) from None
+
+
+def get(transaction: Transaction, asset_id: str) -> Asset:
+    found = get_many(transaction, [asset_id])
+    if not found:
+        raise unknown(asset_id)
+    return found[0]
+
+
+def get_many(transaction: Transaction, ids: Iterable[str], *, lock: bool = False) -> list[Asset]:
+    """Those that exist, in order of id. Locking them all in that one order avoids deadlock."""
+    ending = " ORDER BY id" + (direct.locking(transaction) if lock else "")
+    return [
+        _asset(row)
+        for chunk in chunks(sorted(ids))
+        for row in direct.rows(
+            transaction, f"{_SELECT} WHERE id IN ({direct.marks(len(chunk))}){ending}", chunk
+        )
+    ]
+
+
+def on_the_clock(transaction: Transaction, ids: Sequence[str]) -> list[str]:
+    query = select(assets.c.id).where(assets.c.id.in_(ids), assets.c.counting.contains('"clock"'))
+    return list(transaction.scalars(query))
+
+
+def revision(database: Database, asset_id: str) -> int | None:
+    found = database.glance("SELECT revision FROM assets WHERE id = ?", [asset_id])
+    return found[0][0] if found else None
+
+
+def lock_many(transaction: Transaction, ids: Iterable[str]) -> dict[str, Asset]:
+    """Those that exist, held until the transaction ends."""
+    return {asset.id: asset for asset in get_many(transaction, ids, lock=True)}
+
+
+def lock(transaction: Transaction, asset_id: str) -> Asset:
+    found = lock_many(transaction, [asset_id])
+    if not found:
+        raise unknown(asset_id)
+    return found[asset_id]
+
+
+def page(transaction: Transaction, population: str | None, window: Window) -> Page[Asset]:
+    query = select(assets).order_by(assets.c.id)
+    if population is not None:
+        query = query.where(assets.c.population_id == population)
+    rows, total = paged(transaction, query, window)
+    return Page([_asset(row) for row in rows], total)
+
+
+def count(transaction: Transaction, population: str) -> int:
+    return transaction.scalar(select(func.count()).where(assets.c.population_id == population)) or 0
+
+
+def running(transaction: Transaction, population: str) -> list[tuple[str, int, float, float]]:
+    """The id, life, age and entry age of each running component."""
+    rows = direct.rows(transaction, f"{_SELECT} WHERE population_id = ? ORDER BY id", [population])
+    return [(x.id, x.life, x.age, 0.0 if x.life else _entry_age(x)) for x in map(_asset, rows)]
+
+
+def _entry_age(asset: Asset) -> float:
+    return min(asset.registration.watched_from(asset.ledger.odometer.entered), asset.age)
+
+
+def save_states(transaction: Transaction, changed: Sequence[Asset]) -> None:
+    """Store what readings changed, as a new revision. The assets must be locked."""
+    for asset in changed:
+        asset.revision += 1
+    direct.for_each(transaction, _SAVE_STATE, [(*_state(asset), asset.id) for asset in changed])
+
+
+def save_description(transaction: Transaction, asset: Asset) -> None:
+    transaction.execute(update(assets).where(assets.c.id == asset.id).values(_description(asset)))
+
+
+def outdate(transaction: Transaction, population: str) -> None:
+    """Void the forecasts of a population's assets, after a change of model or policy."""
+    members = select(assets.c.id).where(assets.c.population_id == population)
+    transaction.execute(
+        update(assets)
+        .where(assets.c.id.in_(members.order_by(assets.c.id).with_for_update().correlate(None)))
+        .values(revision=assets.c.revision + 1, summary_due=0.0)
+    )
+
+
+def remove(transaction: Transaction, asset_id: str) -> None:
+    transaction.execute(delete(assets).where(assets.c.id == asset_id))
+
+
+def dump_state(state: Ledger | Odometer) -> str:
+    return _ENCODER.encode(state).decode()
+
+
+def _description(asset: Asset) -> dict[str, object]:
+    given = asset.registration
+    extras = _Extras(given.installed, given.earlier, given.replaced, given.life, given.entry_age)
+    return {
+        "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
+        "population_id": asset.population,
+        "labels": dump(asset.labels),
+        "usage_per_day": asset.usage_per_day,
+        "registered_at": asset.registration.time,
+        "registered_age": asset.registration.age,
+        "registered_meter": asset.registration.meter,
+        "counting": dump(asset.registration.counting),
+    }
+
+
+def _state(asset: Asset) -> tuple[object, ...]:
+    age, time = asset.checkpoint or (None, None)
+    ledger = dump_state(asset.ledger)
+    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, 0.0
+
+
+@lru_cache(maxsize=256)
+def _counting(text: str) -> Counting:
+    return Counting(**orjson.loads(text))
+
+
+def _asset(row: Sequence[Any]) -> Asset:
+    """From every column, in the table's order."""
+    extras = _NO_EXTRAS if row[16] is None else _EXTRAS.decode(row[16])
+    return Asset(
+        id=row[0],
+        population=row[1],
+        labels=orjson.loads(row[2]),
+        registration=Registration(
+            time=row[4],
+            age=row[5],
+            meter=row[6],
+            counting=_counting(row[15]),
+            usage_per_day=row[3],
+            installed=extras.installed,
+            earlier=extras.earlier,
+            replaced=extras.replaced,
+            life=extras.life,
+            entry_age=extras.entry_age,
+        ),
+        life=row[7],
+        age=row[8],
+        ledger=_LEDGER.decode(row[9]),
+        revision=row[10],
+        epoch=row[11],
+        checkpoint=None if row[12] is None else (row[12], row[13]),
+    )

@@ -1,0 +1,189 @@
+"""Each asset's latest forecast in brief, so that SQL can sort and filter a fleet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import orjson
+from sqlalchemy import func, select, update
+
+from app.store import direct
+from app.store.database import Page, Transaction, Window, dump
+from app.store.queries.assets import Asset
+from app.store.tables import assets, summaries
+
+RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
+_LAST = 1e300
+_column = summaries.c
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """A row of the fleet list. Times are epoch seconds."""
+
+    asset: str
+    population: str
+    unit: str
+    age: float
+    as_of: float
+    status: str = "unknown"
+    basis: str | None = None
+    health_index: float | None = None
+    rul: float | None = None
+    rul_lower: float | None = None
+    rul_upper: float | None = None
+    residual_life_median: float | None = None
+    residual_life_lower: float | None = None
+    residual_life_upper: float | None = None
+    replace_in: float | None = None
+    replace_date: float | None = None
+    order_in: float | None = None
+    order_date: float | None = None
+    stale_signal: bool = False
+    notes: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Announced:
+    """What events had told of an asset at `time`: its last status, and what is due in `life`."""
+
+    life: int = 0
+    status: str | None = None
+    due: Sequence[str] = ()
+    time: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """A summary as it stands, with the asset's `revision` that it was made from, and `latest`."""
+
+    summary: Summary
+    revision: int
+    latest: int
+    announced: Announced
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """`current` is false while the summary waits to be worked out again."""
+
+    summary: Summary
+    labels: dict[str, str]
+    current: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SummaryFilter:
+    population: str | None = None
+    status: str | None = None
+    search: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Renewal:
+    """A summary made from this state of the asset, and when time alone will outdate it."""
+
+    asset: Asset
+    summary: Summary
+    announced: Announced
+    valid_until: float | None
+
+
+_RANKED = ("population_id", "rank", "due_at", "margin", "revision", "content")
+_ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.marks(7)})"
+_SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
+_SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
+
+
+def due(transaction: Transaction, now: float, limit: int, after: str = "") -> list[str]:
+    """Assets whose summaries are out of date, in order of id."""
+    # Sorting by an expression keeps the planner on the index of what is due, not of every id.
+    name = assets.c.id + ""
+    query = select(assets.c.id).where(assets.c.summary_due <= now, name > after)
+    return list(transaction.scalars(query.order_by(name).limit(limit)))
+
+
+def add(transaction: Transaction, new: Sequence[tuple[Asset, Summary]]) -> None:
+    direct.for_each(transaction, _ADD, [(*_ranked(asset, x), asset.id) for asset, x in new])
+
+
+def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored]:
+    """The summaries of those assets that exist, which are held until the transaction ends."""
+    held = select(assets.c.id, assets.c.revision).where(assets.c.id.in_(asset_ids))
+    latest = {x.id: x.revision for x in transaction.execute(held.order_by("id").with_for_update())}
+    # A statement of its own, to see what the lock's last holder wrote.
+    query = select(_column.asset_id, _column.content, _column.revision, _column.announced)
+    rows = transaction.execute(query.where(_column.asset_id.in_(latest)))
+    return {
+        name: Stored(
+            Summary(**orjson.loads(content)),
+            revision,
+            latest[name],
+            Announced(**orjson.loads(told)),
+        )
+        for name, content, revision, told in rows
+    }
+
+
+def save(transaction: Transaction, renewals: Sequence[Renewal]) -> None:
+    """They must be locked. One stays due if its asset has changed meanwhile."""
+    settled = [(x.valid_until, x.asset.id, x.asset.revision) for x in renewals]
+    direct.for_each(transaction, _SETTLE, settled)
+    rows = [(*_ranked(x.asset, x.summary), dump(x.announced), x.asset.id) for x in renewals]
+    direct.for_each(transaction, _SAVE, rows)
+
+
+def void_forecast(transaction: Transaction, asset: Asset) -> None:
+    """Give the asset a new revision, when the passing of time alone has changed its forecast."""
+    unchanged = (assets.c.id == asset.id) & (assets.c.revision == asset.revision)
+    transaction.execute(update(assets).where(unchanged).values(revision=asset.revision + 1))
+
+
+def page(
+    transaction: Transaction, wanted: SummaryFilter, window: Window, now: float
+) -> Page[Listed]:
+    """Most urgent first: by status, then by replacement date, then by health index."""
+    conditions = []
+    if wanted.population is not None:
+        conditions.append(_column.population_id == wanted.population)
+    if wanted.status is not None:
+        conditions.append(_column.rank == RANKS[wanted.status])
+    if wanted.search:
+        text = assets.c.id + " " + assets.c.labels
+        matches = select(assets.c.id).where(text.icontains(wanted.search, autoescape=True))
+        conditions.append(_column.asset_id.in_(matches.correlate(None)))
+    query = (
+        select(_column.content, assets.c.labels, assets.c.summary_due)
+        .join_from(summaries, assets)
+        .where(*conditions)
+        .order_by(_column.rank, _column.due_at, _column.margin, _column.asset_id)
+    )
+    items = [
+        Listed(Summary(**orjson.loads(content)), orjson.loads(labels), due is None or due > now)
+        for content, labels, due in transaction.execute(
+            query.limit(window.limit).offset(window.offset)
+        )
+    ]
+    total = transaction.scalar(select(func.count()).select_from(summaries).where(*conditions))
+    return Page(items, total or 0)
+
+
+def nearest_to_alarm(transaction: Transaction, population: str, limit: int) -> list[str]:
+    """All of a small fleet. Of a large one, the mildest alarms and the most urgent of the rest."""
+    own = select(_column.asset_id).where(_column.population_id == population)
+    alarms = own.where(_column.rank == RANKS["alarm"])
+    others = own.where(_column.rank != RANKS["alarm"])
+    mildest = list(transaction.scalars(alarms.order_by(_column.margin.desc()).limit(limit)))
+    urgent = others.order_by(_column.rank, _column.due_at, _column.margin)
+    return [*mildest, *transaction.scalars(urgent.limit(max(limit - len(mildest), limit // 2)))]
+
+
+def _ranked(asset: Asset, summary: Summary) -> tuple[object, ...]:
+    urgency = RANKS[summary.status], _due_at(summary), -(summary.health_index or 0.0)
+    return summary.population, *urgency, asset.revision, dump(summary)
+
+
+def _due_at(summary: Summary) -> float:
+    """Alarms are all due now, so the health index alone ranks them."""
+    if summary.status == "alarm":
+        return 0.0
+    return _LAST if summary.replace_date is None else summary.replace_date

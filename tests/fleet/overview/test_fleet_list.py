@@ -1,0 +1,82 @@
+"""Keeping the fleet list current, with no worker but the test's own."""
+
+from contextlib import closing
+
+import pytest
+
+from app.fleet.assets import assets, populations
+from app.fleet.assets.assets import Description
+from app.fleet.models import model_versions
+from app.fleet.overview import fleet_list
+from app.fleet.plant import Plant
+from app.fleet.readings import recording
+from app.fleet.worker.loop import Worker
+from app.ingest.rows import Reading
+from app.prognostics.decisions import Policy
+from app.settings import Settings
+from app.store.database import Window
+from app.store.queries import summaries
+from app.store.queries.summaries import SummaryFilter
+from tests.service import eventually
+
+
+@pytest.fixture
+def plant(database_url):
+    with closing(Plant.open(Settings(database_url=database_url))) as opened:
+        populations.create(opened, "p", "hours", Policy())
+        model_versions.give_life_model(opened, "p", "weibull", {"shape": 3, "scale": 1000})
+        for name in "abc":
+            assets.register(opened, Description(name, "p"))
+        yield opened
+
+
+def stored(plant):
+    with plant.database.read() as transaction:
+        page = summaries.page(transaction, SummaryFilter(), Window(), plant.clock())
+    return {listed.summary.asset: listed for listed in page.items}
+
+
+def before_storing(monkeypatch, action):
+    store = fleet_list._store
+    monkeypatch.setattr(fleet_list, "_store", lambda *given: (action(), store(*given)))
+
+
+def test_assets_that_report_without_pause_do_not_starve_the_others(plant, monkeypatch):
+    monkeypatch.setattr(fleet_list, "BATCH", 1)
+    before_storing(monkeypatch, lambda: recording.record_for(plant, "a", [Reading("a", added=1)]))
+    worker = Worker(plant)
+    worker.start()
+    try:
+        eventually(lambda: stored(plant)["c"].current)
+    finally:
+        worker.stop()
+    assert stored(plant)["c"].summary.status == "nominal"
+
+
+@pytest.mark.parametrize("stamp", [1, 2**61])
+def test_a_deleted_assets_summary_is_not_given_to_a_new_one_of_its_id(plant, monkeypatch, stamp):
+    def register_anew():
+        assets.delete(plant, "a")
+        assets.register(plant, Description("a", "p", age=2000))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(assets, "new_stamp", lambda: stamp)
+        before_storing(patch, register_anew)
+        fleet_list.refresh(plant, "")
+    fleet_list.refresh(plant, "")
+    assert (stored(plant)["a"].summary.age, stored(plant)["a"].summary.status) == (2000, "alarm")
+
+
+def test_a_fault_in_one_assets_track_spares_the_others_and_is_tried_again(plant, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            fleet_list,
+            "track_and_checkpoint",
+            lambda _, __, x: 1 / 0 if x.id == "b" else (None, None),
+        )
+        fleet_list.refresh(plant, "")
+    assert [stored(plant)[x].summary.status for x in "abc"] == ["nominal", "unknown", "nominal"]
+    later = plant.clock() + fleet_list.RETRY_SECONDS + 1
+    plant.clock = lambda: later
+    fleet_list.refresh(plant, "")
+    assert stored(plant)["b"].summary.status == "nominal"
