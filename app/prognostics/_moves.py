@@ -95,6 +95,7 @@ NAMES: Mapping[str, Mapping[str, str]] = {
     },
     "degradation.path.fusion": {"Member": "FusedSignal"},
     "degradation.path.onset": {"Watch": "OnsetState"},
+    "degradation.path.traces": {"clean_trace": "trace_of"},
     "degradation.path.transforms": {
         "Linear": "LinearTransform",
         "Exponential": "LogTransform",

@@ -23,7 +23,12 @@ from app.prognostics.degradation.backtest.report import (
 )
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.degradation.blend import Blend
-from app.prognostics.degradation.cleaning.cleaner import CleanedModel, Cleaner, fit_cleaner
+from app.prognostics.degradation.cleaning.cleaner import (
+    CleanedModel,
+    Cleaner,
+    fit_cleaner,
+    noting_left_out,
+)
 from app.prognostics.degradation.cleaning.leaks import without_leaks
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
@@ -179,14 +184,14 @@ class _Round(NamedTuple):
 def _fit_round(
     histories: Sequence[History], request: DegradationFitRequest, kinds: Sequence[str]
 ) -> _Round:
-    held = sorted({name for history in histories for name in history.signals})
-    cleaner = fit_cleaner(histories, request.signals or held, request.threshold)
+    cleaner = fit_cleaner(histories, request.signals, request.threshold)
     clean = [cleaner.clean(history) for history in histories]
     fits, refusals = {}, {}
     for kind in kinds:
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
-                fits[kind] = FITS[kind](clean, replace(request, kind=kind))
+                fit = FITS[kind](clean, replace(request, kind=kind))
+            fits[kind] = noting_left_out(fit, histories, clean)
         except (CannotFitError, InvalidInputError) as error:
             refusals[kind] = CannotFitError(error.message, code=error.code)
         except ArithmeticError:

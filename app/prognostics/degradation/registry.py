@@ -7,7 +7,8 @@ from app.prognostics.degradation import blend
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.degradation.cleaning.cleaner import unpack_cleaned_model
 from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
-from app.prognostics.degradation.path import PATH_KINDS, fit_path_model, unpack_path_model
+from app.prognostics.degradation.path import PATH_KINDS, unpack_path_model
+from app.prognostics.degradation.path.fitting import fit_precleaned_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
 from app.prognostics.values import Packed
 
@@ -15,10 +16,10 @@ Fit = Callable[[Sequence[History], DegradationFitRequest], DegradationFit]
 
 AUTO = "auto"
 FITS: Mapping[str, Fit] = {
-    **dict.fromkeys(PATH_KINDS, fit_path_model),
+    **dict.fromkeys(PATH_KINDS, fit_precleaned_path_model),
     "learned": fit_learned_model,
 }
-"""Each is backtested when it is fitted, and is a candidate for `auto`."""
+"""Each takes clean histories, is backtested when it is fitted, and is a candidate for `auto`."""
 KINDS = (AUTO, *FITS)
 
 

@@ -52,7 +52,8 @@ class PathSpecification:
 
     `threshold_sd` and `onset_level` are in the signal's units. With an `onset_level`, the path's
     time counts from when the signal passes it, which is not looked for before the age `run_in`.
-    `reflected`: the signal lies below the offset, and not above it.
+    `reflected`: the signal lies below the offset, and not above it. `precleaned`: a cleaner has
+    taken out spikes and idle zeros already, so that the filter believes every sample.
     """
 
     kind: str
@@ -66,6 +67,7 @@ class PathSpecification:
     run_in: float = 0.0
     reflected: bool = False
     scatter: SignalScatter = SignalScatter()
+    precleaned: bool = False
 
 
 @dataclass(frozen=True, slots=True)

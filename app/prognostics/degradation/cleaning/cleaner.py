@@ -1,6 +1,7 @@
 """Keeping spikes, error codes, stuck values and idle zeros from any degradation model."""
 
 from bisect import bisect
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
@@ -14,6 +15,7 @@ from app.prognostics.degradation.cleaning.profile import (
     fit_profile,
     unpack_profile,
 )
+from app.prognostics.degradation.specification import DegradationFit
 from app.prognostics.life import LifeModel
 from app.prognostics.residual import Spent
 from app.prognostics.values import Floats, Note, Packed
@@ -230,11 +232,31 @@ class Cleaner:
 
 
 def fit_cleaner(
-    histories: Sequence[History], signals: Sequence[str], threshold: float | None = None
+    histories: Sequence[History], signals: Sequence[str] | None, threshold: float | None = None
 ) -> Cleaner:
-    """Learn the signals' habits. A threshold counts only if there is one signal to apply it to."""
+    """Learn what is usual for these signals, or for all. A threshold counts if there is one."""
+    signals = signals or sorted({name for history in histories for name in history.signals})
     level = threshold if len(signals) == 1 else None
     return Cleaner({name: fit_profile(histories, name, level) for name in signals})
+
+
+def noting_left_out(
+    fit: DegradationFit, raw: Sequence[History], clean: Sequence[History]
+) -> DegradationFit:
+    """The fit, with a note of how many values of its signals the cleaner took out."""
+    counts = Counter[str]()
+    for before, after in zip(raw, clean, strict=True):
+        for name in before.signals.keys() & set(fit.model.signals):
+            dropped = np.isnan(after.signals[name]) & ~np.isnan(before.signals[name])
+            counts[name] += int(np.count_nonzero(dropped & (before.ages <= before.end_age)))
+    if not counts.total():
+        return fit
+    message = (
+        f"{counts.total():,} sample(s) of {', '.join(sorted(+counts))} were left out: spikes, "
+        "error codes, stuck values, or zeros from a standing machine."
+    )
+    notes = (Note("samples_left_out", message), *fit.report.notes)
+    return replace(fit, report=replace(fit.report, notes=notes))
 
 
 class CleanedModel(DegradationModel):

@@ -99,8 +99,10 @@ def fit_network(
         gradient = _gradient(network, inputs[rows] + noise[step % len(noise)], targets[rows])
         momentum += 0.1 * (gradient - momentum)
         power += 0.01 * (gradient**2 - power)
+        # Both running means start at 0, which their divisors make up for.
+        mean, square = momentum / (1 - 0.9 ** (step + 1)), power / (1 - 0.99 ** (step + 1))
         rate = _RATE * min(1.0, 2 * (1 - step / training.steps))
-        flat -= rate * (momentum / (np.sqrt(power) + 1e-6) + decays * flat)
+        flat -= rate * (mean / (np.sqrt(square) + 1e-6) + decays * flat)
     unseen = (network.by_member(examples.inputs) * held_out[..., None]).sum(axis=0)
     return network, unseen / training.members_per_fold
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import History
+from app.prognostics.degradation.cleaning.cleaner import fit_cleaner, noting_left_out
 from app.prognostics.degradation.path.blocks import Frame, blocks_of
 from app.prognostics.degradation.path.estimation.priors import (
     PriorEstimate,
@@ -39,7 +40,22 @@ _MOST_REHEARSED = 100
 
 
 def fit_path_model(histories: Sequence[History], request: DegradationFitRequest) -> DegradationFit:
-    """Fit the kind of path model that the request names."""
+    """Fit the kind of path model that the request names, to stand alone with no cleaner."""
+    cleaner = fit_cleaner(histories, request.signals, request.threshold)
+    clean = [cleaner.clean(history) for history in histories]
+    return noting_left_out(_fit_model(clean, request, precleaned=False), histories, clean)
+
+
+def fit_precleaned_path_model(
+    histories: Sequence[History], request: DegradationFitRequest
+) -> DegradationFit:
+    """The same from clean histories, for a model that will have a cleaner before it."""
+    return _fit_model(histories, request, precleaned=True)
+
+
+def _fit_model(
+    histories: Sequence[History], request: DegradationFitRequest, *, precleaned: bool
+) -> DegradationFit:
     transform_class(request.kind)
     check_crossing(request.crossing)
     check_size("threshold", request.threshold or 0.0)
@@ -57,7 +73,7 @@ def fit_path_model(histories: Sequence[History], request: DegradationFitRequest)
         specification = replace(specification, onset_level=flat.level, run_in=flat.run_in)
         notes.append(_flat_note(source.signal, flat))
     try:
-        fit = given_path_model(specification, source.fusion)
+        fit = given_path_model(replace(specification, precleaned=precleaned), source.fusion)
     except InvalidInputError as error:
         raise CannotFitError(f"The fitted model cannot work. {error.message}") from error
     notes = [*source.notes, *notes, *fit.report.notes]

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from app.prognostics.degradation.base import History, State
-from app.prognostics.degradation.path.traces import Trace, clean_trace
+from app.prognostics.degradation.path.traces import Trace, trace_of
 from app.prognostics.degradation.path.transforms import LARGEST
 from app.prognostics.values import Floats, Packed
 
@@ -63,7 +63,7 @@ class Fusion:
         for place, member in enumerate(self.members):
             name, new, worn, weight = member
             value = values.get(name)
-            if value is not None and math.isfinite(value) and (value or not member.is_idle(value)):
+            if value is not None and math.isfinite(value):
                 kept[2 * place + 1] = min(max((value - new) / (worn - new), -1e6), 1e6)
                 kept[2 * place + 2] = age
                 kept[0] = min(kept[0] + weight, 1.0)
@@ -75,6 +75,10 @@ class Fusion:
         kept[0] = 0.0
         return tuple(kept), total / current, current
 
+    def without_idle(self, values: Mapping[str, float]) -> dict[str, float]:
+        sent = ((x, values[x.name]) for x in self.members if x.name in values)
+        return {x.name: value for x, value in sent if not x.is_idle(value)}
+
     def silent(self, state: State) -> list[FusedSignal]:
         """The members that have fallen behind the latest reading of any."""
         ages = state[2::2]
@@ -83,7 +87,7 @@ class Fusion:
 
     def trace(self, history: History) -> Trace | None:
         """The index through one history."""
-        own = [(member, clean_trace(history, member.name)) for member in self.members]
+        own = [(member, trace_of(history, member.name)) for member in self.members]
         traces = [(member, trace) for member, trace in own if trace is not None]
         if not traces:
             return None
@@ -131,7 +135,7 @@ def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | No
 
     columns, gaps = {}, []
     for name in names:
-        traces = [clean_trace(history, name) for history in failures]
+        traces = [trace_of(history, name) for history in failures]
         held = [trace for trace in traces if trace is not None]
         if len(held) >= max(3, len(failures) / 2):
             columns[name] = np.array([_ends(trace) for trace in traces])

@@ -26,7 +26,7 @@ from app.prognostics.degradation.specification import (
 from app.prognostics.residual import ResidualLife, Spent
 from app.prognostics.values import Floats, Note, Packed
 
-# A state is a Belief, a Tally, a Watch and the latest value, then the state of any Fusion.
+# A state is a FilterState, SampleCounts, an OnsetState, the latest value, and any Fusion's state.
 _TALLY = len(FilterState._fields)
 _WATCH = _TALLY + len(SampleCounts._fields)
 _LATEST = _WATCH + len(OnsetState._fields)
@@ -74,7 +74,9 @@ class PathModel(DegradationModel):
 
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
         age, fused, doubt = min(age, LARGEST), state[_FUSION:], 1.0
+        screens = not self.specification.precleaned
         if self._fusion:
+            values = self._fusion.without_idle(values) if screens else values
             fused, value, weight = self._fusion.update(fused, age, values)
             doubt = max(weight, LEAST_WEIGHT) ** -2
         else:
@@ -85,7 +87,7 @@ class PathModel(DegradationModel):
         belief, tally = FilterState._make(state[:_TALLY]), SampleCounts._make(state[_TALLY:_WATCH])
         watch = OnsetState._make(state[_WATCH:_LATEST])
         if (onset := self.specification.onset_level) is not None:
-            if value == 0.0:
+            if value == 0.0 and screens:
                 return (
                     *belief,
                     *tally._replace(idle=tally.idle + 1.0),
@@ -254,6 +256,8 @@ class PathModel(DegradationModel):
         }
         if given.onset_level is not None:
             numbers["onset_level"] = given.onset_level
+        if given.precleaned:
+            numbers["precleaned"] = 1.0
         words = {
             "signal": (given.signal,),
             "crossing": (given.crossing,),
@@ -281,6 +285,7 @@ def unpack_path_model(packed: Packed) -> PathModel:
         run_in=numbers.get("run_in", 0.0),
         reflected=bool(numbers.get("reflected")),
         scatter=SignalScatter(**scatter),
+        precleaned=bool(numbers.get("precleaned")),
     )
     fusion = Fusion.unpack(packed.part("fusion")) if "fusion" in packed.words else None
     return PathModel(specification, fusion)

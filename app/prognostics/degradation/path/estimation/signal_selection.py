@@ -8,7 +8,7 @@ import numpy as np
 from app.errors import CannotFitError
 from app.prognostics.degradation.base import History
 from app.prognostics.degradation.path.fusion import INDEX, Fusion, fit_fusion
-from app.prognostics.degradation.path.traces import Trace, clean_trace, prognostic_score
+from app.prognostics.degradation.path.traces import Trace, prognostic_score, trace_of
 from app.prognostics.degradation.specification import DegradationFitRequest
 from app.prognostics.values import Note
 
@@ -47,7 +47,7 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
     histories = _capped(histories, max(min(_MOST_HISTORIES, _MOST_TRACES // len(names)), 40))
     if len(names) > 1 and request.threshold is None and (fused := _fused(histories, names)):
         return fused
-    candidates = [_source(name, (clean_trace(h, name) for h in histories)) for name in names]
+    candidates = [_source(name, (trace_of(h, name) for h in histories)) for name in names]
     usable = [source for source in candidates if shortfall(source) is None]
     if not usable:
         raise CannotFitError(str(shortfall(max(candidates, key=lambda each: len(each.units)))))
@@ -55,12 +55,6 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
     if len(usable) > 1:
         best = max(usable, key=lambda source: prognostic_score(source.units, request.threshold))
     notes = []
-    if left_out := sum(unit.left_out for unit in best.units):
-        message = (
-            f"{left_out} sample(s) of {best.signal} were left out: lone spikes, or zeros from a "
-            "standing machine."
-        )
-        notes.append(Note("samples_left_out", message))
     if unused := len(histories) - len(best.units):
         message = (
             f"Histories left out for having under two usable samples of {best.signal}: {unused}."

@@ -1,4 +1,8 @@
-"""Following one signal: which samples to believe, and what they say of the path."""
+"""Following one signal: what each sample says of the path.
+
+A fitted model has a cleaner before it. One with given parameters has no histories to learn a
+cleaner from, so there the filter's own prediction decides which samples to believe.
+"""
 
 import math
 from typing import NamedTuple
@@ -66,6 +70,7 @@ class SignalFilter:
         self._diffusion = parameters.diffusion_variance
         self._noise = parameters.noise_variance
         self._scatter = scatter
+        self._precleaned = specification.precleaned
         reach = min(abs(self._threshold - self._new), LARGEST)
         self._excused = min(scatter.ripple_variance, (_LARGEST_RIPPLE * reach) ** 2)
         self.linearises = bool(
@@ -93,17 +98,18 @@ class SignalFilter:
         used, idle, spikes, held_side, held_age, held_value = tally
         expected = predict(belief, age, self._diffusion)
         reading = self._read(expected, value, age - belief.age, doubt)
-        if value == 0.0 and self._is_idle(belief, expected, reading):
+        if value == 0.0 and not self._precleaned and self._is_idle(belief, expected, reading):
             return belief, tally._replace(idle=idle + 1.0)
         side = self._wild_side(expected, reading) if reading.noise else 0.0
         if not side and self._outruns(expected, value):
             side = 1.0
-        if held_side and side == held_side:
-            belief = self._follow(belief, held_age, held_value, doubt)
+        if side and (self._precleaned or side == held_side):
+            if held_side:
+                belief = self._follow(belief, held_age, held_value, doubt)
             belief = self._follow(belief, age, value, doubt)
             if self._outruns(belief, value) or self._overshoots(belief, value):
                 belief = self._restart(belief, value)
-            return belief, SampleCounts(used + 2.0, idle, spikes)
+            return belief, SampleCounts(used + 1.0 + abs(held_side), idle, spikes)
         spikes += abs(held_side)
         if side:
             return belief, SampleCounts(used, idle, spikes, side, age, value)
