@@ -3,8 +3,9 @@ VENV ?= .venv
 PORT ?= 8000
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: demo install test lint bench constraints
+.PHONY: demo install test lint format bench constraints
 
 demo: install
 	$(BIN)/wearline demo --port $(PORT)
@@ -19,6 +20,11 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) ci --error-on-warnings
+
+format: $(VENV)/.installed-lint
+	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 # The peers pin libraries of their own, so they get an environment of their own.
 bench: | $(BIN)/python

@@ -1,4 +1,4 @@
-"""The dashboard: static files that show what the API returns."""
+"""The dashboard, which is static files that show what the API returns; and the manual."""
 
 from importlib.util import find_spec
 from os import stat_result
@@ -7,9 +7,12 @@ from pathlib import Path
 from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
+
+from app.errors import NotFoundError
+from app.manual.rendering import files, page
 
 STATIC = Path(__file__).parent / "static"
 # Plotly styles its charts inline. Nothing may come from, or go to, another host.
@@ -18,6 +21,11 @@ POLICY = (
     "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
+_LIBRARIES = {
+    "plotly.js": ("plotly", "package_data/plotly.min.js"),
+    "vue.js": ("trame_client", "module/vue3-www/vue.global.js"),
+}
+"""Browser libraries come inside Python packages, so that pip alone installs them."""
 
 
 class _Files(StaticFiles):
@@ -29,8 +37,9 @@ class _Files(StaticFiles):
         return response
 
     def lookup_path(self, path: str) -> tuple[str, stat_result | None]:
-        if path == "plotly.js" and (package := find_spec("plotly")) and package.origin:
-            file = Path(package.origin).parent / "package_data" / "plotly.min.js"
+        name, place = _LIBRARIES.get(path, ("", ""))
+        if name and (package := find_spec(name)) and package.origin:
+            file = Path(package.origin).parent / place
             return str(file), file.stat()
         return super().lookup_path(path)
 
@@ -41,6 +50,16 @@ async def _page(_: Request) -> Response:
     )
 
 
+def _manual(request: Request) -> Response:
+    path = files().get(request.path_params["address"])
+    if path is None:
+        raise NotFoundError("The manual has no such page. /manual/ lists them.")
+    if path.suffix != ".md":
+        return FileResponse(path, headers=_HEADERS)
+    return HTMLResponse(page(path), headers=_HEADERS | {"Content-Security-Policy": POLICY})
+
+
 def install(app: FastAPI) -> None:
     app.add_route("/", _page, include_in_schema=False)
+    app.add_route("/manual/{address:path}", _manual, include_in_schema=False)
     app.mount("/static", GZipMiddleware(_Files(directory=STATIC), compresslevel=1))

@@ -22,7 +22,10 @@ export function query(values) {
 
 async function send(method, path, body, headers = {}) {
   if (key.get()) headers = { ...headers, Authorization: `Bearer ${key.get()}` };
-  const content = body === undefined || body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body);
+  const content =
+    body === undefined || body instanceof Blob || body instanceof FormData
+      ? body
+      : JSON.stringify(body);
   const response = await fetch(`.${path}`, { method, headers, body: content }).catch(() => {
     throw new Problem(0, "The service does not answer. Check that it is running.");
   });

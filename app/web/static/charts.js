@@ -1,21 +1,37 @@
 // Charts, in the page's own colours. Plotly is fetched from the service when the first is drawn.
 
-import { failure, fill, h } from "./view.js";
+import { component, failure, h, onBeforeUnmount, onMounted, shallowRef } from "./view.js";
 
+const scheme = matchMedia("(prefers-color-scheme: dark)");
 let library;
-const load = () =>
-  (library ??= new Promise((onload, reject) => {
-    const onerror = () => reject(new Error("The chart library could not be loaded."));
-    document.head.append(h("script", { src: "static/plotly.js", onload, onerror }));
-  }));
 
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+function load() {
+  library ??= new Promise((onload, reject) => {
+    const onerror = () => reject(new Error("The chart library could not be loaded."));
+    const script = document.createElement("script");
+    document.head.append(Object.assign(script, { src: "static/plotly.js", onload, onerror }));
+  });
+  return library;
+}
+
+/** A colour that is looked up when the chart is drawn, since the scheme can change. */
+const colour = (name) => ({
+  toJSON: () => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
+});
 // Plotly reads a few HTML tags in titles, and a signal's or unit's name is the user's text.
-const text = (value) => value.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const text = (value) =>
+  value.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const columns = (rows, x, y) => ({ x: rows.map(x), y: rows.map(y) });
 
-export const line = (name, rows, x, y, tone = "accent") => ({ ...columns(rows, x, y), name: text(name), mode: "lines", line: { color: colour(tone), width: 2 } });
-export const dots = (name, rows, x, y) => ({ ...columns(rows, x, y), name: text(name), mode: "markers", marker: { color: colour("soft"), size: 5 } });
+export function line(name, rows, x, y, tone = "accent") {
+  const style = { color: colour(tone), width: 2 };
+  return { ...columns(rows, x, y), name: text(name), mode: "lines", line: style };
+}
+
+export function dots(name, rows, x, y, tone = "soft") {
+  const marker = { color: colour(tone), size: 5 };
+  return { ...columns(rows, x, y), name: text(name), mode: "markers", marker };
+}
 
 export function band(name, rows, x, lower, upper) {
   const edge = { mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
@@ -26,33 +42,87 @@ export function band(name, rows, x, lower, upper) {
   ];
 }
 
-// A mark is [axis, value, label, tone].
+/** A dashed line across the chart, from a mark: [axis, value, label, tone]. */
 function rule([axis, value, label, tone]) {
-  const other = axis === "x" ? "y" : "x";
+  const [ends, place] =
+    axis === "x"
+      ? [
+          { x0: value, x1: value, yref: "paper", y0: 0, y1: 1 },
+          { textposition: "end", yanchor: "top" },
+        ]
+      : [
+          { y0: value, y1: value, xref: "paper", x0: 0, x1: 1 },
+          { textposition: "start", yanchor: "bottom" },
+        ];
+  const font = { color: colour(tone), size: 11 };
   return {
-    type: "line", [`${axis}0`]: value, [`${axis}1`]: value, [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1,
+    type: "line",
+    ...ends,
     line: { color: colour(tone), width: 1, dash: "dash" },
-    label: { text: label, font: { color: colour(tone), size: 11 }, textangle: 0, xanchor: "left", ...(axis === "x" ? { textposition: "end", yanchor: "top" } : { textposition: "start", yanchor: "bottom" }) },
+    label: { text: label, font, textangle: 0, xanchor: "left", ...place },
   };
 }
 
-export function chart(traces, { x, y, marks = [], xaxis, yaxis }) {
-  const node = h("div.chart", { role: "img", "aria-label": `${y} against ${x}` });
-  const axis = (title, more) => ({ title: { text: text(title), standoff: 8 }, gridcolor: colour("line"), zeroline: false, automargin: true, fixedrange: true, exponentformat: "e", ...more });
-  const layout = {
-    margin: { l: 8, r: 8, t: 28, b: 8 }, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-    font: { family: "system-ui, sans-serif", color: colour("soft") }, legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "normal" },
-    xaxis: axis(x, { exponentformat: "SI", ...xaxis }), yaxis: axis(y, yaxis), shapes: marks.filter((mark) => mark[1] != null).map(rule),
-  };
-  // It is drawn once it is on the page and has a width.
-  const watcher = new ResizeObserver(() => {
-    if (!node.clientWidth) return;
-    watcher.disconnect();
-    const draw = () => node.isConnected && Plotly.newPlot(node, traces.flat(Infinity).filter(Boolean), layout, { displayModeBar: false, responsive: true });
-    load().then(draw, (error) => fill(node, failure(error)));
+function layoutOf({ x, y, marks = [], xaxis, yaxis }) {
+  const axis = (title, more) => ({
+    title: { text: text(title), standoff: 8 },
+    gridcolor: colour("line"),
+    zeroline: false,
+    automargin: true,
+    fixedrange: true,
+    exponentformat: "e",
+    ...more,
   });
-  watcher.observe(node);
-  return node;
+  return {
+    margin: { l: 8, r: 8, t: 28, b: 8 },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    font: { family: "system-ui, sans-serif", color: colour("soft") },
+    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "normal" },
+    xaxis: axis(x, { exponentformat: "SI", ...xaxis }),
+    yaxis: axis(y, yaxis),
+    shapes: marks.filter((mark) => mark[1] != null).map(rule),
+  };
 }
 
-export const releaseCharts = (parent) => parent.querySelectorAll(".js-plotly-plot").forEach((node) => Plotly.purge(node));
+const Chart = component(["traces", "axes"], (props) => {
+  const [node, trouble] = [shallowRef(null), shallowRef(null)];
+
+  function plot() {
+    const figure = {
+      data: props.traces.flat(Infinity).filter(Boolean),
+      layout: layoutOf(props.axes),
+    };
+    const config = { displayModeBar: false, responsive: true };
+    if (node.value) Plotly.newPlot(node.value, { ...JSON.parse(JSON.stringify(figure)), config });
+  }
+
+  // It is drawn once it has a width, which a chart in a closed section has not.
+  const watcher = new ResizeObserver(async () => {
+    if (!node.value?.clientWidth) return;
+    watcher.disconnect();
+    try {
+      await load();
+    } catch (error) {
+      trouble.value = error;
+      return;
+    }
+    plot();
+    if (node.value) scheme.addEventListener("change", plot);
+  });
+  onMounted(() => watcher.observe(node.value));
+  onBeforeUnmount(() => {
+    watcher.disconnect();
+    scheme.removeEventListener("change", plot);
+    if (node.value) globalThis.Plotly?.purge(node.value);
+  });
+
+  const label = `${props.axes.y} against ${props.axes.x}`;
+  return () =>
+    trouble.value
+      ? failure(trouble.value)
+      : h("div.chart", { ref: node, role: "img", "aria-label": label });
+});
+
+/** `axes` has the titles `x` and `y`, and may have `marks`, and Plotly's `xaxis` and `yaxis`. */
+export const chart = (traces, axes) => h(Chart, { traces, axes });

@@ -1,84 +1,110 @@
-// The parts of a page that renew themselves. Inputs stay outside them, so typing is never disturbed.
+// The parts of a page that renew themselves.
 
 import { download, page, query } from "./api.js";
-import { failure, fill, h, number } from "./view.js";
+import { number } from "./format.js";
+import { component, failure, h, onBeforeUnmount, shallowRef } from "./view.js";
 
 const RENEW_MS = 15_000;
-const renewals = new WeakMap();
 
-function renewAll() {
-  if (!document.hidden) document.querySelectorAll(".live").forEach((node) => renewals.get(node)());
-}
-setInterval(renewAll, RENEW_MS);
-document.addEventListener("visibilitychange", renewAll);
+const Renewing = component(["renew"], (props, { slots }) => {
+  const renew = () => document.hidden || props.renew();
+  const timer = setInterval(renew, RENEW_MS);
+  document.addEventListener("visibilitychange", renew);
+  onBeforeUnmount(() => {
+    clearInterval(timer);
+    document.removeEventListener("visibilitychange", renew);
+  });
+  return () => h("div.live", slots.default());
+});
 
-// Only what differs is replaced, so the rest keeps its focus, selection and scroll position.
-// A table's row is replaced whole, since its buttons act on the row that they were made for.
-function update(old, fresh) {
-  if (old.isEqualNode(fresh)) return;
-  const alike = old.nodeType === Node.ELEMENT_NODE && old.cloneNode().isEqualNode(fresh.cloneNode());
-  if (!alike || old.tagName === "TR" || old.childNodes.length !== fresh.childNodes.length) return old.replaceWith(fresh);
-  [...fresh.childNodes].forEach((child, index) => update(old.childNodes[index], child));
-}
-
-// A failure of the first `draw` is thrown. A later one is shown above what was last drawn.
-export async function live(draw) {
-  const [trouble, content] = [h("div"), h("div.stack", await draw())];
-  const node = h("div.live", trouble, content);
-  let turn = 0;
-  let busy = false;
+/** A failure of the first `load` is thrown. A later one is shown above what was last drawn. */
+export async function live(load, draw) {
+  const [data, trouble] = [shallowRef(await load()), shallowRef(null)];
+  let [turn, busy] = [0, false];
 
   async function renew() {
     const mine = ++turn;
     busy = true;
-    const fresh = await draw().then((parts) => h("div.stack", parts), (error) => error);
+    const fresh = await load().catch((error) => error);
     if (mine !== turn) return;
     busy = false;
-    fill(trouble, fresh instanceof Error && failure(fresh));
-    if (fresh instanceof Error) return;
-    const focused = node.contains(document.activeElement) && document.activeElement.id;
-    update(node.lastChild, fresh);
-    if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    trouble.value = fresh instanceof Error ? fresh : null;
+    if (!trouble.value) data.value = fresh;
   }
 
-  renewals.set(node, () => busy || renew());
-  return { node, renew };
+  const view = () =>
+    h(
+      Renewing,
+      { renew: () => busy || renew() },
+      trouble.value && failure(trouble.value),
+      h("div.stack", draw(data.value)),
+    );
+  return { view, renew, trouble };
 }
 
-// A live list, a page at a time. `wanted` is its query, and `draw(items, footer, extra)` lays it out.
-// `extra` comes from `alongside`, which runs at the same time, since each request may wait for forecasts.
-export async function liveList(path, wanted, draw, alongside) {
+/**
+ * A live list, a page at a time. `wanted` is its query, and `draw(items, footer, extra)` lays it
+ * out. `extra` comes from `alongside`, which runs at the same time as the list's own request, since
+ * each may wait for forecasts. `enrich` may fetch more about each item.
+ */
+export async function liveList(path, wanted, draw, { alongside, enrich = (item) => item } = {}) {
   wanted.offset ??= 0;
-  const { node, renew } = await live(async function drawPage() {
-    const { limit, offset } = wanted;
-    const [{ items, total }, extra] = await Promise.all([page(path + query(wanted)), alongside?.()]);
+  const saving = shallowRef(false);
+
+  async function load() {
+    const { offset } = wanted;
+    const [{ items, total }, extra] = await Promise.all([
+      page(path + query(wanted)),
+      alongside?.(),
+    ]);
     if (!items.length && offset > 0 && offset === wanted.offset) {
       wanted.offset = 0; // The list has shrunk.
-      return drawPage();
+      return load();
     }
-    const move = (text, by, possible) => h("button", { id: text, disabled: !possible, onclick: () => turnPage(by) }, text);
-    const footer = total > 0 && h("div.row.footer",
-      h("small", `${number(offset + 1)}–${number(offset + items.length)} of ${number(total)}, updated ${new Date().toLocaleTimeString("en-GB")}`),
-      total > limit && h("span.row.end", move("Previous", -limit, offset > 0), move("Next", limit, offset + limit < total)));
-    return draw(items, footer, extra);
-  });
+    return { items: await Promise.all(items.map(enrich)), total, offset, extra, time: new Date() };
+  }
+
+  function footer({ items, total, offset, time }) {
+    const { limit } = wanted;
+    const move = (text, by, possible) =>
+      h("button", { disabled: !possible, onClick: (event) => turnPage(event, by) }, text);
+    const shown = `${number(offset + 1)}–${number(offset + items.length)} of ${number(total)}`;
+    const buttons = [
+      move("Previous", -limit, offset > 0),
+      move("Next", limit, offset + limit < total),
+    ];
+    return h(
+      "div.row.footer",
+      h("small", `${shown}, updated ${time.toLocaleTimeString("en-GB")}`),
+      total > limit && h("span.row.end", buttons),
+    );
+  }
+
+  const { view, renew, trouble } = await live(load, (found) =>
+    draw(found.items, found.total > 0 && footer(found), found.extra),
+  );
 
   function change(values) {
     Object.assign(wanted, { offset: 0 }, values);
     return renew();
   }
 
-  async function turnPage(by) {
+  async function turnPage({ target }, by) {
+    const list = target.closest(".live");
     await change({ offset: Math.max(0, wanted.offset + by) });
-    if (node.getBoundingClientRect().top < 0) node.scrollIntoView();
+    if (list.getBoundingClientRect().top < 0) list.scrollIntoView();
   }
 
-  async function save({ currentTarget: pressed }) {
-    pressed.disabled = true;
+  async function save() {
+    saving.value = true;
     const everyRow = query({ ...wanted, limit: null, offset: null, format: "csv" });
-    await download(path + everyRow, `${path.slice(1)}.csv`).catch((error) => fill(node.firstChild, failure(error)));
-    pressed.disabled = false;
+    await download(path + everyRow, `${path.slice(1)}.csv`).catch((error) => {
+      trouble.value = error;
+    });
+    saving.value = false;
   }
 
-  return { node, renew, change, exportButton: () => h("button.end", { onclick: save }, "Export CSV") };
+  const exportButton = () =>
+    h("button.end", { onClick: save, disabled: saving.value }, "Export CSV");
+  return { view, renew, change, exportButton };
 }

@@ -1,93 +1,86 @@
-// Building pages. Text only ever becomes text nodes, so no name can be markup.
+// The building blocks of pages, on Vue's render functions. Text only ever becomes text nodes, so no
+// name can be markup.
 
 import { segment } from "./api.js";
 
-const present = (children) => children.flat(Infinity).filter((x) => x != null && x !== false && x !== "");
+export const { createApp, inject, onBeforeUnmount, onMounted, provide, shallowRef } = Vue;
 
-export function h(spec, properties = {}, ...children) {
-  const [tag, ...classes] = spec.split(".");
-  const node = document.createElement(tag);
-  if (properties?.constructor !== Object) [properties, children] = [{}, [properties, ...children]];
-  if (classes.length) node.classList.add(...classes);
-  for (const [name, value] of Object.entries(properties)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else if (value != null && value !== false) node.setAttribute(name, value === true ? "" : value);
+/** Vue's `h`, with classes after dots as in "div.row", and with the properties optional. */
+export function h(kind, properties = {}, ...children) {
+  if (properties?.constructor !== Object || Vue.isVNode(properties)) {
+    return h(kind, {}, properties, ...children);
   }
-  node.append(...present(children));
-  return node;
+  if (typeof kind !== "string") return Vue.h(kind, properties, () => children);
+  const [tag, ...classes] = kind.split(".");
+  const named = classes.length ? Vue.mergeProps({ class: classes }, properties) : properties;
+  return Vue.h(tag, named, children);
 }
 
-export const fill = (node, ...children) => node.replaceChildren(...present(children));
+/** A part of a page with a state of its own. `setup(props)` runs once, and returns how to draw. */
+export const component = (props, setup) => Vue.defineComponent(setup, { props });
 
-export function number(value, digits = 3) {
-  if (value == null) return "–";
-  const size = Math.abs(value);
-  if (size >= 1e12 || (size > 0 && size < 1e-4)) return value.toExponential(digits - 1);
-  return value.toLocaleString("en", size >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits });
-}
+const STATUS_WORDS = {
+  alarm: "Alarm",
+  warning: "Warning",
+  nominal: "Nominal",
+  unknown: "No forecast",
+};
 
-export const percent = (share) => (share == null ? "–" : share.toLocaleString("en", { style: "percent", maximumSignificantDigits: 2 }));
-export const span = (lower, upper) => (upper == null ? `${number(lower)} or more` : `${number(lower)} to ${number(upper)}`);
-export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
-export const day = (time) => new Date(time).toLocaleDateString("en-GB", { dateStyle: "medium" });
-export const moment = (time) => h("time", new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }));
-
-export function due(dueIn, date, unit) {
-  if (dueIn === 0) return "now";
-  if (date) return day(date);
-  return dueIn == null ? "–" : `in ${number(dueIn)} ${unit}`;
-}
-
-const STATUS_WORDS = { alarm: "Alarm", warning: "Warning", nominal: "Nominal", unknown: "No forecast" };
 export const status = (name) => h(`span.status.${name}`, STATUS_WORDS[name]);
 export const link = (kind, id) => h("a", { href: `#/${kind}/${segment(id)}` }, id);
-export const labels = (pairs) => Object.entries(pairs).map(([name, value]) => h("span.chip", `${name}: ${value}`));
 export const card = (title, ...children) => h("section.card", h("h2", title), children);
-export const tile = (label, value, detail) => h("div.card", h("small", label), h("b", value), h("small", detail));
-export const notes = (list) => list.length > 0 && h("ul.notes", list.map((note) => h("li", note.message)));
 export const failure = (error) => h("p.error", { role: "alert" }, error.message);
+export const manual = (page, text = "Help") =>
+  h("a.help", { href: `manual/${page}`, target: "_blank" }, text);
 
-// A column is [heading, cell(row), classes]. With `cards`, a phone shows each row as a card.
-export function table(columns, rows, { cards = false, empty = "None." } = {}) {
+export function labels(pairs) {
+  return Object.entries(pairs).map(([name, value]) => h("span.chip", `${name}: ${value}`));
+}
+
+export function tile(label, value, detail) {
+  return h("div.card", h("small", label), h("b", value), h("small", detail));
+}
+
+export function moment(time) {
+  const style = { dateStyle: "medium", timeStyle: "short" };
+  return h("time", new Date(time).toLocaleString("en-GB", style));
+}
+
+export function notes(list) {
+  const help = (note) => h("a.help", { href: `.${note.help}`, target: "_blank" }, "What to do");
+  const item = (note) => h("li", note.message, note.help && [" ", help(note)]);
+  return list.length > 0 && h("ul.notes", list.map(item));
+}
+
+/**
+ * A column is [heading, cell(row), classes]. With `cards`, a phone shows each row as a card.
+ * Rows that hold forms need a `key(row)`, so that what was typed stays with its row.
+ */
+export function table(columns, rows, { cards = false, empty = "None.", key } = {}) {
   if (!rows.length) return h("p.soft", empty);
-  const cell = (row, [heading, value, classes = ""]) =>
-    h("td", { class: classes, "data-label": classes.includes("labelled") && heading }, value(row));
-  return h("div.scroll", h(cards ? "table.cards" : "table",
-    h("thead", h("tr", columns.map(([heading, , classes]) => h("th", { scope: "col", class: classes }, heading)))),
-    h("tbody", rows.map((row) => h("tr", columns.map((column) => cell(row, column)))))));
+  const head = ([heading, , classes]) => h("th", { scope: "col", class: classes }, heading);
+  const cell = (row, [heading, value, classes = ""]) => {
+    const label = classes.includes("labelled") ? heading : null;
+    return h("td", { class: classes, "data-label": label }, value(row));
+  };
+  const line = (row) =>
+    h(
+      "tr",
+      { key: key?.(row) },
+      columns.map((column) => cell(row, column)),
+    );
+  const parts = [h("thead", h("tr", columns.map(head))), h("tbody", rows.map(line))];
+  return h("div.scroll", h(cards ? "table.cards" : "table", parts));
 }
 
-export const field = (label, name, properties = {}) => h("label", label, h("input", { name, ...properties }));
-export const amount = (label, name, properties = {}) => field(label, name, { type: "number", step: "any", ...properties });
-export const choice = (label, name, options, properties = {}) =>
-  h("label", label, h("select", { name, ...properties }, options.map(([value, text]) => h("option", { value }, text ?? value))));
-export const button = (text, value) => h(value ? "button" : "button.primary", { value }, text);
+const Later = component(["promise", "quiet"], (props) => {
+  const content = shallowRef(!props.quiet && h("p.soft", "Loading…"));
+  const show = (arrived) => {
+    content.value = arrived;
+  };
+  props.promise.then(show, (error) => props.quiet || show(h("p.soft", error.message)));
+  return () => content.value;
+});
 
-// `act(values, output, pressed)` gets what was filled in; an error that it throws is shown.
-export function form(fields, act) {
-  const output = h("div", { "aria-live": "polite" });
-  async function onsubmit(event) {
-    event.preventDefault();
-    const inputs = [...event.target.elements].filter((input) => input.name && input.value !== "");
-    const value = (input) => (input.type === "number" ? input.valueAsNumber : (input.files?.[0] ?? input.value));
-    const buttons = event.target.querySelectorAll("button");
-    buttons.forEach((each) => (each.disabled = true));
-    try {
-      output.querySelector(":scope > .error")?.remove();
-      await act(Object.fromEntries(inputs.map((input) => [input.name, value(input)])), output, event.submitter?.value);
-    } catch (error) {
-      fill(output, failure(error));
-    }
-    buttons.forEach((each) => (each.disabled = false));
-  }
-  return h("div", h("form.fields", { onsubmit }, fields), output);
-}
-
-export const progressIn = (output) => (share, step) => fill(output, h("progress", { value: share || null }), h("small", words(step)));
-
-// A part of a page that arrives later, or says why it cannot.
-export function later(promise) {
-  const node = h("div", h("p.soft", "Loading…"));
-  promise.then((content) => fill(node, content), (error) => fill(node, h("p.soft", error.message)));
-  return node;
-}
+/** A part of a page that arrives later, or says why it cannot. A `quiet` one says nothing. */
+export const later = (promise, { quiet = false } = {}) => h(Later, { promise, quiet });

@@ -1,33 +1,48 @@
-import { get, segment } from "../api.js";
-import { liveList } from "../live.js";
-import { card, due, h, link, notes, percent, span, status } from "../view.js";
+// Each system's blocks, with the asset that limits it.
 
-function block(node, forecast) {
-  if (typeof node === "string") {
-    const member = forecast.members.find((each) => each.asset === node);
-    const weakest = node === forecast.weakest;
-    return h(weakest ? "div.member.weakest" : "div.member", link("assets", node), status(member.status),
-      h("small", `${weakest ? "Weakest: in" : "In"} ${percent(Math.round(member.importance * 100) / 100)} of the risk`));
-  }
-  if (node.series) return h("div.block", node.series.map((part) => block(part, forecast)));
-  const parts = node.parallel ?? node.of;
-  return h("div.block.branches", h("small", `${node.k ?? 1} of ${parts.length} needed`), parts.map((part) => block(part, forecast)));
+import { get, segment } from "../api.js";
+import { due, percent, span } from "../format.js";
+import { liveList } from "../live.js";
+import { card, h, link, manual, notes, status } from "../view.js";
+
+function member(id, forecast) {
+  const own = forecast.members.find((each) => each.asset === id);
+  const weakest = id === forecast.weakest;
+  const share = percent(Math.round(own.importance * 100) / 100);
+  const risk = h("small", `${weakest ? "Weakest: in" : "In"} ${share} of the risk`);
+  return h("div.member", { class: { weakest } }, link("assets", id), status(own.status), risk);
 }
 
-async function system({ id, structure }) {
-  const forecast = await get(`/systems/${segment(id)}/rul`);
+function block(node, forecast) {
+  if (typeof node === "string") return member(node, forecast);
+  const parts = (node.series ?? node.parallel ?? node.of).map((part) => block(part, forecast));
+  if (node.series) return h("div.block", parts);
+  return h("div.block.branches", h("small", `${node.k ?? 1} of ${parts.length} needed`), parts);
+}
+
+function system({ id, structure, forecast }) {
+  if (forecast instanceof Error) return card(id, h("p.soft", forecast.message));
   const { replacement: when, residual_life: left, unit } = forecast;
-  return [
-    h("p", status(forecast.status), ` · Reliability falls to ${percent(when.reliability)}: ${due(when.due_in, when.date, unit)}. `,
-      `With no repair it lasts ${span(left.lower, left.upper)} ${unit}. The weakest is `, link("assets", forecast.weakest), "."),
-    h("div.scroll", block(structure, forecast)), notes(forecast.notes),
-  ];
+  const summary = h(
+    "p",
+    status(forecast.status),
+    ` · Reliability falls to ${percent(when.reliability)}: ${due(when.due_in, when.date, unit)}. `,
+    `With no repair it lasts ${span(left.lower, left.upper)} ${unit}. The weakest is `,
+    link("assets", forecast.weakest),
+    ".",
+  );
+  return card(id, summary, h("div.scroll", block(structure, forecast)), notes(forecast.notes));
+}
+
+async function enrich(each) {
+  const forecast = await get(`/systems/${segment(each.id)}/rul`).catch((error) => error);
+  return { ...each, forecast };
 }
 
 export async function systems() {
-  const draw = async (each) => card(each.id, await system(each).catch((error) => h("p.soft", error.message)));
-  const list = await liveList("/systems", { limit: 10 }, async (all, footer) => (all.length
-    ? [await Promise.all(all.map(draw)), footer]
-    : h("section.card", h("p.soft", "None yet. A system joins assets in series, in parallel or k of n; POST /systems makes one."))));
-  return [h("h1", "Systems"), list.node];
+  const none = "None yet. A system joins assets in series, in parallel or k of n.";
+  const draw = (all, footer) =>
+    all.length ? [all.map(system), footer] : h("section.card", h("p.soft", none));
+  const list = await liveList("/systems", { limit: 10 }, draw, { enrich });
+  return () => [h("div.row", h("h1", "Systems"), manual("how-to/compare-options")), list.view()];
 }

@@ -1,82 +1,38 @@
-// Sending a file: how it was read, lists that change that at once, and saved mappings.
+// Sending a file. It goes first as a dry run, and again after each change of its options.
 
 import { call, get, query } from "../api.js";
-import { amount, button, choice, failure, field, fill, form, h, notes, number, table } from "../view.js";
+import { number } from "../format.js";
+import { amount, button, choice, field, form } from "../forms.js";
+import { component, h, shallowRef } from "../view.js";
+import { outcome, picker, question, understanding } from "./read-as.js";
 
-const SEPARATORS = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars" };
-const OUTCOMES = [["failed", "failed"], ["not_failed", "changed, not failed"], ["end", "still working"], ["inspection", "an inspection"]];
-const QUALITIES = [["good", "good"], ["bad", "bad"]];
-const SHARED_ROLES = ["ignored", "ignore", "signal", "label", "point", "quality"];
 const FILE = { type: "file", accept: ".csv,.txt,.tsv,.xlsx" };
-
-function list(label, options, chosen, choose) {
-  const known = options.some(([value]) => value === chosen);
-  const all = known ? options : [["", chosen ?? "Choose…"], ...options];
-  const entries = all.map(([value, text]) => h("option", { value, selected: value === (known ? chosen : "") }, text));
-  return h("select", { "aria-label": label, onchange: ({ target }) => target.value && choose(target.value) }, entries);
-}
-
-// A heading outlasts a change in the order of the columns, so a place is used only where it must be.
-function withRole(columns, how, heading, role) {
-  const name = heading.includes(",") || !how.header_row ? `${how.places[heading]}` : heading;
-  const stays = (pair) => {
-    const [own, ...rest] = pair.split(":");
-    return pair && rest.join(":") !== name && (own !== role || SHARED_ROLES.includes(role));
-  };
-  return [...columns.split(",").filter(stays), `${role}:${name}`].join(",");
-}
-
-function understanding(how, said, change) {
-  const roles = Object.entries(how.roles);
-  const meanings = Object.values(how.columns).includes("quality") ? QUALITIES : OUTCOMES;
-  const setRole = (heading) => (role) => change("columns", withRole(said.columns ?? "", how, heading, role));
-  const setMeaning = (word) => (meaning) => change("words", [said.words, `${word}:${meaning}`].filter(Boolean).join(","));
-  const parts = [...how.parts.map((name) => [name, name]), ["*", "All, as one kind of part"]];
-  return [
-    table([
-      ["Column", ([heading]) => h("b", heading)],
-      ["Holds", ([heading]) => h("small", (how.examples[heading] ?? []).join(" · "))],
-      ["Is read as", ([heading, role]) => list(`Role of ${heading}`, roles, role, setRole(heading)), "wide"],
-    ], Object.entries(how.columns).slice(0, 100), { cards: true, empty: "" }),
-    h("div.fields",
-      Object.entries(how.words).map(([word, meaning]) => h("label", `“${word}” means`, list(`Meaning of ${word}`, meanings, meaning, setMeaning(word)))),
-      how.parts.length > 1 && h("label", "Part to import", list("Part to import", parts, said.part, (part) => change("part", part)))),
-  ];
-}
-
-function outcome({ read_as: how, preview, accepted, duplicates, rejected = [], notes: said }) {
-  const rows = preview.map(({ signals, labels, ...row }) => ({ ...row, ...signals, ...labels }));
-  const names = [...new Set(rows.flatMap(Object.keys))].slice(0, 8);
-  const manner = [how.format, how.encoding, SEPARATORS[how.separator], how.decimal && `decimal ${how.decimal}`].filter(Boolean).join(", ");
-  const shown = (value) => (typeof value === "number" ? number(value, 6) : `${value ?? ""}`);
-  return [
-    h("p", h("b", `${number(accepted)} new rows`), duplicates > 0 && `, ${number(duplicates)} there already`, `. Read as ${manner}.`),
-    table(names.map((name) => [name, (row) => shown(row[name])]), rows, { empty: "" }),
-    notes([...how.notes, ...said, ...rejected.slice(0, 5).map((each) => ({ message: `Row ${each.row}: ${each.reason}` }))]),
-  ];
-}
-
-function question(error) {
-  const [cause, cure] = error.message.split(/ Add (?=\?)/);
-  if (!cure) return failure(error);
-  return [h("p.question", { role: "alert" }, h("b", cause), " Answer with the lists on this page."), h("p", h("small", `With curl, add ${cure}`))];
-}
+const detected = (label, name, options) =>
+  choice(label, name, [["", "Detect"], ...Object.entries(options)]);
 
 function moreOptions(ofLives) {
-  const yesOrNo = (yes, no) => [["", "Detect"], ["true", yes], ["false", no]];
-  return h("details", h("summary", "More about the file"), h("div.fields",
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return h(
+    "div.fields",
     ofLives && [
-      choice("Each row is", "shape", [["", "Detect"], ["lives", "A part's life"], ["log", "A work order"], ["snapshots", "A snapshot"]]),
-      choice("With no outcome column", "failed", yesOrNo("All failed", "None failed")),
-      choice("At meter 0, machines were", "from_new", yesOrNo("New", "Not watched")),
+      detected("Each row is", "shape", {
+        lives: "A part's life",
+        log: "A work order",
+        snapshots: "A snapshot",
+      }),
+      detected("With no outcome column", "failed", { true: "All failed", false: "None failed" }),
+      detected("At meter 0, machines were", "from_new", { true: "New", false: "Not watched" }),
       field("The log is complete until", "until", { type: "date" }),
       field("A second file, of failures", "failures", FILE),
     ],
-    choice("Decimal mark", "decimal", [["", "Detect"], ["point", "1,234.5"], ["comma", "1.234,5"]]),
-    choice("Dates", "date_order", [["", "Detect"], ["dmy", "Day first"], ["mdy", "Month first"]]),
-    !ofLives && choice("Quality codes", "quality", [["", "Detect"], ["opc_da", "OPC DA"], ["opc_ua", "OPC UA"]]),
-    field("Time zone", "timezone", { placeholder: Intl.DateTimeFormat().resolvedOptions().timeZone }),
-    field("Sheet", "sheet"), field("Encoding", "encoding"), amount("Usage per day", "usage_per_day")));
+    detected("Decimal mark", "decimal", { point: "1,234.5", comma: "1.234,5" }),
+    detected("Dates", "date_order", { dmy: "Day first", mdy: "Month first" }),
+    !ofLives && detected("Quality codes", "quality", { opc_da: "OPC DA", opc_ua: "OPC UA" }),
+    field("Time zone", "timezone", { placeholder: zone }),
+    field("Sheet", "sheet"),
+    field("Encoding", "encoding"),
+    amount("Usage per day", "usage_per_day"),
+  );
 }
 
 function bodyOf(file, failures) {
@@ -87,29 +43,50 @@ function bodyOf(file, failures) {
   return body;
 }
 
-// A file is first sent as a dry run, and again after each change. `done` is called once it is stored.
-export function upload(label, path, fixed, done, example) {
-  const [more, output, saved] = [moreOptions(path.endsWith("/lifetimes")), h("div", { "aria-live": "polite" }), h("span")];
-  const inputs = () => [...more.querySelectorAll("[name]")];
-  const isPlain = (input) => input.type !== "file";
+const Upload = component(["label", "path", "fixed", "done", "example"], (props) => {
+  const [more, mappings, result] = [shallowRef(null), shallowRef([]), shallowRef({})];
   let [file, said, turn] = [null, {}, 0];
+  const inputs = () => [...more.value.querySelectorAll("[name]:not([type=file])")];
 
-  const options = () => {
-    const typed = inputs().filter((input) => isPlain(input) && input.value !== "");
+  function options() {
+    const typed = inputs().filter((input) => input.value !== "");
     return { ...said, ...Object.fromEntries(typed.map((input) => [input.name, input.value])) };
-  };
-  const send = (dry_run, way) => {
-    const body = bodyOf(file, inputs().find((input) => !isPlain(input))?.files[0]);
-    return call("POST", path + query({ ...options(), ...fixed, ...way, name: file.name, dry_run }), body);
-  };
-  const change = (name, value) => {
+  }
+
+  function send(dry_run, way) {
+    const body = bodyOf(file, more.value.querySelector("[type=file]")?.files[0]);
+    const all = { ...options(), ...props.fixed, ...way, name: file.name, dry_run };
+    return call("POST", props.path + query(all), body);
+  }
+
+  async function dryRun() {
+    const first = await send(true);
+    const { corrects } = first;
+    return { corrects, answer: corrects ? await send(true, { replace: corrects }) : first };
+  }
+
+  async function preview() {
+    if (!file) return;
+    const mine = ++turn;
+    const found = await dryRun().catch((error) => ({ error }));
+    if (mine !== turn || !more.value) return;
+    more.value.open ||= inputs().some((input) => found.error?.message.includes(`?${input.name}=`));
+    result.value = found;
+  }
+
+  function take(chosen) {
+    file = chosen;
+    preview();
+  }
+
+  function change(name, value) {
     said = { ...said, [name]: value };
     preview();
-  };
+  }
 
-  function use({ options: chosen }) {
-    said = { ...chosen };
-    for (const input of inputs().filter(isPlain)) {
+  function useMapping(id) {
+    said = { ...mappings.value.find((each) => each.id === id).options };
+    for (const input of inputs()) {
       input.value = said[input.name] ?? "";
       delete said[input.name];
     }
@@ -117,56 +94,84 @@ export function upload(label, path, fixed, done, example) {
   }
 
   async function listMappings() {
-    const known = await get("/mappings?limit=1000");
-    const choose = (id) => use(known.find((each) => each.id === id));
-    fill(saved, known.length > 0 && h("label", "Saved mapping", list("Saved mapping", known.map(({ id }) => [id, id]), null, choose)));
+    mappings.value = await get("/mappings?limit=1000");
   }
 
-  const saving = () => h("details", h("summary", "Save these choices for the next export"),
-    form([field("Name of the mapping", "id", { required: true }), button("Save the mapping", "save")], async ({ id }, result) => {
-      await call("POST", "/mappings", { id, options: options() });
-      await listMappings();
-      fill(result, h("p", `Saved as ${id}.`));
-    }));
+  async function saveMapping({ id }, { show }) {
+    await call("POST", "/mappings", { id, options: options() });
+    await listMappings();
+    show(h("p", `Saved as ${id}.`));
+  }
 
-  async function offer() {
-    const first = await send(true);
-    const ways = { replace: { replace: first.corrects }, again: { again: true }, register: { register: true } };
-    const answer = first.corrects ? await send(true, ways.replace) : first;
-    const choices = first.corrects
-      ? [button("Replace the earlier import", "replace"), button("Add them as other parts", "again")]
-      : [button("Import these rows"), first.read_as.shape === "log" && button("Import, and register the running parts", "register")];
+  async function store(_, { pressed, progress }) {
+    const ways = {
+      replace: { replace: result.value.corrects },
+      again: { again: true },
+      register: { register: true },
+    };
+    const stored = await send(false, ways[pressed]);
+    await props.done?.(progress);
+    result.value = { stored };
+  }
+
+  function offer({ answer, corrects }) {
+    const name = field("Name of the mapping", "id", { required: true });
+    const register =
+      answer.read_as.shape === "log" &&
+      button("Import, and register the running parts", "register");
+    const buttons = corrects
+      ? [
+          button("Replace the earlier import", "replace"),
+          button("Add them as other parts", "again"),
+        ]
+      : [button("Import these rows"), register];
     return [
-      first.corrects && h("p", h("b", `This is much the same sheet as import ${first.corrects}, with some rows changed.`)),
-      h("p", answer.read_as.summary), understanding(answer.read_as, said, change), outcome(answer), saving(),
-      form(choices, async (_, progress, way) => {
-        const stored = await send(false, ways[way]);
-        await done(progress);
-        fill(output, h("p", `Imported ${number(stored.accepted)} rows.`));
-      }),
+      outcome(answer),
+      h(
+        "details",
+        h("summary", "Save these choices for the next export"),
+        form([name, button("Save the mapping", "save")], saveMapping),
+      ),
+      form(buttons, store),
     ];
   }
 
-  async function preview() {
-    if (!file) return;
-    const [own, focused] = [++turn, document.activeElement?.getAttribute("aria-label")];
-    const content = await offer().catch((error) => {
-      more.open ||= inputs().some((input) => error.message.includes(`?${input.name}=`));
-      return [question(error), error.read_as && understanding(error.read_as, said, change)];
-    });
-    if (own !== turn) return;
-    fill(output, content);
-    [...output.querySelectorAll("select")].find((each) => each.getAttribute("aria-label") === focused)?.focus();
+  function output({ answer, corrects, error, stored }) {
+    const how = (answer ?? error)?.read_as;
+    const same = `This is much the same sheet as import ${corrects}, with some rows changed.`;
+    return [
+      stored && h("p", `Imported ${number(stored.accepted)} rows.`),
+      error && question(error),
+      corrects && h("p", h("b", same)),
+      answer && h("p", how.summary),
+      how && understanding(how, said, change),
+      answer && offer({ answer, corrects }),
+    ];
   }
 
-  const take = (chosen) => {
-    file = chosen;
-    preview();
-  };
-  more.addEventListener("change", preview);
   listMappings().catch(() => {});
-  return h("div",
-    h("div.fields", field(label, "file", { ...FILE, onchange: ({ target }) => take(target.files[0]) }), saved,
-      example && h("button", { onclick: () => take(new Blob([example])) }, "Use example rows")),
-    more, output);
-}
+  return () => {
+    const saved = mappings.value.map(({ id }) => [id, id]);
+    const example = () => take(new Blob([props.example]));
+    return h(
+      "div",
+      h(
+        "div.fields",
+        field(props.label, "file", { ...FILE, onChange: ({ target }) => take(target.files[0]) }),
+        saved.length > 0 &&
+          h("label", "Saved mapping", picker("Saved mapping", saved, null, useMapping)),
+        props.example && h("button", { onClick: example }, "Use example rows"),
+      ),
+      h(
+        "details",
+        { ref: more, onChange: preview },
+        h("summary", "More about the file"),
+        moreOptions(props.path.endsWith("/lifetimes")),
+      ),
+      h("div", { "aria-live": "polite" }, output(result.value)),
+    );
+  };
+});
+
+/** `fixed` holds options that always go. `done(progress)` is called once the file is stored. */
+export const upload = (properties) => h(Upload, properties);
