@@ -16,25 +16,62 @@ class Settings(BaseSettings):
         env_prefix="WEARLINE_", frozen=True, hide_input_in_errors=True
     )
 
-    # Kept out of repr because it can hold a password.
-    database_url: str = Field(default="sqlite:///wearline.db", repr=False)
-    worker: Literal["process", "thread"] = "process"
-    set_aside_limit: int = Field(default=100_000, ge=1)
-    send_webhooks: bool = True
-    mqtt_url: str | None = Field(default=None, repr=False)
-    mqtt_topics: str = "wearline/#"
-    mqtt_group: str | None = None
-    mqtt_client_id: str | None = None
-    mqtt_ca_file: str | None = None
-    mqtt_certificate_file: str | None = None
-    mqtt_key_file: str | None = None
-    sparkplug_rebirth: bool = True
-    root_path: str = ""
-    keep_alive_seconds: int = Field(default=1_260, ge=1)
-    admin_key: str | None = Field(default=None, repr=False)
-    allow_anyone_without_a_key: bool = False
-    cors_origins: str = ""
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    # The descriptions make the manual's page of settings. What can hold a secret is not in repr.
+    database_url: str = Field(
+        default="sqlite:///wearline.db",
+        repr=False,
+        description="A SQLite file on a local disk, or `postgresql://user:password@host/database`",
+    )
+    worker: Literal["process", "thread"] = Field(
+        default="process", description="`thread` saves a process, but a fit then slows requests"
+    )
+    set_aside_limit: int = Field(
+        default=100_000, ge=1, description="How many unusable readings are kept"
+    )
+    send_webhooks: bool = Field(
+        default=True, description="`false` queues webhooks without sending them"
+    )
+    mqtt_url: str | None = Field(
+        default=None, repr=False, description="The broker, as `mqtts://user:password@host:8883`"
+    )
+    mqtt_topics: str = Field(default="wearline/#", description="Topic filters, with commas between")
+    mqtt_group: str | None = Field(
+        default=None,
+        description="The subscription that replicas share: `wearline` on PostgreSQL. If it is "
+        "empty each gets every message, and dated readings still count once",
+    )
+    mqtt_client_id: str | None = Field(
+        default=None,
+        description="The broker keeps messages for this id, which is otherwise the host and port. "
+        "In containers, give each replica a lasting one",
+    )
+    mqtt_ca_file: str | None = Field(default=None, description="The broker's certificate authority")
+    mqtt_certificate_file: str | None = Field(default=None, description="A client certificate")
+    mqtt_key_file: str | None = Field(default=None, description="That certificate's key")
+    sparkplug_rebirth: bool = Field(
+        default=True, description="`false` never asks a Sparkplug node for a rebirth"
+    )
+    root_path: str = Field(default="", description="The sub-path under which a proxy serves it")
+    keep_alive_seconds: int = Field(
+        default=1_260,
+        ge=1,
+        description="How long an idle connection stays open. Keep it above the client's own limit "
+        "(20 minutes in Java 17), or a post can be lost as it closes",
+    )
+    admin_key: str | None = Field(
+        default=None,
+        repr=False,
+        description=f"An admin key of {SHORTEST_ADMIN_KEY} or more characters, which is never stored",
+    )
+    allow_anyone_without_a_key: bool = Field(
+        default=False, description="Serve other machines although there is no key"
+    )
+    cors_origins: str = Field(
+        default="", description="Origins whose pages may call the service, with commas between"
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        default="info", description="`debug`, `info`, `warning` or `error`"
+    )
 
     @field_validator("admin_key")
     @classmethod

@@ -12,6 +12,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,15 @@ THRESHOLDS = {
     "filter_clogging": 600.0,
     "femto_bearings": None,
     "cmapss_fd001": None,
+}
+ALL_SETS = THRESHOLDS | {
+    "cmapss_fd002": None,
+    "tongji_battery": 2.8,
+    "nasa_milling": 0.45,
+    "nist_coatings": -0.4,
+    "device_b": -0.5,
+    "carbon_resistors": 5.0,
+    "xjtu15_bearings": None,
 }
 LEVELS = np.array([0.05, 0.5, 0.95])
 RMSE_CAP = 125
@@ -81,28 +91,40 @@ def forecasts(
         yield [*bounded, part.life - answer["age"], part.life]
 
 
-def score(client: Client, folder: Path, name: str, kind: str) -> str:
+@cache
+def splits_of(folder: Path, name: str) -> tuple[list[tuple[list[Part], list[Part]]], list[float]]:
+    """Training and test parts, and the shares of life at which a test part is forecast."""
     parts = read_parts(folder, name)
-    own_split = (folder / f"{name}_test.lifetimes.csv").exists()
+    if (folder / f"{name}_test.lifetimes.csv").exists():
+        return [(parts, read_parts(folder, f"{name}_test"))], [1.0]
     splits = [([x for i, x in enumerate(parts) if i % 4 != k], parts[k::4]) for k in range(4)]
-    fractions = [0.3, 0.5, 0.7, 0.9]
-    if own_split:
-        splits, fractions = [(parts, read_parts(folder, f"{name}_test"))], [1.0]
+    return splits, [0.3, 0.5, 0.7, 0.9]
+
+
+def loss_and_coverage(rows: Sequence[Sequence[float]]) -> tuple[float, float]:
+    """Of rows as `forecasts` gives them. The loss is the pinball loss, in % of the life."""
+    lower, median, upper, truth, life = np.array(rows).T
+    errors = truth - np.array([lower, median, upper])
+    loss = 100 * np.mean(np.maximum(LEVELS * errors.T, (LEVELS - 1) * errors.T).T / life)
+    return float(loss), float(np.mean((lower <= truth) & (truth <= upper)))
+
+
+def score(client: Client, folder: Path, name: str, kind: str) -> str:
+    splits, fractions = splits_of(folder, name)
     rows: list[list[float]] = []
     slowest = 0.0
     for training, test in splits:
         population, start = load_population(client, training), time.perf_counter()
         if kind != "age":
-            request = {"kind": kind, "threshold": THRESHOLDS.get(name)}
+            request = {"kind": kind, "threshold": ALL_SETS.get(name)}
             client.call("POST", f"/populations/{population}/degradation-model/fit", request)
         slowest = max(slowest, time.perf_counter() - start)
         for part in (part for part in test if part.failed):
             rows += forecasts(client, population, part, fractions)
-    lower, median, upper, truth, life = np.array(rows).T
-    errors = truth - np.array([lower, median, upper])
-    loss = 100 * np.mean(np.maximum(LEVELS * errors.T, (LEVELS - 1) * errors.T).T / life)
-    line = f"{name}: loss {loss:.2f}, coverage {np.mean((lower <= truth) & (truth <= upper)):.2f}"
-    if own_split:
+    loss, coverage = loss_and_coverage(rows)
+    line = f"{name}: loss {loss:.2f}, coverage {coverage:.2f}"
+    if len(splits) == 1:
+        _, median, _, truth, _ = np.array(rows).T
         capped = np.minimum(median, RMSE_CAP) - np.minimum(truth, RMSE_CAP)
         line += f", RMSE {np.sqrt(np.mean(capped**2)):.2f}"
     return f"{line}, slowest fit {slowest:.0f} s"

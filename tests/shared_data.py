@@ -9,10 +9,11 @@ DATA = Path(os.environ.get("WEARLINE_TEST_DATA", Path(__file__).parents[2] / "sh
 
 
 def data_file(name):
-    """The path of a public data file. Without it a test skips, or in CI fails."""
-    path = DATA / name
-    if not path.exists():
-        missing(f"public data file {name} is absent: set WEARLINE_TEST_DATA to its folder")
+    """The path of a public data file. With no folder of data a test skips, in CI too."""
+    if not DATA.exists() and "WEARLINE_TEST_DATA" not in os.environ:
+        pytest.skip("the public data sets are absent: set WEARLINE_TEST_DATA to their folder")
+    if not (path := DATA / name).exists():
+        missing(f"{DATA} lacks the public data file {name}")
     return path
 
 

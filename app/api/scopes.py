@@ -7,8 +7,8 @@ from app.store.queries.keys import KeyScope
 
 INFLUX_V1_PATHS = frozenset({"/write", "/query"})
 INFLUX_PATHS = INFLUX_V1_PATHS | {"/api/v2/write"}
-_OPEN_PATHS = frozenset({"/healthz", "/readyz", "/ping", "/", "/docs", "/openapi.json"})
-_OPEN_FOLDERS = ("/static/", "/static-offline-docs/")
+_OPEN_PATHS = frozenset({"/healthz", "/readyz", "/ping", "/", "/docs", "/manual", "/openapi.json"})
+_OPEN_FOLDERS = ("/manual/", "/static/", "/static-offline-docs/")
 _INGEST = re.compile(
     r"/(readings|ingest|write|api/v2/write|query"
     r"|assets/[^/]+/(usage|samples|replacements|predictions)|populations/[^/]+/predictions)"

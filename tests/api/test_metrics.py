@@ -72,7 +72,9 @@ def test_promtool_accepts_the_rules_and_the_dashboards_queries(tmp_path):
     assert status == 0, output
 
 
-@pytest.mark.parametrize("path", [RULES, DASHBOARD, DOCS / "metrics.md"], ids=lambda x: x.name)
+@pytest.mark.parametrize(
+    "path", [RULES, DASHBOARD, DOCS / "reference/metrics.md"], ids=lambda x: x.name
+)
 def test_every_metric_that_a_document_names_is_in_a_scrape(sqlite_api, path):
     fill(sqlite_api)
     present = {x.name for x in samples(scrape(sqlite_api))}

@@ -21,7 +21,7 @@ from tests.processes.test_outages import assert_unavailable
 from tests.service import Api, Server, eventually
 from tests.web.test_dashboard import browsing
 
-MANUAL = Path(__file__).parents[2] / "docs" / "operations.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "how-to" / "run-in-production.md"
 
 
 @contextmanager

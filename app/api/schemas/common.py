@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, computed_field
 
 from app.errors import InvalidInputError
 from app.ingest import cells
@@ -66,9 +66,19 @@ class Answer(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
 
+class ErrorOut(Answer):
+    code: str
+    message: str
+
+
 class NoteOut(Answer):
     code: str
     message: str
+
+    @computed_field(description="Where this service's manual says what to do.")  # type: ignore[prop-decorator]
+    @property
+    def help(self) -> str:
+        return f"/manual/reference/notes#{self.code}"
 
 
 class BoundsOut(Answer):

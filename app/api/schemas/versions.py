@@ -5,7 +5,7 @@ from typing import Literal, Self
 import orjson
 from pydantic import Field, JsonValue
 
-from app.api.schemas.common import Answer, Finite, Moment, NoteOut, example
+from app.api.schemas.common import Answer, ErrorOut, Finite, Moment, NoteOut, example
 from app.fleet.models.model_versions import Described
 from app.store.queries.jobs import Job
 from app.store.queries.models import ModelReview, StoredModel
@@ -149,7 +149,7 @@ class JobOut(Answer):
     progress: float = Field(description="From 0 to 1.")
     step: str
     result: JsonValue = None
-    error: NoteOut | None = None
+    error: ErrorOut | None = None
     created_at: Moment
     updated_at: Moment
 

@@ -20,7 +20,7 @@ _FAR_OFF = "Too far off to be given a date."
 
 
 @dataclass(frozen=True, slots=True)
-class WorkItem:
+class WorkListEntry:
     """`due_in` is usage from the age known at `as_of`. Times are epoch seconds."""
 
     date: float | None
@@ -38,7 +38,9 @@ class WorkItem:
     note: str | None
 
 
-def work_list(plant: Plant, population: str | None, days: float, window: Window) -> Page[WorkItem]:
+def work_list(
+    plant: Plant, population: str | None, days: float, window: Window
+) -> Page[WorkListEntry]:
     """Overdue first, then by date, then what has no date."""
     listed = fleet_list.fleet(plant, SummaryFilter(population), Window()).items
     now = plant.clock()
@@ -51,20 +53,20 @@ def work_list(plant: Plant, population: str | None, days: float, window: Window)
     return Page.cut(sorted(tasks, key=_urgency), window)
 
 
-def _urgency(task: WorkItem) -> tuple[bool, float, str, float, str, str]:
+def _urgency(task: WorkListEntry) -> tuple[bool, float, str, float, str, str]:
     date, due_in = (math.inf if x is None else x for x in (task.date, task.due_in))
     return not task.overdue, date, task.population, due_in, task.asset, task.action
 
 
-def _tasks(listed: Listed, now: float) -> Iterator[WorkItem]:
+def _tasks(listed: Listed, now: float) -> Iterator[WorkListEntry]:
     row, codes = listed.summary, listed.summary.notes.split()
 
     def task(
         action: Action, due_in: float | None, date: float | None, note: str | None
-    ) -> WorkItem:
+    ) -> WorkListEntry:
         overdue = due_in == 0 or (date is not None and date <= now)
         what = (row.asset, row.population, due_in, row.unit, row.as_of, row.status, row.basis)
-        return WorkItem(date, overdue, action, *what, listed.labels, listed.current, note)
+        return WorkListEntry(date, overdue, action, *what, listed.labels, listed.current, note)
 
     if row.status == "unknown":
         note = _NO_MODEL if "no_model" in codes else _NO_FORECAST

@@ -22,7 +22,7 @@ from app.store.queries.models import ModelKey, Role
 
 MOST_COMPARED = 400
 FAR_LATER = 1.5
-"""Times the replacement age. See docs/review.md for how often true records move it this far."""
+"""Times the replacement age. See docs/methods/doubts.md for how often true records move it this far."""
 _MOST_NAMED = 5
 
 

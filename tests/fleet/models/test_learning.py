@@ -3,7 +3,7 @@
 import pytest
 
 from app.fleet import jobs
-from app.fleet.models import fitting
+from app.fleet.worker import fit_jobs
 from tests.service import BEARING_PATH, codes, eventually, settle
 
 LIFE = "/populations/p/life-model"
@@ -61,14 +61,14 @@ def test_a_refit_that_fails_leaves_the_old_model_serving_and_says_so(api):
 
 
 def test_a_refit_under_way_does_not_undo_a_model_that_the_user_gives(api, monkeypatch):
-    fit, given = fitting._FITS["life"], []
+    fit, given = fit_jobs._FITS["life"], []
 
     def interrupted(*arguments):
         given.append(api.put(LIFE, {"family": "weibull", "parameters": {"shape": 3, "scale": 9}}))
         return fit(*arguments)
 
     finished, finish = [], jobs._finish
-    monkeypatch.setitem(fitting._FITS, "life", interrupted)
+    monkeypatch.setitem(fit_jobs._FITS, "life", interrupted)
     monkeypatch.setattr(jobs, "_finish", lambda *given: finished.append(1) or finish(*given))
     api.post("/assets/a/replacements", {"failed": True, "age": 50})
     eventually(lambda: finished)
