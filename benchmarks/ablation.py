@@ -10,7 +10,6 @@ over the sets. "another seed" changes nothing but chance, so it shows how much o
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -20,21 +19,23 @@ import numpy as np
 from app.errors import CannotFitError
 from app.prognostics.degradation import DegradationFitRequest, History
 from app.prognostics.degradation.fitting import fit_candidate
-from app.prognostics.degradation.learned import ensemble, preprocessing
 from app.prognostics.degradation.learned import fitting as learned_fitting
+from app.prognostics.degradation.learned import preprocessing
+from app.prognostics.degradation.learned.constants import Learners, Regressions, TrainingData
+from app.prognostics.degradation.path.constants import FusionFit, ShapeSearch
 from benchmarks.public_data import ALL_SETS, LEVELS, Part, loss_and_coverage, splits_of
 
 Patches = Sequence[AbstractContextManager[Any]]
-LEARNED, PATH = "app.prognostics.degradation.learned", "app.prognostics.degradation.path"
+PATH = "app.prognostics.degradation.path"
 
 
 def _without_learners(*dropped: int) -> Patches:
     kept = [i for i in range(4) if i not in dropped]
-    shares = ensemble._PRIOR_SHARES[kept]
+    shares = Learners.prior_shares[kept]
     return [
-        patch.object(ensemble, "TRAININGS", [ensemble.TRAININGS[i] for i in kept if i < 2]),
-        patch.object(ensemble, "GROWTHS", [ensemble.GROWTHS[i - 2] for i in kept if i >= 2]),
-        patch.object(ensemble, "_PRIOR_SHARES", shares / shares.sum()),
+        patch.object(Learners, "networks", [Learners.networks[i] for i in kept if i < 2]),
+        patch.object(Learners, "forests", [Learners.forests[i - 2] for i in kept if i >= 2]),
+        patch.object(Learners, "prior_shares", shares / shares.sum()),
     ]
 
 
@@ -52,13 +53,9 @@ STAGES: Mapping[str, Mapping[str, Patches]] = {
         "small network": _without_learners(1),
         "deep forest": _without_learners(2),
         "shallow forest": _without_learners(3),
-        "fitted shares": [patch.object(ensemble, "_BLENDING_ROUNDS", 0)],
-        "stretch": [patch.object(ensemble, "_STRETCHES", np.ones(1))],
-        "resampled lives": [patch.object(learned_fitting, "_MOST_PACES", 1)],
-        "principal components": [patch(f"{LEARNED}.features._PRINCIPAL_CHANNELS", 0)],
-        "row weights": _then(
-            learned_fitting, "make_examples", lambda x: replace(x, weights=x.trust)
-        ),
+        "fitted shares": [patch.object(Learners, "blending_rounds", 0)],
+        "resampled lives": [patch.object(TrainingData, "most_paces", 1)],
+        "principal components": [patch.object(Regressions, "principal_channels", 0)],
         "log scale": [patch.object(preprocessing, "_tamed", lambda samples, knees: samples)],
         "operating conditions": [patch.object(preprocessing, "_clusters", lambda points: None)],
         "suspended parts": _then(
@@ -66,17 +63,15 @@ STAGES: Mapping[str, Mapping[str, Patches]] = {
         ),
     },
     "power": {
-        "tuning": [patch(f"{PATH}.estimation.tuning.FEWEST_LIVES", np.inf)],
-        "second search": [patch(f"{PATH}.estimation.tuning._SMALL_FLEET", 0)],
+        "tuning": [patch.object(ShapeSearch, "fewest_lives", np.inf)],
         "wandering start": [patch(f"{PATH}.estimation.tuning._WANDERING", 0.0)],
-        "allowance for optimism": [patch(f"{PATH}.estimation.tuning._OPTIMISM", 0.0)],
-        "evidence test": [patch(f"{PATH}.estimation.tuning._EVIDENCE_NEEDED", -np.inf)],
-        "prior of the search": [patch(f"{PATH}.estimation.tuning._PRIOR_SPREAD", np.inf)],
+        "allowance for optimism": [patch.object(ShapeSearch, "optimism", 0.0)],
+        "evidence test": [patch.object(ShapeSearch, "evidence_needed", -np.inf)],
+        "prior of the search": [patch.object(ShapeSearch, "prior_spread", np.inf)],
         "flat phase": [patch(f"{PATH}.fitting.find_flat_phase", lambda *_: None)],
-        "newcomers": [patch(f"{PATH}.fitting._without_newcomers", lambda source: source)],
-        "straightest scale": [patch(f"{PATH}.estimation.shape._CLEARLY_STRAIGHTER", 0.0)],
+        "straightest scale": [patch.object(ShapeSearch, "clearly_straighter", 0.0)],
         "fusion": [patch(f"{PATH}.estimation.signal_selection.fit_fusion", lambda *_: None)],
-        "late emphasis": [patch(f"{PATH}.fusion._LATE_EMPHASIS", 1.0)],
+        "late emphasis": [patch.object(FusionFit, "late_emphasis", 1.0)],
         "small-fleet widening": [
             patch(f"{PATH}.{x}.widening", lambda _: 1.0)
             for x in ("fitting", "estimation.priors", "estimation.tuning")

@@ -61,6 +61,7 @@ MODULES: Mapping[str, str] = {
 """Each former module, and the module that it is now."""
 
 NAMES: Mapping[str, Mapping[str, str]] = {
+    "decisions.rules": {"Outlook": "RuleInput"},
     "degradation.backtest.calibration": {
         "Recipe": "Calibration",
         "choose_recipe": "fit_calibration",
@@ -82,19 +83,61 @@ NAMES: Mapping[str, Mapping[str, str]] = {
         "unpack_habits": "unpack_profile",
         "learn_habits": "fit_profile",
     },
-    "degradation.learned.ensemble": {"Committee": "Ensemble"},
-    "degradation.learned.imputation": {"Filler": "Imputer"},
+    "degradation.learned.ensemble": {
+        "Committee": "Ensemble",
+        "TRAININGS": "degradation.learned.constants:Learners.networks",
+        "GROWTHS": "degradation.learned.constants:Learners.forests",
+    },
+    "degradation.learned.examples": {
+        "FOLDS": "degradation.learned.constants:TrainingData.folds",
+        "SHORTEST_RESIDUAL": "degradation.learned.constants:TrainingData.shortest_residual",
+    },
+    "degradation.learned.fitting": {
+        "FEWEST_HISTORIES": "degradation.learned.constants:TrainingData.fewest_histories",
+        "FEWEST_FAILURES": "degradation.learned.constants:TrainingData.fewest_failures",
+    },
+    "degradation.learned.imputation": {
+        "Filler": "Imputer",
+        "OVERDUE": "degradation.learned.constants:Serving.overdue",
+    },
     "degradation.learned.model": {"Scope": "TrainingRange"},
     "degradation.learned.preprocessing": {"Intake": "Preprocessor"},
-    "degradation.path.estimation.signal_selection": {"Source": "SignalSource"},
+    "degradation.learned.smoothing": {
+        "SPANS": "degradation.learned.constants:Serving.spans",
+        "NEW_SPAN": "degradation.learned.constants:Serving.new_span",
+    },
+    "degradation.path.blocks": {
+        "BLOCKS": "degradation.path.constants:PathData.blocks",
+        "RIPPLE_SPAN": "degradation.path.constants:ShapeSearch.ripple_span",
+    },
+    "degradation.path.estimation.signal_selection": {
+        "Source": "SignalSource",
+        "FEWEST_HISTORIES": "degradation.path.constants:PathData.fewest_histories",
+    },
+    "degradation.path.estimation.tuning": {
+        "FEWEST_LIVES": "degradation.path.constants:ShapeSearch.fewest_lives"
+    },
     "degradation.path.filtering.batch_filter": {"Settings": "ParameterGrid"},
     "degradation.path.filtering.kalman": {"Belief": "FilterState", "prior_belief": "prior_state"},
     "degradation.path.filtering.signal_filter": {
         "Tally": "SampleCounts",
         "Follower": "SignalFilter",
+        "WILD": "degradation.path.constants:Filtering.wild",
+        "NEAREST_PREDICTION": "degradation.path.constants:Filtering.nearest_prediction",
+        "NEAREST_STEP": "degradation.path.constants:Filtering.nearest_step",
     },
-    "degradation.path.fusion": {"Member": "FusedSignal"},
-    "degradation.path.onset": {"Watch": "OnsetState"},
+    "degradation.path.fitting": {
+        "FEW_HISTORIES": "degradation.path.constants:PathData.few_histories"
+    },
+    "degradation.path.fusion": {
+        "Member": "FusedSignal",
+        "LEAST_WEIGHT": "degradation.path.constants:Filtering.least_weight",
+    },
+    "degradation.path.onset": {
+        "Watch": "OnsetState",
+        "CONFIRMATIONS": "degradation.path.constants:Filtering.confirmations",
+        "RETRACTIONS": "degradation.path.constants:Filtering.retractions",
+    },
     "degradation.path.traces": {"clean_trace": "trace_of"},
     "degradation.path.transforms": {
         "Linear": "LinearTransform",

@@ -10,7 +10,7 @@ from app.prognostics.checks import require_probability
 from app.prognostics.decisions.health import ALARM_INDEX, RISK, WARNING_INDEX, health_and_rul
 from app.prognostics.decisions.plan import Plan, fixed_age_plan, new_part_table, plan_for
 from app.prognostics.decisions.policy import Policy
-from app.prognostics.decisions.rules import Choice, Outlook, Signal
+from app.prognostics.decisions.rules import Choice, RuleInput, Signal
 from app.prognostics.decisions.situation import Situation
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.values import Bounds, Estimate, Note
@@ -98,7 +98,9 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Finding
     quantiles = residual.quantiles(np.array(_probabilities(confidence))).tolist()
     health, rul = _health(situation, quantiles, confidence, policy.safety_factor)
     if max(quantiles) <= 0 and residual.failure_probability(0.0) == 1:
-        plan = plan_for(Outlook(SurvivalTable(residual), age), policy, Choice(0.0, notes=(_SPENT,)))
+        plan = plan_for(
+            RuleInput(SurvivalTable(residual), age), policy, Choice(0.0, notes=(_SPENT,))
+        )
         return _Findings(health, rul, plan, age, risk=0.0)
 
     plan = fixed_age_plan(new_part, policy)
@@ -115,10 +117,10 @@ def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _F
     table = SurvivalTable(situation.residual, _probabilities(confidence))
     health, rul = _health(situation, table.asked, confidence, policy.signal_safety_factor)
     signal = Signal(rul.value, policy.inspection_interval or situation.sample_gap)
-    outlook = Outlook(table, situation.age, signal)
-    plan = plan_for(outlook, policy, Choice(0.0, notes=(_SPENT,)) if table.spent else None)
+    given = RuleInput(table, situation.age, signal)
+    plan = plan_for(given, policy, Choice(0.0, notes=(_SPENT,)) if table.spent else None)
     if plan.replace_after == 0 and not table.spent and not _new_is_better(situation):
-        plan = plan_for(outlook, policy, Choice(None, notes=(_KEPT,)))
+        plan = plan_for(given, policy, Choice(None, notes=(_KEPT,)))
     risk = 0.0
     if plan.replace_after:
         risk = 1 - float(np.interp(plan.replace_after, table.times, table.survival))

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.prognostics.decisions.costs import OrderCost, ReplacementCost
 from app.prognostics.decisions.policy import Policy
-from app.prognostics.decisions.rules import RULES, Choice, Outlook
+from app.prognostics.decisions.rules import RULES, Choice, RuleInput
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Note
@@ -16,7 +16,7 @@ from app.prognostics.values import Note
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """Times count from the outlook's start: age 0 for a new part, now for a signal."""
+    """Times count from the forecast's start: age 0 for a new part, now for a signal."""
 
     replace_after: float | None
     cost_rate: float | None
@@ -25,17 +25,17 @@ class Plan:
     notes: tuple[Note, ...]
 
 
-def plan_for(outlook: Outlook, policy: Policy, choice: Choice | None = None) -> Plan:
+def plan_for(given: RuleInput, policy: Policy, choice: Choice | None = None) -> Plan:
     """Cost a choice, by default that of the policy's rule, and time its order."""
-    choice = choice or RULES[policy.effective_rule](outlook, policy)
+    choice = choice or RULES[policy.effective_rule](given, policy)
     rate = choice.cost_rate
     if rate is None and policy.replacement_costs:
-        cost = ReplacementCost(outlook.table, outlook.age, *policy.replacement_costs)
+        cost = ReplacementCost(given.table, given.age, *policy.replacement_costs)
         if choice.after is None:
             rate = cost.run_to_failure()
         else:
             rate = float(cost.rates(np.array([choice.after]))[0])
-    return Plan(choice.after, rate, *_order(outlook, policy, choice.after), choice.notes)
+    return Plan(choice.after, rate, *_order(given, policy, choice.after), choice.notes)
 
 
 def fixed_age_plan(new_part: ResidualLife, policy: Policy) -> Plan:
@@ -47,15 +47,15 @@ def new_part_table(new_part: ResidualLife) -> SurvivalTable:
 
 
 def _order(
-    outlook: Outlook, policy: Policy, replace_after: float | None
+    given: RuleInput, policy: Policy, replace_after: float | None
 ) -> tuple[float | None, float | None]:
     if policy.lead_time is None:
         return None, None
-    table = outlook.table
+    table = given.table
     if replace_after is None and table.never_fails > 1 - 1e-9:
         return math.inf, None
     if policy.stock_costs:
-        cost = OrderCost(table, outlook.age, *policy.stock_costs, policy.lead_time)
+        cost = OrderCost(table, given.age, *policy.stock_costs, policy.lead_time)
         return cost.optimum(replace_after)
     # With no planned date, the spare should be there before a failure becomes likely.
     needed = table.life.quantile(1 - policy.reliability) if replace_after is None else replace_after
@@ -82,4 +82,4 @@ def _cached_table(key: _Same) -> SurvivalTable:
 
 @lru_cache(maxsize=256)
 def _cached_plan(key: _Same, policy: Policy) -> Plan:
-    return plan_for(Outlook(_cached_table(key)), policy)
+    return plan_for(RuleInput(_cached_table(key)), policy)

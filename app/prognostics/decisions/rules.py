@@ -1,4 +1,4 @@
-"""Replacement rules. Each makes a choice from an outlook and the terms of a policy."""
+"""Replacement rules. Each makes a choice from a forecast and the terms of a policy."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -37,7 +37,7 @@ class Signal:
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class RuleInput:
     """The life that a rule decides on. Without a signal it is a new part's, and `age` is 0."""
 
     table: SurvivalTable
@@ -73,20 +73,20 @@ class PolicyTerms(Protocol):
 class Rule:
     """A rule as users see it. It reads the policy's `parameters`, and needs the `required` ones."""
 
-    choose: Callable[[Outlook, PolicyTerms], Choice]
+    choose: Callable[[RuleInput, PolicyTerms], Choice]
     title: str
     description: str
     parameters: tuple[str, ...]
     required: tuple[str, ...] = ()
 
-    def __call__(self, outlook: Outlook, policy: PolicyTerms) -> Choice:
-        return self.choose(outlook, policy)
+    def __call__(self, given: RuleInput, policy: PolicyTerms) -> Choice:
+        return self.choose(given, policy)
 
 
-def by_cost_rate(outlook: Outlook, policy: PolicyTerms) -> Choice:
+def by_cost_rate(given: RuleInput, policy: PolicyTerms) -> Choice:
     """Replace when the cost for each unit of usage is least."""
     assert policy.replacement_costs is not None  # Policy refuses this rule without them.
-    cost = ReplacementCost(outlook.table, outlook.age, *policy.replacement_costs)
+    cost = ReplacementCost(given.table, given.age, *policy.replacement_costs)
     optimum = cost.optimum()
     if optimum.after is None:
         return _run_to_failure("no planned replacement is cheaper than waiting for the failure")
@@ -99,39 +99,39 @@ def by_cost_rate(outlook: Outlook, policy: PolicyTerms) -> Choice:
                 "the cost of running to failure.",
             ),
         )
-    return _before_inspection(outlook, Choice(optimum.after, optimum.cost_rate, notes))
+    return _before_inspection(given, Choice(optimum.after, optimum.cost_rate, notes))
 
 
-def by_health_index(outlook: Outlook, policy: PolicyTerms) -> Choice:
+def by_health_index(given: RuleInput, policy: PolicyTerms) -> Choice:
     """Replace when the health index reaches 1."""
-    if outlook.signal is None:
-        return _first_worthwhile(outlook.table, alarm_ages(outlook.table, policy.safety_factor))
+    if given.signal is None:
+        return _first_worthwhile(given.table, alarm_ages(given.table, policy.safety_factor))
     # Later samples will move the forecast either way, so today's due age is the estimate of where
     # the index reaches 1. Ageing this forecast instead would assume that no sample ever comes.
-    return _if_reached(outlook.signal.rul)
+    return _if_reached(given.signal.rul)
 
 
-def by_reliability(outlook: Outlook, policy: PolicyTerms) -> Choice:
+def by_reliability(given: RuleInput, policy: PolicyTerms) -> Choice:
     """Replace when survival falls to the policy's reliability."""
-    after = outlook.table.life.quantile(1 - policy.reliability)
-    if outlook.signal is None:
-        return _first_worthwhile(outlook.table, [after] if after < math.inf else [])
-    return _before_inspection(outlook, _if_reached(after))
+    after = given.table.life.quantile(1 - policy.reliability)
+    if given.signal is None:
+        return _first_worthwhile(given.table, [after] if after < math.inf else [])
+    return _before_inspection(given, _if_reached(after))
 
 
-def by_risk_threshold(outlook: Outlook, policy: PolicyTerms) -> Choice:
+def by_risk_threshold(given: RuleInput, policy: PolicyTerms) -> Choice:
     """Replace once the chance of failing before the next inspection reaches the threshold."""
-    times, notes = _at_risk(outlook, policy, policy.risk_threshold or DEFAULT_RISK_THRESHOLD)
+    times, notes = _at_risk(given, policy, policy.risk_threshold or DEFAULT_RISK_THRESHOLD)
     if policy.risk_threshold is None:
         notes = (*notes, _DEFAULT_THRESHOLD)
-    return _earliest(outlook, times, notes)
+    return _earliest(given, times, notes)
 
 
-def by_reliability_then_median(outlook: Outlook, policy: PolicyTerms) -> Choice:
+def by_reliability_then_median(given: RuleInput, policy: PolicyTerms) -> Choice:
     """Kaiser's rule: once the chance of lasting to the next inspection falls to the policy's
     reliability, replace at the median residual life."""
-    times, notes = _at_risk(outlook, policy, 1 - policy.reliability)
-    return _earliest(outlook, (median_from(outlook.table, time) for time in times), notes)
+    times, notes = _at_risk(given, policy, 1 - policy.reliability)
+    return _earliest(given, (median_from(given.table, time) for time in times), notes)
 
 
 RULES: Mapping[str, Rule] = {
@@ -171,19 +171,19 @@ RULES: Mapping[str, Rule] = {
 
 
 def _at_risk(
-    outlook: Outlook, policy: PolicyTerms, risk: float
+    given: RuleInput, policy: PolicyTerms, risk: float
 ) -> tuple[Iterable[float], tuple[Note, ...]]:
     """The times at which the risk before the next inspection rises to `risk`."""
-    gap = outlook.signal.next_inspection if outlook.signal else policy.inspection_interval
+    gap = given.signal.next_inspection if given.signal else policy.inspection_interval
     if not gap:
-        return [outlook.table.life.quantile(risk)], (_NO_INTERVAL,)
-    return times_at_risk(outlook.table, gap, risk), ()
+        return [given.table.life.quantile(risk)], (_NO_INTERVAL,)
+    return times_at_risk(given.table, gap, risk), ()
 
 
-def _earliest(outlook: Outlook, times: Iterable[float], notes: tuple[Note, ...]) -> Choice:
+def _earliest(given: RuleInput, times: Iterable[float], notes: tuple[Note, ...]) -> Choice:
     finite = (time for time in times if time < math.inf)
-    if outlook.signal is None:
-        choice = _first_worthwhile(outlook.table, finite)
+    if given.signal is None:
+        choice = _first_worthwhile(given.table, finite)
     else:
         choice = _if_reached(next(finite, math.inf))
     return replace(choice, notes=(*choice.notes, *notes))
@@ -224,9 +224,9 @@ def _is_worn(new_part: SurvivalTable, age: float) -> bool:
     return bool(survival[0] <= 0) or new_part.outlasts(survival / survival[0])
 
 
-def _before_inspection(outlook: Outlook, choice: Choice) -> Choice:
+def _before_inspection(given: RuleInput, choice: Choice) -> Choice:
     """Make a replacement due now if there will be no fresh forecast before its time."""
-    gap = outlook.signal.next_inspection if outlook.signal else None
+    gap = given.signal.next_inspection if given.signal else None
     if gap is None or choice.after is None or not 0 < choice.after < gap:
         return choice
     note = Note(

@@ -128,7 +128,7 @@ def fit_without_each_fold(
 ) -> list[DegradationModel]:
     """For each history, the model that the request gives when that history's fold is left out.
 
-    The candidates are fitted once for each fold. As in the backtest of `auto`, a fold's recipe
+    The candidates are fitted once for each fold. As in the backtest of `auto`, a fold's calibration
     comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
     """
     histories, request, _ = _honest(histories, request)
@@ -170,7 +170,7 @@ def _honest(
 
 
 class _Round(NamedTuple):
-    """Fits to one set of histories, which share a guard against dirty signals."""
+    """Fits to one set of histories, which share a cleaner."""
 
     cleaner: Cleaner
     fits: dict[str, DegradationFit]

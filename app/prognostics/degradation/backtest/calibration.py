@@ -85,7 +85,7 @@ def fit_calibration(cases: Cases, alternatives: Collection[str], *, censored: bo
 
 
 def out_of_sample(cases: Cases, alternatives: Collection[str], *, censored: bool) -> Floats:
-    """Each fold's forecasts by the recipe that the other folds give."""
+    """Each fold's forecasts by the calibration that the other folds give."""
     quantiles = np.empty((len(cases.age), len(LEVELS)))
     for fold in np.unique(cases.fold):
         own = cases.fold == fold

@@ -1,4 +1,4 @@
-"""A report card in plain words."""
+"""A backtest in plain words."""
 
 import math
 from collections.abc import Iterator

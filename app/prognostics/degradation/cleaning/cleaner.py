@@ -173,7 +173,7 @@ _floats: Callable[[_SignalState], State] = attrgetter(*(x.name for x in fields(_
 
 
 def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -> Floats:
-    """Find the doubtful values in bulk, and run a watch over their surroundings alone."""
+    """Find the doubtful values in bulk, and follow their surroundings alone."""
     sent = (values == values).nonzero()[0]
     x = values[sent]
     if not len(x):
@@ -190,18 +190,18 @@ def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -
         doubtful[:-run] |= changes[run:] == changes[:-run]
     if not doubtful.any():
         return values
-    cleaned, watch, index = values.copy(), _SignalState(), 0
+    cleaned, own, index = values.copy(), _SignalState(), 0
     at, standing = ages[sent], idle[sent] > 0
     for doubt in doubtful.nonzero()[0].tolist():
         if doubt - WARM_UP > index:
             index = doubt - WARM_UP
             age, value = at.item(index - 1), x.item(index - 1)
-            watch = _SignalState(
+            own = _SignalState(
                 PASSED, value, age, anchored=1, level=value, level_age=age, mean=value
             )
         # What follows a doubtful value is watched until the signal has settled.
-        while index < len(x) and (index <= doubt + 1 or watch.verdict != PASSED or watch.run):
-            if not watch.passes(profile, at.item(index), x.item(index), standing.item(index)):
+        while index < len(x) and (index <= doubt + 1 or own.verdict != PASSED or own.run):
+            if not own.passes(profile, at.item(index), x.item(index), standing.item(index)):
                 cleaned[sent[index]] = np.nan
             index += 1
     return cleaned
@@ -209,7 +209,7 @@ def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -
 
 @dataclass(frozen=True, slots=True)
 class Cleaner:
-    """The habits of each signal."""
+    """What is usual for each signal."""
 
     profile: Mapping[str, SignalProfile]
 
@@ -220,7 +220,7 @@ class Cleaner:
         )
 
     def clean(self, history: History) -> History:
-        """The history with NaN in place of what a guarded model leaves out."""
+        """The history with NaN in place of what a cleaned model leaves out."""
         columns = {x: history.signals[x] for x in self.profile if x in history.signals}
         idle = np.zeros(len(history.ages))
         if len(columns) > 1:
@@ -260,7 +260,7 @@ def noting_left_out(
 
 
 class CleanedModel(DegradationModel):
-    """A model that sees only the values that its guard believes.
+    """A model that sees only the values that its cleaner believes.
 
     A jump goes in with the sample that confirms it. The values held before that are not sent
     after it, so the inner model's ages always rise, whatever other signals did meanwhile.
@@ -302,31 +302,31 @@ class CleanedModel(DegradationModel):
         return self.inner.objection(signal, value)
 
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
-        watches = self._watches(state)
-        passed = self._screen(watches, age, values)
+        states = self._states(state)
+        passed = self._screen(states, age, values)
         inner = self.inner_state(state)
         floats: list[float] = []
-        for watch in watches:
-            floats += _floats(watch)
+        for own in states:
+            floats += _floats(own)
         return (*floats, *(self.inner.update(inner, age, passed) if passed else inner))
 
     def assess(self, state: State, age: float) -> Assessment:
         inner = self.inner.assess(self.inner_state(state), age)
-        return _joined(inner, self._remarks(self._watches(state)))
+        return _joined(inner, self._remarks(self._states(state)))
 
     def replay(self, history: History, ages: Floats) -> list[Assessment]:
         columns = [(x, history.signals[x].tolist()) for x in self.signals if x in history.signals]
         screened = {name: np.full(len(history.ages), np.nan) for name, _ in columns}
-        watches, remarks, first = [_SignalState() for _ in self._profiles], [], 0
+        states, remarks, first = [_SignalState() for _ in self._profiles], [], 0
         sample_ages, objection = history.ages.tolist(), self.inner.objection
         for last in np.searchsorted(history.ages, ages, side="right").tolist():
             for index in range(first, last):
                 sent = ((name, column[index]) for name, column in columns)
                 values = {name: x for name, x in sent if x == x and not objection(name, x)}
-                for name, x in self._screen(watches, sample_ages[index], values).items():
+                for name, x in self._screen(states, sample_ages[index], values).items():
                     screened[name][index] = x
             first = last
-            remarks.append(self._remarks(watches))
+            remarks.append(self._remarks(states))
         found = self.inner.replay(replace(history, signals=screened), ages)
         return [_joined(*pair) for pair in zip(found, remarks, strict=True)]
 
@@ -336,27 +336,27 @@ class CleanedModel(DegradationModel):
             packed = packed.holding(f"habits{index}", profile.pack())
         return packed.holding("inner", self.inner.pack())
 
-    def _watches(self, state: State) -> list[_SignalState]:
+    def _states(self, state: State) -> list[_SignalState]:
         return [_SignalState(*state[at : at + WIDTH]) for at in range(0, self._size, WIDTH)]
 
     def _screen(
-        self, watches: Sequence[_SignalState], age: float, values: Mapping[str, float]
+        self, states: Sequence[_SignalState], age: float, values: Mapping[str, float]
     ) -> dict[str, float]:
         idle, passed = self.cleaner.is_idle(values), {}
-        for (name, profile), watch in zip(self._profiles.items(), watches, strict=True):
+        for (name, profile), own in zip(self._profiles.items(), states, strict=True):
             value = values.get(name)
-            if value is not None and watch.passes(profile, age, value, idle):
+            if value is not None and own.passes(profile, age, value, idle):
                 passed[name] = value
         return passed
 
-    def _remarks(self, watches: Sequence[_SignalState]) -> Assessment:
-        newest = max((x.sent_age for x in watches), default=0.0)
+    def _remarks(self, states: Sequence[_SignalState]) -> Assessment:
+        newest = max((x.sent_age for x in states), default=0.0)
         notes: list[Note] = []
         suspect, residual = False, None
-        for (name, profile), watch in zip(self._profiles.items(), watches, strict=True):
-            notes += watch.notes(name, profile, newest)
-            suspect = suspect or watch.is_suspect(profile)
-            if name in self._limited and watch.has_jumped_past_failure(profile):
+        for (name, profile), own in zip(self._profiles.items(), states, strict=True):
+            notes += own.notes(name, profile, newest)
+            suspect = suspect or own.is_suspect(profile)
+            if name in self._limited and own.has_jumped_past_failure(profile):
                 residual = Spent()
                 notes.append(Note("threshold_crossed", f"{name} has jumped past its threshold."))
         return Assessment(residual, notes=tuple(notes), suspect=suspect)
@@ -372,7 +372,7 @@ def _joined(inner: Assessment, own: Assessment) -> Assessment:
 def unpack_cleaned_model(
     packed: Packed, unpack_inner: Callable[[Packed], DegradationModel]
 ) -> CleanedModel:
-    """Open a stored guarded model."""
+    """Open a stored cleaned model."""
     names = packed.words["signals"]
     profile = {name: unpack_profile(packed.part(f"habits{i}")) for i, name in enumerate(names)}
     return CleanedModel(Cleaner(profile), unpack_inner(packed.part("inner")))

@@ -83,7 +83,7 @@ class SignalProfile:
 
 
 def unpack_profile(packed: Packed) -> SignalProfile:
-    """Open stored habits."""
+    """Open a stored profile."""
     edges, reaches, speeds = (tuple(packed.arrays[name].tolist()) for name in TABLES)
     return SignalProfile(edges, reaches, speeds, *(float(packed.numbers[name]) for name in SCALARS))
 
@@ -201,7 +201,7 @@ def _longest(lengths: Sequence[float]) -> float:
 def fit_profile(
     histories: Sequence[History], signal: str, threshold: float | None
 ) -> SignalProfile:
-    """Learn one signal's habits. What the histories are too few to show is left unlimited."""
+    """Learn one signal's profile. What the histories are too few to show is left unlimited."""
     runs = [x for history in histories if (x := _runs(history, signal))]
     moving = [x for x in runs if len(x.values)]
     if not moving:

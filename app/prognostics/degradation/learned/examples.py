@@ -6,15 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
+from app.prognostics.degradation.learned.constants import Regressions, TrainingData
 from app.prognostics.values import Floats
-
-FOLDS = 8
-SHORTEST_RESIDUAL = 0.003
-"""In typical lives. It keeps the logarithm finite at the moment of failure."""
-_ROUNDS = 20
-_PENALTY = 0.001
-_SCATTER_PENALTY = 0.03
-_LEAST_SCATTER = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,14 +29,12 @@ class Moments:
 class Examples:
     """`targets` are ln(residual life). All rows of a part share a fold.
 
-    `trust` is 1 for a failed part, and less the more of its life had to be filled in. `weights`
-    also turn an error in the logarithm into roughly an error in shares of life.
+    `trust` is 1 for a failed part, and less the more of its life had to be filled in.
     """
 
     inputs: Floats
     targets: Floats
     trust: Floats
-    weights: Floats
     folds: NDArray[np.intp]
     parts: int
 
@@ -57,14 +48,11 @@ def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator)
         watched = (moments.ages + moments.remaining)[suspended]
         residuals[suspended] += beyond[:, 0]
         trust[suspended] = np.maximum(watched / (watched + beyond[:, 1]), 1e-3) ** 2
-    residuals = np.maximum(residuals, SHORTEST_RESIDUAL)
+    residuals = np.maximum(residuals, TrainingData.shortest_residual)
     _, first, part = np.unique(moments.parts, return_index=True, return_inverse=True)
     order = np.lexsort(((moments.ages + moments.remaining)[first], ~moments.failed[first]))
-    folds = np.argsort(order)[part] % FOLDS
-    # The weights rest on a forecast: resting on the outcome, they would bias the quantiles.
-    expected = np.exp(_ridge(inputs, np.log(residuals), trust, _PENALTY))
-    weights = trust * (expected / (moments.ages + expected) + 0.1)
-    return Examples(inputs, np.log(residuals), trust, weights, folds, len(first))
+    folds = np.argsort(order)[part] % TrainingData.folds
+    return Examples(inputs, np.log(residuals), trust, folds, len(first))
 
 
 def _life_beyond_suspension(
@@ -75,7 +63,7 @@ def _life_beyond_suspension(
     They come from a censored lognormal regression, taken at the part's last sample, where most is
     known, and conditioned on the usage survived after it: multiple imputation (Rubin 1987).
     """
-    floors = np.log(np.maximum(moments.remaining, SHORTEST_RESIDUAL))
+    floors = np.log(np.maximum(moments.remaining, TrainingData.shortest_residual))
     centres, spreads = _censored_regression(inputs, floors, moments.failed)
     last = moments.last
     survived = log_ndtr((centres[last] - floors[last]) / spreads[last])
@@ -100,15 +88,17 @@ def _censored_regression(
     By iterated least squares (Schmee and Hahn 1979). ln(scatter) is linear in the inputs too: one
     scatter for all would be too wide late in life, and push the filled-in lives up.
     """
-    centres = _ridge(inputs, floors, exact.astype(float), _PENALTY)
-    spreads = np.full(len(floors), max(float(np.std((floors - centres)[exact])), _LEAST_SCATTER))
-    for _ in range(_ROUNDS):
+    centres = _ridge(inputs, floors, exact.astype(float), Regressions.mean_penalty)
+    spreads = np.full(
+        len(floors), max(float(np.std((floors - centres)[exact])), Regressions.least_scatter)
+    )
+    for _ in range(Regressions.rounds):
         scores = (floors - centres) / spreads
         hazard = np.exp(-(scores**2) / 2 - log_ndtr(-scores)) / np.sqrt(2 * np.pi)
         squares = np.where(exact, scores**2, 1 + scores * hazard)
         filled = np.where(exact, floors, centres + spreads * hazard)
-        centres = _ridge(inputs, filled, spreads**-2, _PENALTY)
+        centres = _ridge(inputs, filled, spreads**-2, Regressions.mean_penalty)
         aims = np.log(spreads) + np.minimum(squares - 1, 8.0) / 4
-        logs = _ridge(inputs, aims, np.ones(len(aims)), _SCATTER_PENALTY)
-        spreads = np.exp(np.clip(logs, np.log(_LEAST_SCATTER), 1.0))
+        logs = _ridge(inputs, aims, np.ones(len(aims)), Regressions.scatter_penalty)
+        spreads = np.exp(np.clip(logs, np.log(Regressions.least_scatter), 1.0))
     return centres, spreads

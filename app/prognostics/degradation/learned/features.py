@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from app.prognostics.degradation.learned.constants import Regressions, Serving
 from app.prognostics.degradation.learned.imputation import Flags
 from app.prognostics.degradation.learned.smoothing import LEVELS_AT, SLOPES_AT, WHEN_NEW
 from app.prognostics.values import Floats
@@ -16,10 +17,6 @@ from app.prognostics.values import Floats
 _STEADY_LEVEL = LEVELS_AT.start + 1
 _SIDE_ENTRIES = [LEVELS_AT.start + 1, LEVELS_AT.start + 3]
 _SIDE_SLOPES = [SLOPES_AT.start + 2, SLOPES_AT.start + 3]
-_PENALTY = 1.0  # heavy, so that the fusion is near partial least squares and holds on new parts
-_YOUNGEST = 0.02
-_PRINCIPAL_CHANNELS = 2
-_MARGIN = 0.5  # how far inputs may go beyond the training range, in standard deviations
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,8 +76,8 @@ class Features:
             draft,
             centres=centres,
             scales=scales,
-            lowest=inputs.min(axis=0) - _MARGIN,
-            highest=inputs.max(axis=0) + _MARGIN,
+            lowest=inputs.min(axis=0) - Regressions.input_margin,
+            highest=inputs.max(axis=0) + Regressions.input_margin,
         )
 
     def inputs(self, summaries: Floats, ages: Floats) -> Floats:
@@ -105,13 +102,13 @@ class Features:
         reaches = level_gaps[:, :1] - rates + np.log(self.blur / self.floors[:, 0])
         columns = [
             ages[:, None],
-            np.log(ages + _YOUNGEST)[:, None],
+            np.log(ages + Serving.youngest)[:, None],
             gaps,
             rates,
             changes,
             rates[:, 1:] - rates[:, :-1],
             level_gaps[:, 1:] - level_gaps[:, :-1],
-            np.logaddexp(np.log(_YOUNGEST), reaches),
+            np.logaddexp(np.log(Serving.youngest), reaches),
         ]
         if side.shape[2]:
             columns += [
@@ -132,7 +129,7 @@ def _soft_log(values: Floats) -> Floats:
 
 def _ridge(inputs: Floats, target: Floats) -> Floats:
     centred = inputs - inputs.mean(axis=0)
-    gram = centred.T @ centred / len(inputs) + _PENALTY * np.eye(inputs.shape[1])
+    gram = centred.T @ centred / len(inputs) + Regressions.fusion_penalty * np.eye(inputs.shape[1])
     return np.linalg.solve(gram, centred.T @ (target - target.mean()) / len(inputs))
 
 
@@ -156,7 +153,7 @@ def _mixing(
     if signals > 1:
         columns.append(_ridge(changes, used**3))
         directions = np.linalg.eigh(changes.T @ changes)[1]
-        columns += list(directions.T[::-1][:_PRINCIPAL_CHANNELS])
+        columns += list(directions.T[::-1][: Regressions.principal_channels])
     mixing = np.column_stack(columns)
     scaled: Floats = mixing / ((levels @ mixing).std(axis=0) + 1e-9)
     return scaled

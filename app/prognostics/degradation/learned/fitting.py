@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from app.errors import CannotFitError
 from app.prognostics.degradation.base import History
 from app.prognostics.degradation.learned import smoothing
+from app.prognostics.degradation.learned.constants import TrainingData
 from app.prognostics.degradation.learned.ensemble import MEDIAN, Ensemble
 from app.prognostics.degradation.learned.examples import Moments, make_examples
 from app.prognostics.degradation.learned.features import Features
@@ -23,18 +24,7 @@ from app.prognostics.degradation.specification import (
 )
 from app.prognostics.values import Floats, Note
 
-FEWEST_HISTORIES = 3
-FEWEST_FAILURES = 2
-_FEW_FAILURES = 10
-_MOST_PARTS = 400
-_MOST_SAMPLES = 3000
-_MOST_ROWS = 6000
-_MOST_SUMMARIES = 256 * _MOST_ROWS  # rows times signals
-_MOST_VALUES = 20_000_000  # samples times signals, sent or not
-_ROWS_PER_PART = 120
-_ROWS_PER_RUN = 20
-_MOST_PACES = 3
-_TOO_YOUNG = 0.2
+_MOST_SUMMARIES = 256 * TrainingData.most_rows  # rows times signals
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +79,7 @@ def fit_learned_model(
         )
         direction = "rising" if towards > 0 else "falling"
     failures = sum(run.failed for run in runs)
-    if failures < _FEW_FAILURES:
+    if failures < TrainingData.few_failures:
         message = (
             f"The model learned from only {failures} failures, so its bounds are rough. "
             "Fit it again as more parts fail."
@@ -146,10 +136,10 @@ def _usable_signals(
 
 
 def _require_enough(histories: int, failures: int) -> None:
-    if histories < FEWEST_HISTORIES or failures < FEWEST_FAILURES:
+    if histories < TrainingData.fewest_histories or failures < TrainingData.fewest_failures:
         raise CannotFitError(
-            f"A learned model needs at least {FEWEST_HISTORIES} histories of two or more samples, "
-            f"{FEWEST_FAILURES} of them ending in failure; there are {histories}, with {failures} "
+            f"A learned model needs at least {TrainingData.fewest_histories} histories of two or more samples, "
+            f"{TrainingData.fewest_failures} of them ending in failure; there are {histories}, with {failures} "
             "failed. Add histories and their lifetimes, or fit a path model with a threshold."
         )
 
@@ -157,9 +147,12 @@ def _require_enough(histories: int, failures: int) -> None:
 def _require_room(histories: Sequence[History], signals: int) -> None:
     """Every history gets a column for every signal, even where each has only a few of them."""
     sizes = [len(history.ages) for history in histories]
-    if signals * max(*sizes, sum(min(size, _MOST_SAMPLES) for size in sizes)) > _MOST_VALUES:
+    if (
+        signals * max(*sizes, sum(min(size, TrainingData.most_samples) for size in sizes))
+        > TrainingData.most_values
+    ):
         raise CannotFitError(
-            f"A learned model of {signals:,} signals would hold over {_MOST_VALUES:,} values. "
+            f"A learned model of {signals:,} signals would hold over {TrainingData.most_values:,} values. "
             "Name the signals that matter, and give a signal the same name in every history."
         )
 
@@ -178,21 +171,24 @@ def _runs(
     failed = [run for run in runs if run.failed]
     _require_enough(len(runs), len(failed))
     # A part suspended long before any failure says nothing about when parts fail.
-    young = _TOO_YOUNG * min(run.end_age for run in failed)
+    young = TrainingData.too_young * min(run.end_age for run in failed)
     suspended = [run for run in runs if not run.failed and run.end_age > young]
-    share = _MOST_PARTS / (len(failed) + len(suspended))
+    share = TrainingData.most_parts / (len(failed) + len(suspended))
     if share < 1:
-        keep = min(len(failed), max(round(share * len(failed)), _MOST_PARTS // 4))
+        keep = min(len(failed), max(round(share * len(failed)), TrainingData.most_parts // 4))
         failed = [failed[i] for i in random.permutation(len(failed))[:keep]]
-        suspended = [suspended[i] for i in random.permutation(len(suspended))[: _MOST_PARTS - keep]]
+        suspended = [
+            suspended[i]
+            for i in random.permutation(len(suspended))[: TrainingData.most_parts - keep]
+        ]
     return failed + suspended
 
 
 def _thinned(ages: Floats, table: Floats) -> tuple[Floats, Floats]:
-    """At most `_MOST_SAMPLES` rows: from each block of rows, each signal's latest value."""
-    if len(ages) <= _MOST_SAMPLES:
+    """At most `TrainingData.most_samples` rows: from each block of rows, each signal's latest value."""
+    if len(ages) <= TrainingData.most_samples:
         return ages, table
-    ends = np.linspace(0, len(ages) - 1, _MOST_SAMPLES).round().astype(int)
+    ends = np.linspace(0, len(ages) - 1, TrainingData.most_samples).round().astype(int)
     numbers = np.where(np.isnan(table), -1, np.arange(len(ages))[:, None])
     latest = np.maximum.reduceat(numbers, np.concatenate(([0], ends[:-1] + 1)))
     return ages[ends], np.where(latest < 0, np.nan, np.take_along_axis(table, latest, axis=0))
@@ -205,7 +201,13 @@ def _paces(runs: Sequence[_Run]) -> Floats:
     σ·n^(-1/5) / 2. It fills the gaps between a small fleet's lives, and reaches a little past them.
     """
     lives = np.log([run.end_age for run in runs if run.failed])
-    copies = int(np.clip(_MOST_ROWS // (_ROWS_PER_RUN * len(runs)), 1, _MOST_PACES))
+    copies = int(
+        np.clip(
+            TrainingData.most_rows // (TrainingData.rows_per_run * len(runs)),
+            1,
+            TrainingData.most_paces,
+        )
+    )
     spread = 0.5 * max(float(lives.std(ddof=1)), 0.05) * len(lives) ** -0.2
     paces: Floats = np.exp(spread * ndtri((np.arange(copies) + 0.5) / copies))
     return paces
@@ -216,8 +218,8 @@ def _moments(
 ) -> tuple[Floats, Moments]:
     """The memory at samples spread evenly over each life, the last among them."""
     paces = _paces(runs)
-    most = min(_MOST_ROWS, _MOST_SUMMARIES // len(preprocessor.scales))
-    each = max(min(_ROWS_PER_PART, most // len(runs)) // len(paces), 2)
+    most = min(TrainingData.most_rows, _MOST_SUMMARIES // len(preprocessor.scales))
+    each = max(min(TrainingData.rows_per_part, most // len(runs)) // len(paces), 2)
     stops: list[Floats] = []
     memories, parts, ends = [], [], []
     for part, run in enumerate(runs):

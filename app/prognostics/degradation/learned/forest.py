@@ -5,26 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.prognostics.degradation.learned.examples import FOLDS, Examples
+from app.prognostics.degradation.learned.constants import Growth, Learners, Serving, TrainingData
+from app.prognostics.degradation.learned.examples import Examples
 from app.prognostics.tabulated import LEVELS
 from app.prognostics.values import Floats
-
-_DEPTH = 14
-_ROWS_PER_TREE = 2500
-_KEPT = 6  # values that stand for a leaf
-
-
-@dataclass(frozen=True, slots=True)
-class Growth:
-    """A leaf holds at least `leaf` rows, and as many as `parts_per_leaf` parts have.
-
-    `input_share` of the inputs are tried at each split.
-    """
-
-    trees_per_fold: int
-    leaf: int
-    parts_per_leaf: float
-    input_share: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +26,7 @@ class Forest:
         """Quantiles (row, level) of the values in the leaves that each row falls in."""
         flat, starts = inputs.ravel(), np.arange(len(inputs))[:, None] * inputs.shape[1]
         nodes = self.roots[None, trees]
-        for _ in range(_DEPTH):
+        for _ in range(Serving.tree_depth):
             right = flat.take(starts + self.inputs.take(nodes)) > self.cuts.take(nodes)
             nodes = self.children.take(nodes + nodes + right)
         pooled = np.sort(self.values[self.leaves.take(nodes)].reshape(len(inputs), -1), axis=1)
@@ -58,15 +42,15 @@ def fit_forest(
     roots, inputs, cuts, children, leaves, values = [], [], [], [], [], []
     nodes = kept = 0
     singles = np.ascontiguousarray(examples.inputs, dtype=np.float32)
-    for fold in range(FOLDS):
+    for fold in range(TrainingData.folds):
         others = np.flatnonzero(examples.folds != fold)
         for seed in random.integers(2**31, size=growth.trees_per_fold).tolist():
-            seen = random.permutation(others)[:_ROWS_PER_TREE]
+            seen = random.permutation(others)[: Learners.rows_per_tree]
             rows, targets, weights = singles[seen], examples.targets[seen], examples.trust[seen]
             leaf = round(growth.parts_per_leaf * len(seen) / examples.parts)
             learner = ExtraTreeRegressor(
                 min_samples_leaf=max(growth.leaf, leaf),
-                max_depth=_DEPTH,
+                max_depth=Serving.tree_depth,
                 max_features=growth.input_share,
                 random_state=seed,
             )
@@ -102,5 +86,8 @@ def _leaf_values(leaves: NDArray[np.intp], targets: Floats, weights: Floats) -> 
     total = np.cumsum(weights[order])
     ends = total[np.flatnonzero(np.diff(leaves[order], append=-1))]
     sizes = np.diff(ends, prepend=0.0)
-    marks = ends[:, None] - sizes[:, None] * (np.arange(_KEPT) + 0.5) / _KEPT
+    marks = (
+        ends[:, None]
+        - sizes[:, None] * (np.arange(Learners.values_per_leaf) + 0.5) / Learners.values_per_leaf
+    )
     return targets[order][np.searchsorted(total, marks)]

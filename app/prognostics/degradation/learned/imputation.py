@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.prognostics.degradation.learned import smoothing
+from app.prognostics.degradation.learned.constants import Regressions, Serving
 from app.prognostics.values import Floats
 
 Flags: TypeAlias = NDArray[np.bool_]
 
-OVERDUE = 0.15
-"""A signal that is this much of a typical life behind the newest one counts as missing."""
-_SHRINKAGE = 0.01
 _CARRYING_SLOPE = smoothing.SLOPES_AT.start + 2
 
 
@@ -24,10 +22,10 @@ def observe(memories: Floats) -> tuple[Floats, Flags, Floats]:
     ages = last.max(axis=1)
     behind = ages[:, None] - last
     if behind.any():
-        moved = summaries[:, _CARRYING_SLOPE] * np.minimum(behind, OVERDUE)
+        moved = summaries[:, _CARRYING_SLOPE] * np.minimum(behind, Serving.overdue)
         summaries[:, smoothing.LATEST] += moved
         summaries[:, smoothing.LEVELS_AT] += moved[:, None]
-    return summaries, (last < 0) | (behind > OVERDUE), ages
+    return summaries, (last < 0) | (behind > Serving.overdue), ages
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +46,7 @@ class Imputer:
         for entry in range(entries):
             centred = (summaries[:, entry] - means[entry]) * ~missing / np.sqrt(counts)
             covariance = centred.T @ centred
-            shrinkage = np.diag(_SHRINKAGE * np.diag(covariance) + 1e-9)
+            shrinkage = np.diag(Regressions.imputer_shrinkage * np.diag(covariance) + 1e-9)
             precisions[entry] = np.linalg.inv(covariance + shrinkage)
         return cls(means, precisions)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
 from app.prognostics.degradation.learned import smoothing
+from app.prognostics.degradation.learned.constants import Serving
 from app.prognostics.degradation.learned.ensemble import Ensemble, stretched
 from app.prognostics.degradation.learned.features import Features
 from app.prognostics.degradation.learned.imputation import Flags, Imputer, observe
@@ -20,8 +21,6 @@ from app.prognostics.values import Floats, Note, Packed
 KIND = "learned"
 LARGEST_VALUE = 1e100
 _OLDEST = 1e6  # typical lives
-_LATE_START = 0.15
-_WORSE_BY = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +51,7 @@ def table_of(history: History, names: Sequence[str]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class LearnedModel(DegradationModel):
-    """Samples pass through the intake, the memory, the filler, the features and the committee."""
+    """Samples pass through preprocessing, smoothing, imputation, features and the ensemble."""
 
     names: tuple[str, ...]
     training_range: TrainingRange
@@ -117,7 +116,7 @@ class LearnedModel(DegradationModel):
         crossed = self._crossed(memories)
         summaries = self.imputer.fill(summaries, missing)
         late = (
-            memories[:, smoothing.FIRST_AGE] > training_range.usual_start + _LATE_START
+            memories[:, smoothing.FIRST_AGE] > training_range.usual_start + Serving.late_start
         ) & ~missing
         if late.any():
             new = summaries[:, smoothing.WHEN_NEW]
@@ -131,9 +130,9 @@ class LearnedModel(DegradationModel):
         doubt = 0.5 * lost**2 + 0.15 * unwatched + 0.5 * np.minimum(overage, 1.0)
         logs = stretched(logs, 1 + lost[:, None] / 2) + doubt[:, None] * SCORES
         # The learners level off beyond the worst wear that they saw, but life goes on shrinking.
-        logs -= np.minimum(np.maximum(wear - training_range.worst, 0.0) / _WORSE_BY / 4, 2.0)[
-            :, None
-        ]
+        logs -= np.minimum(
+            np.maximum(wear - training_range.worst, 0.0) / Serving.worse_by / 4, 2.0
+        )[:, None]
         usages = training_range.typical_life * np.exp(np.minimum(logs, 20.0))
         found = []
         for row, age in enumerate(ages):
@@ -178,7 +177,7 @@ class LearnedModel(DegradationModel):
                 "forecast is an extrapolation."
             )
             notes.append(Note("older_than_training", message))
-        if wear > self.training_range.worst + _WORSE_BY:
+        if wear > self.training_range.worst + Serving.worse_by:
             message = (
                 "The signals are worse than any that the model learned from, so the forecast is "
                 "an extrapolation. Inspect the part and its sensors."

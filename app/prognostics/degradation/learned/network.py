@@ -11,17 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from app.prognostics.degradation.learned.examples import FOLDS, Examples
+from app.prognostics.degradation.learned.constants import Learners, Training, TrainingData
+from app.prognostics.degradation.learned.examples import Examples
 from app.prognostics.tabulated import SCORES
 from app.prognostics.values import Floats
 
 Singles: TypeAlias = NDArray[np.float32]
 
-_BATCH = 64
-_RATE = 0.01
 
 _TRAINED = np.array([0.05, 0.25, 0.5, 0.75, 0.95], dtype=np.float32)
-_START_SPREAD = -1.2
 
 
 def _sides(scores: Floats) -> Floats:
@@ -29,17 +27,6 @@ def _sides(scores: Floats) -> Floats:
 
 
 _SIDES = _sides(SCORES)
-
-
-@dataclass(frozen=True, slots=True)
-class Training:
-    """`decay` pulls weights to 0, and `jitter` is noise added to the standardised inputs."""
-
-    members_per_fold: int
-    hidden: int
-    steps: int
-    decay: float
-    jitter: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,11 +62,12 @@ def fit_network(
     examples: Examples, training: Training, random: np.random.Generator
 ) -> tuple[Network, Floats]:
     """The ensemble, and each example's quantiles from the members that never saw its component."""
-    members, width = FOLDS * training.members_per_fold, examples.inputs.shape[1]
-    held_out = examples.folds == (np.arange(members) % FOLDS)[:, None]
-    chances = examples.weights * ~held_out
+    members, width = TrainingData.folds * training.members_per_fold, examples.inputs.shape[1]
+    held_out = examples.folds == (np.arange(members) % TrainingData.folds)[:, None]
+    chances = examples.trust * ~held_out
     draws = np.stack(
-        [random.choice(len(p), (training.steps, _BATCH), p=p / p.sum()) for p in chances], axis=1
+        [random.choice(len(p), (training.steps, Learners.batch), p=p / p.sum()) for p in chances],
+        axis=1,
     )
     hidden, decay = training.hidden, training.decay
     shapes = [(width, hidden), (1, hidden), (hidden, 3), (width, 3), (1, 3)]
@@ -89,11 +77,17 @@ def fit_network(
     network = Network(*(part.reshape(members, *shape) for part, shape in parts))
     network.inner[:] = random.normal(0, 0.7 / np.sqrt(width), network.inner.shape)
     network.inner_bias[:] = random.normal(0, 0.5, network.inner_bias.shape)
-    network.outer_bias[:] = np.median(examples.targets), _START_SPREAD, _START_SPREAD
+    network.outer_bias[:] = (
+        np.median(examples.targets),
+        Learners.first_log_spread,
+        Learners.first_log_spread,
+    )
     decays = np.repeat(np.array([decay, 0, decay, decay, 0], np.float32), np.diff(edges, prepend=0))
 
     inputs, targets = examples.inputs.astype(np.float32), examples.targets.astype(np.float32)
-    noise = training.jitter * random.standard_normal((61, members, _BATCH, width), dtype=np.float32)
+    noise = training.jitter * random.standard_normal(
+        (61, members, Learners.batch, width), dtype=np.float32
+    )
     momentum, power = np.zeros_like(flat), np.zeros_like(flat)
     for step, rows in enumerate(draws):
         gradient = _gradient(network, inputs[rows] + noise[step % len(noise)], targets[rows])
@@ -101,7 +95,7 @@ def fit_network(
         power += 0.01 * (gradient**2 - power)
         # Both running means start at 0, which their divisors make up for.
         mean, square = momentum / (1 - 0.9 ** (step + 1)), power / (1 - 0.99 ** (step + 1))
-        rate = _RATE * min(1.0, 2 * (1 - step / training.steps))
+        rate = Learners.learning_rate * min(1.0, 2 * (1 - step / training.steps))
         flat -= rate * (mean / (np.sqrt(square) + 1e-6) + decays * flat)
     unseen = (network.by_member(examples.inputs) * held_out[..., None]).sum(axis=0)
     return network, unseen / training.members_per_fold
@@ -115,11 +109,11 @@ def _gradient(network: Network, inputs: Singles, targets: Singles) -> Singles:
     hidden, outputs = network.forward(inputs)
     spreads = np.exp(np.minimum(outputs[..., 1:], 1.0))
     above = outputs[..., :1] + spreads @ _TRAINED_SIDES > targets[..., None]
-    pull = (above - _TRAINED) / _BATCH
+    pull = (above - _TRAINED) / Learners.batch
     back = np.concatenate(
         (pull @ np.ones((len(_TRAINED), 1), np.float32), pull @ _TRAINED_SIDES.T * spreads), axis=2
     )
     inner = back @ network.outer.mT * (1 - hidden**2)
-    ones = np.ones((1, _BATCH), np.float32)
+    ones = np.ones((1, Learners.batch), np.float32)
     parts = (inputs.mT @ inner, ones @ inner, hidden.mT @ back, inputs.mT @ back, ones @ back)
     return np.concatenate([part.ravel() for part in parts])

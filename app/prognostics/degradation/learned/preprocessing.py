@@ -6,14 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.prognostics.degradation.learned.constants import ConditionSearch
 from app.prognostics.values import Floats
 
 _FARTHEST = 1e6
-_MOST_CONDITIONS = 12
-_CLUSTERED_SAMPLES = 3000
-_SEPARATION = 6.0  # between conditions, in their own scatter
-_RAREST = 0.01
-_SWITCHES_PER_PART = 3
 _NEGLIGIBLE = 1e-6
 
 
@@ -50,15 +46,18 @@ class Preprocessor:
 
         Stages of wear cluster too, but a part passes through each only once.
         """
-        if samples.shape[1] < 2 or len(samples) < 10 * _MOST_CONDITIONS:
+        if samples.shape[1] < 2 or len(samples) < 10 * ConditionSearch.most:
             return None
         reaches = samples.std(axis=0) + 1e-100
         points = samples / reaches
-        centres = _clusters(points[:: len(points) // _CLUSTERED_SAMPLES + 1])
+        centres = _clusters(points[:: len(points) // ConditionSearch.clustered_samples + 1])
         if centres is None:
             return None
         labels = _nearest(points, centres)
-        if np.count_nonzero(np.diff(labels)) < _SWITCHES_PER_PART * len(centres) * parts:
+        if (
+            np.count_nonzero(np.diff(labels))
+            < ConditionSearch.switches_per_part * len(centres) * parts
+        ):
             return None
         centres = np.array([samples[labels == x].mean(axis=0) for x in np.unique(labels)])
         scales = (samples - centres[_nearest(points, centres / reaches)]).std(axis=0)
@@ -97,8 +96,8 @@ def _clusters(points: Floats) -> Floats | None:
     """
     centres, best = points.mean(axis=0)[None], None
     squares = ((points - centres) ** 2).sum(axis=1)
-    for _ in range(1, _MOST_CONDITIONS):
-        seed = points[np.argsort(squares)[int((1 - _RAREST) * len(points))]]
+    for _ in range(1, ConditionSearch.most):
+        seed = points[np.argsort(squares)[int((1 - ConditionSearch.rarest) * len(points))]]
         centres = np.vstack((centres, seed))
         for _ in range(4):
             members = _nearest(points, centres) == np.arange(len(centres))[:, None]
@@ -114,9 +113,9 @@ def _clusters(points: Floats) -> Floats | None:
 def _separated(centres: Floats, labels: NDArray[np.intp], squares: Floats) -> bool:
     """Every cluster must be common, and tight for its neighbours: a long tail is no condition."""
     sizes = np.bincount(labels, minlength=len(centres))
-    if len(centres) < 2 or sizes.min() < _RAREST * len(labels):
+    if len(centres) < 2 or sizes.min() < ConditionSearch.rarest * len(labels):
         return False
     scatters = np.array([np.quantile(squares[labels == x], 0.75) for x in range(len(centres))])
     apart = ((centres[:, None] - centres) ** 2).sum(axis=2)
     np.fill_diagonal(apart, np.inf)
-    return bool((apart.min(axis=1) > _SEPARATION**2 * scatters).all())
+    return bool((apart.min(axis=1) > ConditionSearch.separation**2 * scatters).all())

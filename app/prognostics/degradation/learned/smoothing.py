@@ -10,28 +10,23 @@ B = ∫ y·s·exp(-s) ds. Ages here are in typical lives. A memory is an array (
 import numpy as np
 from numpy.typing import NDArray
 
+from app.prognostics.degradation.learned.constants import Serving
 from app.prognostics.values import Floats
 
-SPANS: Floats = np.array([0.008, 0.025, 0.08, 0.25, 1.0])[:, None]
-"""The memories, in typical lives. Stored models depend on them."""
-NEW_SPAN = 0.1
-"""A signal's level when new is its mean over this much of a typical life."""
-
 FIRST_AGE, LAST_AGE, LAST_VALUE, NEW_SUM = range(4)
-_A = slice(4, 4 + len(SPANS))
-_B = slice(4 + len(SPANS), 4 + 2 * len(SPANS))
-SLOTS = 4 + 2 * len(SPANS)
+_A = slice(4, 4 + len(Serving.spans))
+_B = slice(4 + len(Serving.spans), 4 + 2 * len(Serving.spans))
+SLOTS = 4 + 2 * len(Serving.spans)
 UNSEEN = -1.0
 
 # A summary is an array (..., entry, signal) with these entries.
 LATEST, WHEN_NEW = 0, 1
-LEVELS_AT = slice(2, 2 + len(SPANS))
-SLOPES_AT = slice(2 + len(SPANS), 2 + 2 * len(SPANS))
-ENTRIES = 2 + 2 * len(SPANS)
+LEVELS_AT = slice(2, 2 + len(Serving.spans))
+SLOPES_AT = slice(2 + len(Serving.spans), 2 + 2 * len(Serving.spans))
+ENTRIES = 2 + 2 * len(Serving.spans)
 
 _TINY = 1e-12
 _VALUES_AT_ONCE = 200_000  # the arithmetic makes many copies of what it works on
-_SHORTEST_TREND = 1e-3  # a slope seen over less of a life than this is shrunk towards 0
 
 
 def blank(signals: int) -> Floats:
@@ -58,8 +53,8 @@ def _pieces(steps: Floats, before: Floats, after: Floats) -> tuple[Floats, Float
 
 
 def _new_piece(since_first: Floats, gaps: Floats, before: Floats, after: Floats) -> Floats:
-    """The area under the part of a piece that lies within `NEW_SPAN` of the first sample."""
-    inside = np.minimum(np.maximum(NEW_SPAN - since_first, 0.0), gaps)
+    """The area under the part of a piece that lies within `Serving.new_span` of the first sample."""
+    inside = np.minimum(np.maximum(Serving.new_span - since_first, 0.0), gaps)
     return inside * (before + (after - before) * inside / (2 * gaps + _TINY))
 
 
@@ -68,7 +63,7 @@ def remember(memory: Floats, age: float, values: Floats) -> Floats:
     last, before = memory[LAST_AGE], memory[LAST_VALUE]
     seen = last >= 0
     gaps = np.maximum(age - last, 0.0) * seen
-    steps = gaps / SPANS
+    steps = gaps / Serving.spans
     fade, into_a, into_b = _pieces(steps, before, values)
     new = np.empty_like(memory)
     new[FIRST_AGE] = np.where(seen, memory[FIRST_AGE], age)
@@ -105,14 +100,16 @@ def _recall_whole(ages: Floats, values: Floats, ends: NDArray[np.intp]) -> Float
     previous = np.maximum(np.arange(len(ages)) - 1, 0)
     gaps, before = ages - ages[previous], values[previous]
     starts = np.concatenate(([0], ends[:-1] + 1))
-    _, into_a, into_b = _pieces(gaps[:, None, None] / SPANS, before[:, None], values[:, None])
-    ahead = (np.repeat(ages[ends], ends - starts + 1) - ages)[:, None, None] / SPANS
+    _, into_a, into_b = _pieces(
+        gaps[:, None, None] / Serving.spans, before[:, None], values[:, None]
+    )
+    ahead = (np.repeat(ages[ends], ends - starts + 1) - ages)[:, None, None] / Serving.spans
     fade = np.exp(-ahead)
     a = np.add.reduceat(fade * into_a, starts)
     b = np.add.reduceat(fade * (into_b + ahead * into_a), starts)
     shift = 1
     while shift < len(ends):
-        ahead = (ages[ends[shift:]] - ages[ends[:-shift]])[:, None, None] / SPANS
+        ahead = (ages[ends[shift:]] - ages[ends[:-shift]])[:, None, None] / Serving.spans
         fade = np.exp(-ahead)
         b[shift:] += fade * (b[:-shift] + ahead * a[:-shift])
         a[shift:] += fade * a[:-shift]
@@ -136,13 +133,13 @@ def summarise(memories: Floats) -> Floats:
         return np.concatenate([summarise(half) for half in np.array_split(memories, 2)])
     latest = memories[:, LAST_VALUE, None]
     watched = memories[:, LAST_AGE, None] - memories[:, FIRST_AGE, None]
-    _, zeroth, first, second = _moments(watched / SPANS)
+    _, zeroth, first, second = _moments(watched / Serving.spans)
     weight = zeroth + _TINY
     centre = first / weight
     mean = (memories[:, _A] + _TINY * latest) / weight
-    spread = second / weight - centre**2 + (_SHORTEST_TREND / SPANS) ** 2 / 12
+    spread = second / weight - centre**2 + (Serving.shortest_trend / Serving.spans) ** 2 / 12
     rise = (centre * mean - memories[:, _B] / weight) / spread
     when_new = (memories[:, NEW_SUM, None] + _TINY * latest) / (
-        np.minimum(watched, NEW_SPAN) + _TINY
+        np.minimum(watched, Serving.new_span) + _TINY
     )
-    return np.concatenate((latest, when_new, mean + rise * centre, rise / SPANS), axis=1)
+    return np.concatenate((latest, when_new, mean + rise * centre, rise / Serving.spans), axis=1)

@@ -9,12 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from app.prognostics.degradation.path.constants import PathData, ShapeSearch
 from app.prognostics.degradation.path.traces import Trace
 from app.prognostics.values import Floats
-
-BLOCKS = 24
-RIPPLE_SPAN = 0.05
-_NEAR_THRESHOLD = 0.15
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,16 +50,16 @@ class Blocks:
 
 def blocks_of(units: Sequence[Trace], *, threshold_given: bool) -> Blocks:
     """Summarise traces that are in standard units."""
-    table = np.zeros((4, BLOCKS, len(units)))
+    table = np.zeros((4, PathData.blocks, len(units)))
     goals = np.zeros((4, len(units)))
     for place, unit in enumerate(units):
         failure = _failure_age(unit) if threshold_given else unit.end_age if unit.failed else None
         seen = max(int(np.searchsorted(unit.ages, failure or np.inf, side="right")), 2)
         ages, values = unit.ages[:seen], unit.values[:seen]
-        cuts = np.linspace(ages[0], ages[-1], BLOCKS + 1)[:-1]
+        cuts = np.linspace(ages[0], ages[-1], PathData.blocks + 1)[:-1]
         starts = np.unique(np.searchsorted(ages, cuts))
         counts = np.diff(starts, append=len(ages))
-        spans = np.minimum(np.diff(ages, prepend=0.0), RIPPLE_SPAN)
+        spans = np.minimum(np.diff(ages, prepend=0.0), ShapeSearch.ripple_span)
         rows = np.array([np.add.reduceat(x, starts) for x in (ages, values, np.ones(seen), spans)])
         rows[:2] /= counts
         table[:2, :, place] = rows[:2, -1:]
@@ -105,7 +102,7 @@ def _weights(
 
 def _failure_age(unit: Trace) -> float | None:
     """When the unit reached a given threshold, which need not be when it was taken out."""
-    if unit.failed and abs(np.median(unit.values[-3:]) - 1.0) < _NEAR_THRESHOLD:
+    if unit.failed and abs(np.median(unit.values[-3:]) - 1.0) < PathData.near_threshold:
         return unit.end_age
     past = np.flatnonzero((unit.values[1:-1] >= 1.0) & (unit.values[2:] >= 1.0))
     if len(past) and unit.values[past[0]] < 1.0:
@@ -114,7 +111,7 @@ def _failure_age(unit: Trace) -> float | None:
     if unit.failed and len(unit.ages) > 2:
         # With sparse samples, the last can be well short of a threshold that was reached.
         step = max(unit.values[-1] - unit.values[-2], 0.0)
-        if abs(unit.values[-1] - 1.0) < _NEAR_THRESHOLD + 1.5 * step:
+        if abs(unit.values[-1] - 1.0) < PathData.near_threshold + 1.5 * step:
             return unit.end_age
     return None
 

@@ -10,6 +10,7 @@ from app.errors import CannotFitError, InvalidInputError
 from app.prognostics.degradation.base import History
 from app.prognostics.degradation.cleaning.cleaner import fit_cleaner, noting_left_out
 from app.prognostics.degradation.path.blocks import Frame, blocks_of
+from app.prognostics.degradation.path.constants import PathData
 from app.prognostics.degradation.path.estimation.priors import (
     PriorEstimate,
     estimate_prior,
@@ -34,10 +35,6 @@ from app.prognostics.degradation.specification import (
 )
 from app.prognostics.values import Note
 
-FEW_HISTORIES = 10
-_MOST_SAMPLES = 40
-_MOST_REHEARSED = 100
-
 
 def fit_path_model(histories: Sequence[History], request: DegradationFitRequest) -> DegradationFit:
     """Fit the kind of path model that the request names, to stand alone with no cleaner."""
@@ -61,7 +58,6 @@ def _fit_model(
     check_size("threshold", request.threshold or 0.0)
     source = choose_source(histories, request)
     threshold = _usual_end(source) if request.threshold is None else request.threshold
-    source = _without_newcomers(source)
     sign = math.copysign(1.0, _frame(source, threshold).reach)
     flat = find_flat_phase(source.units, sign, threshold)
     if flat and _can_carry(replace(source, units=flat.units), sign, threshold):
@@ -92,15 +88,6 @@ def _usual_end(source: SignalSource) -> float:
     return float(np.median(finals))
 
 
-def _without_newcomers(source: SignalSource) -> SignalSource:
-    """Leave out running parts with only the start of a path, which says little of the rest."""
-    lives = [unit.ages[-1] for unit in source.units if unit.failed]
-    usual = np.median(lives) if lives else np.quantile([u.ages[-1] for u in source.units], 0.9)
-    units = tuple(unit for unit in source.units if unit.failed or unit.ages[-1] >= 0.4 * usual)
-    older = replace(source, units=units)
-    return source if shortfall(older) else older
-
-
 def _can_carry(worn: SignalSource, sign: float, threshold: float) -> bool:
     """Whether the stretches after onset are enough for a path of their own."""
     if shortfall(worn) or not any(unit.failed for unit in worn.units):
@@ -126,8 +113,8 @@ def _fit(
     """The textbook fit by likelihood, or one tuned on forecasts where that is clearly better."""
     kind, learned = transform_class(request.kind), request.threshold is None
     frame = _frame(source, threshold)
-    rehearsed = [source.units[place] for place in evenly(len(source.units), _MOST_REHEARSED)]
-    blocks = blocks_of([frame.standard(unit) for unit in rehearsed], threshold_given=not learned)
+    searched = [source.units[place] for place in evenly(len(source.units), PathData.most_searched)]
+    blocks = blocks_of([frame.standard(unit) for unit in searched], threshold_given=not learned)
     shape = straightest_shape(kind, blocks, frame)
     transform = shape.transform(kind, frame)
     levels = _levels(source, transform)
@@ -164,7 +151,7 @@ def _levels(source: SignalSource, transform: Transform) -> list[Trace]:
     """Thinned traces on the level's scale. Long steps show the diffusion that forecasts meet."""
     units = []
     for unit in source.units:
-        places = evenly(len(unit.ages), _MOST_SAMPLES)
+        places = evenly(len(unit.ages), PathData.most_samples)
         places = [place for place in places if not transform.objection(unit.values[place])]
         if len(places) >= 2:
             levels = np.array([transform.level(value) for value in unit.values[places].tolist()])
@@ -210,7 +197,7 @@ def _notes(
             "chosen for how well they forecast these histories' lives."
         )
         notes.append(Note("tuned_on_forecasts", message))
-    if len(source.units) < FEW_HISTORIES:
+    if len(source.units) < PathData.few_histories:
         message = (
             f"Only {len(source.units)} histories show how parts differ, so the bounds have been "
             "widened. More histories will narrow them."

@@ -8,19 +8,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from app.prognostics.degradation.base import History, State
+from app.prognostics.degradation.path.constants import Filtering, FusionFit
 from app.prognostics.degradation.path.traces import Trace, trace_of
 from app.prognostics.degradation.path.transforms import LARGEST
 from app.prognostics.values import Floats, Packed
 
 INDEX = "the wear index"
-LEAST_WEIGHT = 0.25
-"""There is no index while the signals that are current hold less of the weight than this."""
-_SLIGHT_WEIGHT = 0.015
 _NEVER = -LARGEST
-_RIDGE = 0.05
-_EARLY, _LATE = 40, 8
-_LATE_EMPHASIS = 6.0
-"""Parts may start unlike, which the filter learns, but they should end alike."""
 
 
 class FusedSignal(NamedTuple):
@@ -70,7 +64,7 @@ class Fusion:
             if age - kept[2 * place + 2] <= self.memory:
                 total += weight * kept[2 * place + 1]
                 current += weight
-        if current < LEAST_WEIGHT or kept[0] < 0.6 * current:
+        if current < Filtering.least_weight or kept[0] < 0.6 * current:
             return tuple(kept), None, current
         kept[0] = 0.0
         return tuple(kept), total / current, current
@@ -100,7 +94,7 @@ class Fusion:
             current += weight
             news += weight * (trace.ages[latest] == ages)
         due = np.diff(np.floor(np.cumsum(news / np.maximum(current, 1e-9)) + 0.4), prepend=0) > 0
-        due &= current >= LEAST_WEIGHT
+        due &= current >= Filtering.least_weight
         if due.sum() < 2:
             return None
         return Trace(ages[due], total[due] / current[due], history.end_age, history.failed)
@@ -142,22 +136,31 @@ def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | No
             gaps.append(float(np.median([trace.ages[-1] / len(trace.ages) for trace in held])))
     members, errors = [], []
     for name, ends in columns.items():
-        new, worn = float(np.nanmedian(ends[:, :_EARLY])), float(np.nanmedian(ends[:, _EARLY:]))
+        new, worn = (
+            float(np.nanmedian(ends[:, : FusionFit.early])),
+            float(np.nanmedian(ends[:, FusionFit.early :])),
+        )
         if abs(worn - new) > 1e-9 * abs(new):
-            error = (ends - new) / (worn - new) - np.repeat([0.0, 1.0], [_EARLY, _LATE])
+            error = (ends - new) / (worn - new) - np.repeat(
+                [0.0, 1.0], [FusionFit.early, FusionFit.late]
+            )
             # Overshooting at failure does little harm, where a burst in early life does much.
-            error[:, _EARLY:] = np.clip(error[:, _EARLY:], -1.0, 1.0) * _LATE_EMPHASIS
+            error[:, FusionFit.early :] = (
+                np.clip(error[:, FusionFit.early :], -1.0, 1.0) * FusionFit.late_emphasis
+            )
             error = np.clip(error, -10.0, 10.0).ravel()
             errors.append(np.where(np.isnan(error), np.sqrt(np.nanmean(error**2)), error))
             members.append(FusedSignal(name, new, worn, 0.0))
     if len(members) < 2:
         return None
     design = np.array(errors).T / math.sqrt(len(errors[0]))
-    ridge = np.diag(np.sqrt((_RIDGE + 2.0 / len(failures)) * (design**2).sum(axis=0) + 1e-12))
+    ridge = np.diag(
+        np.sqrt((FusionFit.ridge + 2.0 / len(failures)) * (design**2).sum(axis=0) + 1e-12)
+    )
     # The last row asks that the weights add up to 1; scaling afterwards makes it exact.
     rows = np.vstack([design, ridge, np.ones(len(members))])
     weights = nnls(rows, np.append(np.zeros(len(rows) - 1), 1.0))[0]
-    weights[weights < min(_SLIGHT_WEIGHT, 0.3 / len(members)) * weights.sum()] = 0.0
+    weights[weights < min(FusionFit.slight_weight, 0.3 / len(members)) * weights.sum()] = 0.0
     if np.count_nonzero(weights) < 2:
         return None
     shares = (weights / weights.sum()).tolist()
@@ -169,8 +172,8 @@ def fit_fusion(failures: Sequence[History], names: Sequence[str]) -> Fusion | No
 def _ends(trace: Trace | None) -> Floats:
     """Readings from the first half of a life, and then from its very end."""
     if trace is None:
-        return np.full(_EARLY + _LATE, np.nan)
+        return np.full(FusionFit.early + FusionFit.late, np.nan)
     last = len(trace.ages) - 1
-    early = last * np.linspace(0.02, 0.5, _EARLY)
-    late = last - np.linspace(0.0, min(0.03 * last, _LATE - 1.0), _LATE)
+    early = last * np.linspace(0.02, 0.5, FusionFit.early)
+    late = last - np.linspace(0.0, min(0.03 * last, FusionFit.late - 1.0), FusionFit.late)
     return np.asarray(trace.values[np.rint(np.append(early, late)).astype(int)])

@@ -9,11 +9,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, State
+from app.prognostics.degradation.path.constants import Filtering
 from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
 from app.prognostics.degradation.path.filtering.kalman import FilterState, predict
 from app.prognostics.degradation.path.filtering.signal_filter import SampleCounts, SignalFilter
-from app.prognostics.degradation.path.fusion import LEAST_WEIGHT, Fusion
-from app.prognostics.degradation.path.onset import CONFIRMATIONS, OnsetState
+from app.prognostics.degradation.path.fusion import Fusion
+from app.prognostics.degradation.path.onset import OnsetState
 from app.prognostics.degradation.path.residual import PathResidual
 from app.prognostics.degradation.path.transforms import LARGEST
 from app.prognostics.degradation.specification import (
@@ -33,8 +34,6 @@ _LATEST = _WATCH + len(OnsetState._fields)
 _FUSION = _LATEST + 1
 _UNLIKELY = math.log(0.01)
 _HOPELESS = -1e9
-_FURTHEST_PAST = 2.5
-"""A working part is taken to be at most this many deviations past a scattered threshold."""
 
 
 class PathModel(DegradationModel):
@@ -78,50 +77,56 @@ class PathModel(DegradationModel):
         if self._fusion:
             values = self._fusion.without_idle(values) if screens else values
             fused, value, weight = self._fusion.update(fused, age, values)
-            doubt = max(weight, LEAST_WEIGHT) ** -2
+            doubt = max(weight, Filtering.least_weight) ** -2
         else:
             value = values.get(self._signal)
         if value is None or self.objection(self._signal, value):
             return (*state[:_FUSION], *fused)
         signal_filter = self._filter
-        belief, tally = FilterState._make(state[:_TALLY]), SampleCounts._make(state[_TALLY:_WATCH])
-        watch = OnsetState._make(state[_WATCH:_LATEST])
+        filtered, counts = (
+            FilterState._make(state[:_TALLY]),
+            SampleCounts._make(state[_TALLY:_WATCH]),
+        )
+        phase = OnsetState._make(state[_WATCH:_LATEST])
         if (onset := self.specification.onset_level) is not None:
             if value == 0.0 and screens:
                 return (
-                    *belief,
-                    *tally._replace(idle=tally.idle + 1.0),
+                    *filtered,
+                    *counts._replace(idle=counts.idle + 1.0),
                     *state[_WATCH:_FUSION],
                     *fused,
                 )
-            watch = watch.after(age, self._onset_weight(watch, age, value, onset))
-            if not watch.beyond:
+            phase = phase.after(age, self._onset_weight(phase, age, value, onset))
+            if not phase.beyond:
                 return (
                     *signal_filter.prior,
-                    *SampleCounts(0.0, tally.idle, tally.spikes),
-                    *watch,
+                    *SampleCounts(0.0, counts.idle, counts.spikes),
+                    *phase,
                     value,
                     *fused,
                 )
         if signal_filter.linearises or not signal_filter.transform.objection(value):
-            belief, tally = signal_filter.update(belief, tally, age - watch.age, value, doubt)
-        return (*belief, *tally, *watch, value, *fused)
+            filtered, counts = signal_filter.update(filtered, counts, age - phase.age, value, doubt)
+        return (*filtered, *counts, *phase, value, *fused)
 
-    def _onset_weight(self, watch: OnsetState, age: float, value: float, onset: float) -> float:
+    def _onset_weight(self, phase: OnsetState, age: float, value: float, onset: float) -> float:
         """Two samples past the threshold are onset enough, even during run-in."""
         if self._filter.is_past(value):
-            return CONFIRMATIONS - 1.0
-        looking = watch.declared or age >= self.specification.run_in
+            return Filtering.confirmations - 1.0
+        looking = phase.declared or age >= self.specification.run_in
         return float(looking and self._sign * (value - onset) > 0.0)
 
-    def _before_onset(self, watch: OnsetState) -> bool:
-        return self.specification.onset_level is not None and not watch.declared
+    def _before_onset(self, phase: OnsetState) -> bool:
+        return self.specification.onset_level is not None and not phase.declared
 
     def assess(self, state: State, age: float) -> Assessment:
-        belief, tally = FilterState._make(state[:_TALLY]), SampleCounts._make(state[_TALLY:_WATCH])
-        watch, signal_filter = OnsetState._make(state[_WATCH:_LATEST]), self._filter
-        caveats = self._caveats(state, tally, watch.age)
-        if self._before_onset(watch):
+        filtered, counts = (
+            FilterState._make(state[:_TALLY]),
+            SampleCounts._make(state[_TALLY:_WATCH]),
+        )
+        phase, signal_filter = OnsetState._make(state[_WATCH:_LATEST]), self._filter
+        caveats = self._caveats(state, counts, phase.age)
+        if self._before_onset(phase):
             message = (
                 f"There is no sign of a defect yet: {self._signal} has not stayed past its onset "
                 f"level of {self.specification.onset_level:.4g}. The forecast goes by age alone."
@@ -132,45 +137,47 @@ class PathModel(DegradationModel):
                 (Note("before_onset", message), *caveats),
                 suspect=signal_filter.is_past(state[_LATEST]),
             )
-        elapsed = max(min(age, LARGEST) - watch.age - belief.age, 0.0)
-        residual, notes = self._forecast(belief, elapsed)
+        elapsed = max(min(age, LARGEST) - phase.age - filtered.age, 0.0)
+        residual, notes = self._forecast(filtered, elapsed)
         posterior = {
-            "intercept_mean": self._sign * belief.intercept,
-            "intercept_variance": belief.intercept_variance,
-            "drift_mean": self._sign * belief.drift,
-            "drift_variance": belief.drift_variance,
-            "level": self._sign * belief.level,
-            "level_variance": belief.level_variance,
-            "signal_level": signal_filter.signal_level(belief, belief.level),
-            "last_sample_age": watch.age + belief.age,
-            "samples": tally.used,
+            "intercept_mean": self._sign * filtered.intercept,
+            "intercept_variance": filtered.intercept_variance,
+            "drift_mean": self._sign * filtered.drift,
+            "drift_variance": filtered.drift_variance,
+            "level": self._sign * filtered.level,
+            "level_variance": filtered.level_variance,
+            "signal_level": signal_filter.signal_level(filtered, filtered.level),
+            "last_sample_age": phase.age + filtered.age,
+            "samples": counts.used,
         }
-        if watch.declared:
-            posterior["onset_age"] = watch.age
-        suspect = tally.held_side > 0.0 and signal_filter.is_past(tally.held_value)
+        if phase.declared:
+            posterior["onset_age"] = phase.age
+        suspect = counts.held_side > 0.0 and signal_filter.is_past(counts.held_value)
         return Assessment(residual, posterior, (*notes, *caveats), suspect=suspect)
 
-    def _caveats(self, state: State, tally: SampleCounts, onset_age: float) -> list[Note]:
+    def _caveats(self, state: State, counts: SampleCounts, onset_age: float) -> list[Note]:
         notes = []
-        if tally.held_side:
+        if counts.held_side:
             message = (
-                f"The reading of {tally.held_value:.4g} for {self._signal} at age "
-                f"{onset_age + tally.held_age:g} is far from what was expected. It is held back "
+                f"The reading of {counts.held_value:.4g} for {self._signal} at age "
+                f"{onset_age + counts.held_age:g} is far from what was expected. It is held back "
                 "until the next reading confirms or refutes it."
             )
             notes.append(Note("sample_held", message))
-        if tally.spikes:
-            message = f"{tally.spikes:.0f} lone spike(s) in {self._signal} were left out."
+        if counts.spikes:
+            message = f"{counts.spikes:.0f} lone spike(s) in {self._signal} were left out."
             notes.append(Note("spikes_left_out", message))
-        if tally.idle:
+        if counts.idle:
             message = (
-                f"{tally.idle:.0f} reading(s) of exactly 0 in {self._signal} were left out, as "
+                f"{counts.idle:.0f} reading(s) of exactly 0 in {self._signal} were left out, as "
                 "coming from a standing machine. If it was running, check the sensor."
             )
             notes.append(Note("idle_samples_left_out", message))
         if self._fusion and (silent := self._fusion.silent(state[_FUSION:])):
             lost = sum(member.weight for member in silent)
-            outcome = "rests on the others" if 1.0 - lost >= LEAST_WEIGHT else "is not updated"
+            outcome = (
+                "rests on the others" if 1.0 - lost >= Filtering.least_weight else "is not updated"
+            )
             message = (
                 f"There is no recent reading of {', '.join(member.name for member in silent)}, "
                 f"with {lost:.0%} of the weight, so {self._signal} {outcome}. Check the sensors."
@@ -178,12 +185,12 @@ class PathModel(DegradationModel):
             notes.append(Note("signals_missing", message))
         return notes
 
-    def _forecast(self, belief: FilterState, elapsed: float) -> tuple[ResidualLife, list[Note]]:
+    def _forecast(self, filtered: FilterState, elapsed: float) -> tuple[ResidualLife, list[Note]]:
         threshold, scatter = self.specification.threshold, self.specification.threshold_sd
-        level, slope = self._filter.locate(belief, threshold)
-        gap = level - belief.level
+        level, slope = self._filter.locate(filtered, threshold)
+        gap = level - filtered.level
         # Only the gap matters, so the threshold's scatter counts as doubt about the level.
-        variance = belief.reading_variance(slope) + min(slope * scatter, LARGEST) ** 2
+        variance = filtered.reading_variance(slope) + min(slope * scatter, LARGEST) ** 2
         notes = []
         if gap <= 0.0 and not (scatter and variance):
             message = f"The failure threshold of {threshold:g} has been reached by {self._signal}."
@@ -194,10 +201,10 @@ class PathModel(DegradationModel):
                 f"{scatter:.2g}. This one is past that, and can fail at any time."
             )
             notes.append(Note("past_usual_threshold", message))
-            gap = max(gap, -_FURTHEST_PAST * math.sqrt(variance))
-        covariance = belief.level_drift + slope * belief.baseline_drift
+            gap = max(gap, -Filtering.furthest_past * math.sqrt(variance))
+        covariance = filtered.level_drift + slope * filtered.baseline_drift
         approach = Approach(
-            gap, belief.drift, belief.drift_variance, self._diffusion, variance, covariance
+            gap, filtered.drift, filtered.drift_variance, self._diffusion, variance, covariance
         )
         residual = PathResidual(self._law(approach), elapsed, approach.typical_usage())
         if residual.log_survived < _UNLIKELY and gap > 0.0:
@@ -223,13 +230,13 @@ class PathModel(DegradationModel):
 
         None before onset. Ages before the last sample get that sample's figures.
         """
-        belief, watch = FilterState._make(state[:_TALLY]), OnsetState._make(state[_WATCH:_LATEST])
-        if self._before_onset(watch):
+        filtered, phase = FilterState._make(state[:_TALLY]), OnsetState._make(state[_WATCH:_LATEST])
+        if self._before_onset(phase):
             return None
         score, rows = float(ndtri(0.5 + confidence / 2.0)), []
-        baseline = score * math.sqrt(belief.baseline_variance)
+        baseline = score * math.sqrt(filtered.baseline_variance)
         for age in ages.tolist():
-            then = predict(belief, min(age, LARGEST) - watch.age, self._diffusion)
+            then = predict(filtered, min(age, LARGEST) - phase.age, self._diffusion)
             reach = score * math.sqrt(then.level_variance)
             low, middle, high = sorted(
                 self._filter.signal_level(then, then.level + step) for step in (-reach, 0, reach)

@@ -6,17 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.prognostics.degradation.path.constants import Filtering, OnsetRule
 from app.prognostics.degradation.path.traces import Trace
-
-CONFIRMATIONS = 3
-"""Samples in a row past the onset level that declare onset."""
-RETRACTIONS = 5
-"""Samples in a row back inside it that withdraw the declaration."""
-_DEVIATIONS = 4.0
-_SHORTEST_FLAT_SHARE = 0.3
-_TOLERATED_FALSE_SHARE = 0.05
-_MOST_FALSE_SHARE = 0.2
-_MOST_LOG_SCATTER = 0.9
 
 
 class OnsetState(NamedTuple):
@@ -28,13 +19,13 @@ class OnsetState(NamedTuple):
 
     @property
     def declared(self) -> bool:
-        return self.beyond >= CONFIRMATIONS
+        return self.beyond >= Filtering.confirmations
 
     def after(self, age: float, weight: float) -> "OnsetState":
         """Take in a sample that counts `weight` toward onset, or 0 if it is inside the level."""
         if weight:
             return OnsetState(self.age if self.beyond else age, self.beyond + weight, 0.0)
-        if self.declared and self.inside + 1.0 < RETRACTIONS:
+        if self.declared and self.inside + 1.0 < Filtering.retractions:
             return OnsetState(self.age, self.beyond, self.inside + 1.0)
         return OnsetState()
 
@@ -60,20 +51,22 @@ def find_flat_phase(units: Sequence[Trace], sign: float, threshold: float) -> Fl
     sharply bent scale from age 0 then forecasts better.
     """
     worn = [u for u in units if u.failed or (sign * (u.values[-1] - threshold) >= 0.0)]
-    worn = [unit for unit in worn if len(unit.ages) >= 5 * CONFIRMATIONS]
+    worn = [unit for unit in worn if len(unit.ages) >= 5 * Filtering.confirmations]
     if len(worn) < 3:
         return None
     spots = np.linspace(0.05, 0.35, 40)
     early = sign * np.array([np.interp(spots * u.ages[-1], u.ages, u.values) for u in worn])
     usual = float(np.median(early))
     reach = sign * threshold - usual
-    margin = max(_DEVIATIONS * 1.4826 * float(np.median(np.abs(early - usual))), 0.05 * reach)
+    margin = max(
+        OnsetRule.deviations * 1.4826 * float(np.median(np.abs(early - usual))), 0.05 * reach
+    )
     if margin > 0.5 * reach:
         return None
     level = usual + margin
     starts = [_last_start(unit, sign, level) for unit in worn]
     onsets = np.array([u.ages[min(i, len(u.ages) - 1)] for u, i in zip(worn, starts, strict=True)])
-    if np.median(onsets / [unit.ages[-1] for unit in worn]) < _SHORTEST_FLAT_SHARE:
+    if np.median(onsets / [unit.ages[-1] for unit in worn]) < OnsetRule.shortest_flat_share:
         return None
     flats = [sign * u.values[:i] for u, i in zip(worn, starts, strict=True) if i >= 8]
     quarters = [np.array_split(flat, 4) for flat in flats]
@@ -83,7 +76,7 @@ def find_flat_phase(units: Sequence[Trace], sign: float, threshold: float) -> Fl
     longest_run_in = 0.5 * float(np.quantile(onsets, 0.1))
     levels = np.geomspace(margin, 0.5 * reach, 6) + usual
     false_shares = [_false_share(worn, sign, level, longest_run_in) for level in levels]
-    allowed = max(_TOLERATED_FALSE_SHARE, 1.2 * min(false_shares))
+    allowed = max(OnsetRule.tolerated_false_share, 1.2 * min(false_shares))
     level = float(levels[np.argmax(np.array(false_shares) <= allowed)])
     run_in = _run_in(worn, sign, level, longest_run_in)
     after, unannounced = [], 0
@@ -95,7 +88,7 @@ def find_flat_phase(units: Sequence[Trace], sign: float, threshold: float) -> Fl
             after.append(Trace(ages, values, unit.end_age - age, unit.failed, onset=age))
         else:
             unannounced += unit.failed
-    if min(false_shares) > _MOST_FALSE_SHARE or _is_erratic(after):
+    if min(false_shares) > OnsetRule.most_false_share or _is_erratic(after):
         return None
     return FlatPhase(sign * level, run_in, tuple(after), unannounced)
 
@@ -103,14 +96,16 @@ def find_flat_phase(units: Sequence[Trace], sign: float, threshold: float) -> Fl
 def _is_erratic(after: Sequence[Trace]) -> bool:
     """Whether the warning that onset gives varies too much for one normal drift to describe."""
     warnings = [unit.end_age for unit in after if unit.failed]
-    return len(warnings) > 1 and float(np.std(np.log(warnings), ddof=1)) > _MOST_LOG_SCATTER
+    return (
+        len(warnings) > 1 and float(np.std(np.log(warnings), ddof=1)) > OnsetRule.most_log_scatter
+    )
 
 
 def _last_start(unit: Trace, sign: float, level: float) -> int:
-    """The index of the onset that a Watch would hold at the trace's end, or the trace's length."""
+    """The index of the onset that an OnsetState would hold at the trace's end, or the trace's length."""
     beyond = (sign * unit.values > level).astype(np.uint8).tobytes()
-    withdrawn = beyond.rfind(bytes(RETRACTIONS))
-    start = beyond.find(b"\x01" * CONFIRMATIONS, max(withdrawn, 0))
+    withdrawn = beyond.rfind(bytes(Filtering.retractions))
+    start = beyond.find(b"\x01" * Filtering.confirmations, max(withdrawn, 0))
     return start if start >= 0 else len(beyond)
 
 
@@ -130,7 +125,9 @@ def _run_in(worn: Sequence[Trace], sign: float, level: float, longest: float) ->
     latest = 0.0
     for unit in worn:
         early = (sign * unit.values > level)[unit.ages <= longest].astype(np.uint8).tobytes()
-        start = early.rfind(b"\x01" * CONFIRMATIONS)
+        start = early.rfind(b"\x01" * Filtering.confirmations)
         if start >= 0:
-            latest = max(latest, float(unit.ages[min(start + CONFIRMATIONS, len(unit.ages) - 1)]))
+            latest = max(
+                latest, float(unit.ages[min(start + Filtering.confirmations, len(unit.ages) - 1)])
+            )
     return min(1.2 * latest, longest)

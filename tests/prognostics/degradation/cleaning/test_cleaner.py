@@ -1,4 +1,4 @@
-"""The guard, on simulated dirt and on clean public histories."""
+"""The cleaner, on simulated dirt and on clean public histories."""
 
 import csv
 import math
@@ -68,10 +68,10 @@ def soiled(seed):
     return history
 
 
-GUARD = fit_cleaner([simulated(seed) for seed in range(12)], SIGNALS)
+CLEANER = fit_cleaner([simulated(seed) for seed in range(12)], SIGNALS)
 
 
-def follow(history, cleaner=GUARD):
+def follow(history, cleaner=CLEANER):
     return DegradationModel.replay(CleanedModel(cleaner, Recorder()), history, history.ages)
 
 
@@ -125,7 +125,7 @@ def test_a_jump_followed_by_noisy_values_is_believed_and_does_not_flap(seed):
     said = follow(history)
     assert suspects(said) == list(range(50, 200))
     assert said[53].posterior["wear"] > 18
-    assert np.isnan(GUARD.clean(history).signals["wear"]).sum() < 10
+    assert np.isnan(CLEANER.clean(history).signals["wear"]).sum() < 10
 
 
 @pytest.mark.parametrize("threshold", [30.0, None])
@@ -172,7 +172,7 @@ def test_a_stuck_value_is_left_out_until_it_moves():
     history = simulated(99)
     history.signals["wear"][50:100] = history.signals["wear"][50]
     said = follow(history)
-    assert np.isnan(GUARD.clean(history).signals["wear"][58:100]).all()
+    assert np.isnan(CLEANER.clean(history).signals["wear"][58:100]).all()
     assert codes(said[99]) == {"signal_stuck"}
     assert not said[105].notes
     assert not suspects(said)
@@ -220,13 +220,13 @@ def test_dirty_histories_teach_a_guard_that_still_finds_the_dirt():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_replay_clean_and_a_stored_copy_agree_with_sample_by_sample_updates(seed):
-    history, model = soiled(seed), CleanedModel(GUARD, Recorder())
+    history, model = soiled(seed), CleanedModel(CLEANER, Recorder())
     history.signals["wear"][30] = -1
     said = DegradationModel.replay(model, history, AGES)
     passed = [age for age, values in model.inner.seen if "flow" in values]
-    assert AGES[~np.isnan(GUARD.clean(history).signals["flow"])].tolist() == passed
+    assert AGES[~np.isnan(CLEANER.clean(history).signals["flow"])].tolist() == passed
     stored = unpack_cleaned_model(model.pack(), lambda packed: Recorder())
-    assert stored.cleaner == GUARD
+    assert stored.cleaner == CLEANER
     assert stored.replay(history, AGES[::3]) == said[::3]
 
 
@@ -236,7 +236,7 @@ VALUES = st.floats(allow_nan=False) | st.sampled_from([0.0, 10.0, 25.0, 80.0, 65
 @settings(max_examples=60, deadline=None)
 @given(st.lists(st.tuples(st.floats(1e-6, 1e9), st.dictionaries(st.sampled_from(SIGNALS), VALUES))))
 def test_any_values_leave_a_finite_state_of_one_length_and_rising_ages(samples):
-    model = CleanedModel(GUARD, Recorder())
+    model = CleanedModel(CLEANER, Recorder())
     state, age = model.start(), 0.0
     for gap, values in samples:
         age = math.nextafter(age + gap, math.inf)

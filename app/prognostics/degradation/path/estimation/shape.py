@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.prognostics.degradation.path.blocks import Blocks, Frame
+from app.prognostics.degradation.path.constants import ShapeSearch
 from app.prognostics.degradation.path.transforms import Transform
 from app.prognostics.values import Floats
 
 STRAIGHT = 1e-3
 """A bend so slight that it stands in for the linear scale."""
-_BENDS = (-3.0, -2.0, -1.2, -0.6, -0.2, 0.2, 0.5, 0.9, 1.3, 1.7, 2.1, 2.6, 3.2, 4.0, 5.0)
-_POWERS = (-2.0, -1.0, -0.5, 0.0, 0.3, 0.6)
-_CLEARLY_STRAIGHTER = 0.75
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,8 +41,8 @@ class Shape:
 def candidate_shapes(kind: type[Transform]) -> list[Shape]:
     if "offset" not in kind.SHAPED_BY:
         return [Shape(STRAIGHT, 1.0)]
-    powers = _POWERS if "power" in kind.SHAPED_BY else (0.0,)
-    return [Shape(bend, power) for bend in _BENDS for power in powers]
+    powers = ShapeSearch.powers if "power" in kind.SHAPED_BY else (0.0,)
+    return [Shape(bend, power) for bend in ShapeSearch.bends for power in powers]
 
 
 def straightest_shape(kind: type[Transform], blocks: Blocks, frame: Frame) -> Shape:
@@ -55,7 +53,9 @@ def straightest_shape(kind: type[Transform], blocks: Blocks, frame: Frame) -> Sh
     ratio = (frame.new + frame.reach) / frame.new if frame.new else 0.0
     plain = Shape(math.log(ratio) if ratio > 0.0 else 0.01, 0.0)
     best = min([Shape(0.01, 0.0), *shapes], key=lambda shape: _crookedness(shape, blocks))
-    clearly = _crookedness(best, blocks) < _CLEARLY_STRAIGHTER * _crookedness(plain, blocks)
+    clearly = _crookedness(best, blocks) < ShapeSearch.clearly_straighter * _crookedness(
+        plain, blocks
+    )
     return best if clearly else plain
 
 

@@ -7,16 +7,11 @@ import numpy as np
 
 from app.errors import CannotFitError
 from app.prognostics.degradation.base import History
+from app.prognostics.degradation.path.constants import PathData
 from app.prognostics.degradation.path.fusion import INDEX, Fusion, fit_fusion
 from app.prognostics.degradation.path.traces import Trace, prognostic_score, trace_of
 from app.prognostics.degradation.specification import DegradationFitRequest
 from app.prognostics.values import Note
-
-FEWEST_HISTORIES = 3
-_MOST_TRACES = 2_100
-"""A fit reads about this many pairs of a history and a signal at most, to keep it quick."""
-_MOST_HISTORIES = 600
-_MOST_FUSED = 80
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +31,7 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
     held = sorted({name for history in histories for name in history.signals})
     if not held:
         raise CannotFitError(
-            f"There are no signal histories. Import at least {FEWEST_HISTORIES}, or give the "
+            f"There are no signal histories. Import at least {PathData.fewest_histories}, or give the "
             "model's parameters yourself."
         )
     if missing := [name for name in request.signals or () if name not in held]:
@@ -44,7 +39,9 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
             f"No history holds the signal '{missing[0]}'. Choose from: {', '.join(held)}."
         )
     names = list(dict.fromkeys(request.signals or held))
-    histories = _capped(histories, max(min(_MOST_HISTORIES, _MOST_TRACES // len(names)), 40))
+    histories = _capped(
+        histories, max(min(PathData.most_histories, PathData.most_traces // len(names)), 40)
+    )
     if len(names) > 1 and request.threshold is None and (fused := _fused(histories, names)):
         return fused
     candidates = [_source(name, (trace_of(h, name) for h in histories)) for name in names]
@@ -77,7 +74,11 @@ def _capped(histories: Sequence[History], most: int) -> list[History]:
     lives = [history.end_age for history in histories if history.failed]
     young = 0.25 * float(np.median(lives)) if lives else 0.0
     telling = [history for history in histories if history.failed or history.end_age >= young]
-    pool = telling if len(histories) > most and len(telling) >= FEWEST_HISTORIES else histories
+    pool = (
+        telling
+        if len(histories) > most and len(telling) >= PathData.fewest_histories
+        else histories
+    )
     failures = [history for history in pool if history.failed]
     running = [history for history in pool if not history.failed]
     share = max(round(most * len(failures) / len(pool)), min(len(failures), most // 4))
@@ -93,7 +94,9 @@ def _source(
 
 def _fused(histories: Sequence[History], names: Sequence[str]) -> SignalSource | None:
     failures = [history for history in histories if history.failed]
-    fusion = fit_fusion([failures[place] for place in evenly(len(failures), _MOST_FUSED)], names)
+    fusion = fit_fusion(
+        [failures[place] for place in evenly(len(failures), PathData.most_fused)], names
+    )
     if fusion is None:
         return None
     source = _source(INDEX, map(fusion.trace, histories), fusion)
@@ -106,9 +109,9 @@ def _fused(histories: Sequence[History], names: Sequence[str]) -> SignalSource |
 
 def shortfall(source: SignalSource) -> str | None:
     """Why these traces cannot determine a prior, or None."""
-    if len(source.units) < FEWEST_HISTORIES:
+    if len(source.units) < PathData.fewest_histories:
         return (
-            f"A fit needs {FEWEST_HISTORIES} histories with two or more usable samples of "
+            f"A fit needs {PathData.fewest_histories} histories with two or more usable samples of "
             f"{source.signal}, and found {len(source.units)}. Import more (running parts count), "
             "or give the parameters yourself."
         )

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.prognostics.degradation.path.blocks import RIPPLE_SPAN, Blocks, Frame
+from app.prognostics.degradation.path.blocks import Blocks, Frame
+from app.prognostics.degradation.path.constants import ShapeSearch
 from app.prognostics.degradation.path.estimation.priors import widening
 from app.prognostics.degradation.path.estimation.shape import Shape, candidate_shapes
 from app.prognostics.degradation.path.filtering.batch_filter import ParameterGrid, forecast_losses
@@ -21,26 +22,14 @@ from app.prognostics.degradation.specification import (
 )
 from app.prognostics.values import Floats
 
-FEWEST_LIVES = 3.5
-"""Below this many whole lives, or their worth in suspensions, there is too little to tune on."""
-_FORECASTS_PER_LIFE = 3.0
-"""About how many independent forecasts one history is worth."""
-_EVIDENCE_NEEDED = 5.0
-_EVALUATIONS = 45
 _NUDGE = 1e-4
-_OPTIMISM = 4.0
-"""Variances grow by this over the number of lives, since tuning flatters its own histories."""
-_WIDEST = 3.0
-"""Beyond this, a normal drift is so often below 0 that upper bounds are lost."""
 
-# The search runs over the fields of Settings, with a log of the drift, logs of standard deviations
+# The search runs over the fields of a ParameterGrid, with a log of the drift, logs of standard deviations
 # and atanh of the correlation. These are its units, and the spread of a weak prior in them.
 _UNITS = np.array([0.5, 0.3, 0.1, 0.1, 1.0, 0.5, 1.0, 0.5, 1.0, 1.0, 0.05, 0.7])
 _DEVIATIONS = [4, 5, 7, 8, 9, 11]
-_PRIOR_SPREAD = 2.0
 _WANDERING = np.array([0.0, 0.0, 0.0, 0.0, 0.0, -0.5, 0.0, 1.0, -1.0, 0.0, 0.0, 0.0])
 """From a start where parts differ by their drift, to one where they differ by wandering."""
-_SMALL_FLEET = 1_000
 _BEND, _POWER, _INTERCEPT, _CORRELATION, _RIPPLE, _THRESHOLD = 0, 1, 2, 6, 9, 10
 
 
@@ -88,7 +77,7 @@ class _Search:
     def descend(self, start: Floats, free: list[int]) -> Floats:
         from scipy.optimize import minimize
 
-        evidence = _FORECASTS_PER_LIFE * float(self.blocks.weights.sum())
+        evidence = ShapeSearch.forecasts_per_life * float(self.blocks.weights.sum())
         nudges = np.vstack([np.zeros(len(free)), _NUDGE * np.eye(len(free))])
 
         def points(moves: Floats) -> Floats:
@@ -98,7 +87,7 @@ class _Search:
 
         def objective(move: Floats) -> tuple[float, Floats]:
             moves = move + nudges
-            prior = 0.5 * ((moves / _PRIOR_SPREAD) ** 2).sum(axis=1)
+            prior = 0.5 * ((moves / ShapeSearch.prior_spread) ** 2).sum(axis=1)
             values = 5.0 * (np.log(self.losses(points(moves))) + prior / evidence)
             return float(values[0]), (values[1:] - values[0]) / _NUDGE
 
@@ -115,7 +104,7 @@ class _Search:
             jac=True,
             method="L-BFGS-B",
             bounds=bounds.T[free].tolist(),
-            options={"maxfun": _EVALUATIONS, "ftol": 2e-5, "maxcor": 20, "maxls": 8},
+            options={"maxfun": ShapeSearch.evaluations, "ftol": 2e-5, "maxcor": 20, "maxls": 8},
         )
         return np.asarray(points(found.x[None])[0])
 
@@ -125,7 +114,7 @@ def tuned(
 ) -> PathSpecification | None:
     """A specification that forecasts clearly better than `plain`, which has `shape`; or None."""
     lives = float(blocks.weights.sum())
-    if lives < FEWEST_LIVES:
+    if lives < ShapeSearch.fewest_lives:
         return None
     kind = transform_class(plain.kind)
     search = _Search(blocks, plain.crossing == "first_passage", threshold_learned)
@@ -133,20 +122,15 @@ def tuned(
     free += range(_POWER + 1, len(_UNITS) if threshold_learned else _THRESHOLD)
     starts = search.starts(candidate_shapes(kind))
     starts = np.vstack([starts, starts + _WANDERING])
-    rough = search.losses(starts).reshape(2, -1)
-    chosen = starts.reshape(2, -1, len(_UNITS))[[0, 1], rough.argmin(axis=1)]
-    # The loss has several valleys. A small fleet leaves time to try a second.
-    tries = 2 if blocks.counts.size < _SMALL_FLEET else 1
-    ends = np.array([search.descend(x, free) for x in chosen[rough.min(axis=1).argsort()[:tries]]])
-    best = ends[[np.argmin(search.losses(ends))]]
+    best = search.descend(starts[search.losses(starts).argmin()], free)[None]
     settings, noise = _standard(plain, shape, frame)
     before = forecast_losses(
         blocks, settings, first_passage=search.first_passage, level_noise=noise
     )
-    wider = min(widening(lives - 1.0) * (1.0 + _OPTIMISM / lives), _WIDEST)
+    wider = min(widening(lives - 1.0) * (1.0 + ShapeSearch.optimism / lives), ShapeSearch.widest)
     best[:, _DEVIATIONS] += 0.5 * math.log(wider)
     gain = math.log(before[0] / search.losses(best)[0])
-    if _FORECASTS_PER_LIFE * lives * gain < _EVIDENCE_NEEDED or gain < 0.03:
+    if ShapeSearch.forecasts_per_life * lives * gain < ShapeSearch.evidence_needed or gain < 0.03:
         return None
     return _specification(plain, search.settings(best), blocks, frame)
 
@@ -198,7 +182,7 @@ def _specification(
         sensor_variance=on_signal * blocks.sensor_variance,
         sensor_growth=blocks.sensor_growth,
         ripple_variance=on_signal * found["ripple_variance"],
-        ripple_span=RIPPLE_SPAN * frame.life,
+        ripple_span=ShapeSearch.ripple_span * frame.life,
     )
     deviation = math.sqrt(on_signal * found["threshold_variance"])
     return replace(

@@ -1,6 +1,6 @@
 """Forecasting every history under many settings at once, to see which forecasts best.
 
-This is the filter of `Follower` on arrays of (setting, unit), in standard units and on blocks,
+This is the `SignalFilter` on arrays of (setting, unit), in standard units and on blocks,
 with the residual life's quantiles in a closed form that is close to the model's own.
 """
 
@@ -9,11 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from app.prognostics.degradation.path.blocks import RIPPLE_SPAN, Blocks
-from app.prognostics.degradation.path.filtering.signal_filter import (
-    NEAREST_PREDICTION,
-    NEAREST_STEP,
-)
+from app.prognostics.degradation.path.blocks import Blocks
+from app.prognostics.degradation.path.constants import Filtering, ShapeSearch
 from app.prognostics.values import Floats
 
 _PROBABILITIES = (0.05, 0.5, 0.95)
@@ -44,7 +41,7 @@ class _Scale:
         self.power = np.where(np.abs(settings.power) < 1e-6, 1e-6, settings.power)
         self.stretch = np.expm1(settings.bend)
         self.range = np.expm1(self.power * settings.bend)
-        self.nearest = NEAREST_PREDICTION * np.minimum(1.0 + self.stretch, 1.0)
+        self.nearest = Filtering.nearest_prediction * np.minimum(1.0 + self.stretch, 1.0)
         self.factor = self.power * self.stretch / self.range
 
     def distance(self, level: Floats) -> tuple[Floats, Floats]:
@@ -91,7 +88,7 @@ def _filter(
     ld, lb, db = given.correlation * np.sqrt(ll * dd), zero, zero
     steps = np.diff(blocks.ages, axis=0, prepend=0.0)
     shares = 1.0 / np.maximum(blocks.counts, 1.0)
-    repeats = RIPPLE_SPAN / np.maximum(blocks.spans, 1e-6 * RIPPLE_SPAN)
+    repeats = ShapeSearch.ripple_span / np.maximum(blocks.spans, 1e-6 * ShapeSearch.ripple_span)
     sensors = shares * (blocks.sensor_variance + blocks.sensor_growth * blocks.values**2)
     if level_noise is not None:
         sensors = 0.0 * sensors
@@ -107,7 +104,7 @@ def _filter(
         with_level = ll + slope * lb
         gain = with_level / (with_level + slope * (lb + slope * (bb + noise)) + own)
         moved = point + np.minimum(np.maximum(gain, 0.0), 1.0) * (seen - point)
-        point = np.maximum(moved, NEAREST_STEP * point)
+        point = np.maximum(moved, Filtering.nearest_step * point)
         measured, slope = scale.level(point)
         with_level, with_drift, with_baseline = ll + slope * lb, ld + slope * db, lb + slope * bb
         total = with_level + slope * (with_baseline + slope * noise) + own

@@ -38,7 +38,7 @@ class FilterState(NamedTuple):
 
 
 def prior_state(prior: PathParameters, sign: float, baseline_variance: float) -> FilterState:
-    """The belief at age 0. A `sign` of -1 mirrors a falling signal."""
+    """The state at age 0. A `sign` of -1 mirrors a falling signal."""
     product = prior.intercept_variance * prior.drift_variance
     covariance = prior.correlation * math.sqrt(product)
     return FilterState(
@@ -57,8 +57,8 @@ def prior_state(prior: PathParameters, sign: float, baseline_variance: float) ->
     )
 
 
-def predict(belief: FilterState, age: float, diffusion: float) -> FilterState:
-    """Carry the belief forward: the level gains β·Δ, with a further variance of σ²·Δ."""
+def predict(state: FilterState, age: float, diffusion: float) -> FilterState:
+    """Carry the state forward: the level gains β·Δ, with a further variance of σ²·Δ."""
     (
         last_age,
         level,
@@ -71,10 +71,10 @@ def predict(belief: FilterState, age: float, diffusion: float) -> FilterState:
         intercept_level,
         intercept_drift,
         determinant,
-    ) = belief[:11]
+    ) = state[:11]
     step = age - last_age
     if step <= 0.0:
-        return belief
+        return state
     level_variance += step * (2.0 * level_drift + step * drift_variance + diffusion)
     return FilterState(
         age=age,
@@ -88,16 +88,16 @@ def predict(belief: FilterState, age: float, diffusion: float) -> FilterState:
         intercept_level=intercept_level + step * intercept_drift,
         intercept_drift=intercept_drift,
         determinant=determinant + step * diffusion * drift_variance,
-        baseline=belief.baseline,
-        baseline_variance=belief.baseline_variance,
-        baseline_level=belief.baseline_level + step * belief.baseline_drift,
-        baseline_drift=belief.baseline_drift,
-        baseline_intercept=belief.baseline_intercept,
+        baseline=state.baseline,
+        baseline_variance=state.baseline_variance,
+        baseline_level=state.baseline_level + step * state.baseline_drift,
+        baseline_drift=state.baseline_drift,
+        baseline_intercept=state.baseline_intercept,
     )
 
 
-def observe(belief: FilterState, measured: float, noise: float) -> FilterState:
-    """Condition on a measurement of the level, with variance `noise`, at the belief's age."""
+def observe(state: FilterState, measured: float, noise: float) -> FilterState:
+    """Condition on a measurement of the level, with variance `noise`, at the state's age."""
     (
         age,
         level,
@@ -110,11 +110,11 @@ def observe(belief: FilterState, measured: float, noise: float) -> FilterState:
         intercept_level,
         intercept_drift,
         determinant,
-    ) = belief[:11]
+    ) = state[:11]
     total = level_variance + noise
     if total < 1e-200:
         # The model leaves no room for a surprise, yet an exact measurement outranks it.
-        return belief._replace(level=measured)
+        return state._replace(level=measured)
     innovation = measured - level
     kept = noise / total
     intercept_gain = intercept_level / total
@@ -135,45 +135,45 @@ def observe(belief: FilterState, measured: float, noise: float) -> FilterState:
 
 
 def observe_with_baseline(
-    belief: FilterState, measured: float, noise: float, slope: float
+    state: FilterState, measured: float, noise: float, slope: float
 ) -> FilterState:
     """Condition on a measurement of level + slope·(the error of the believed baseline)."""
-    level = belief.level_variance + slope * belief.baseline_level
-    drift = belief.level_drift + slope * belief.baseline_drift
-    intercept = belief.intercept_level + slope * belief.baseline_intercept
-    baseline = belief.baseline_level + slope * belief.baseline_variance
+    level = state.level_variance + slope * state.baseline_level
+    drift = state.level_drift + slope * state.baseline_drift
+    intercept = state.intercept_level + slope * state.baseline_intercept
+    baseline = state.baseline_level + slope * state.baseline_variance
     weight = 1.0 / max(level + slope * baseline + noise, noise, 1e-200)
-    surprise = (measured - belief.level) * weight
-    level_variance = max(belief.level_variance - level * weight * level, 0.0)
-    drift_variance = max(belief.drift_variance - drift * weight * drift, 0.0)
-    level_drift = belief.level_drift - level * weight * drift
+    surprise = (measured - state.level) * weight
+    level_variance = max(state.level_variance - level * weight * level, 0.0)
+    drift_variance = max(state.drift_variance - drift * weight * drift, 0.0)
+    level_drift = state.level_drift - level * weight * drift
     return FilterState(
-        age=belief.age,
-        level=belief.level + level * surprise,
-        drift=belief.drift + drift * surprise,
-        intercept=belief.intercept + intercept * surprise,
+        age=state.age,
+        level=state.level + level * surprise,
+        drift=state.drift + drift * surprise,
+        intercept=state.intercept + intercept * surprise,
         level_variance=level_variance,
         drift_variance=drift_variance,
-        intercept_variance=max(belief.intercept_variance - intercept * weight * intercept, 0.0),
+        intercept_variance=max(state.intercept_variance - intercept * weight * intercept, 0.0),
         level_drift=level_drift,
-        intercept_level=belief.intercept_level - intercept * weight * level,
-        intercept_drift=belief.intercept_drift - intercept * weight * drift,
+        intercept_level=state.intercept_level - intercept * weight * level,
+        intercept_drift=state.intercept_drift - intercept * weight * drift,
         determinant=max(level_variance * drift_variance - level_drift * level_drift, 0.0),
-        baseline=belief.baseline + baseline * surprise,
-        baseline_variance=max(belief.baseline_variance - baseline * weight * baseline, 0.0),
-        baseline_level=belief.baseline_level - baseline * weight * level,
-        baseline_drift=belief.baseline_drift - baseline * weight * drift,
-        baseline_intercept=belief.baseline_intercept - baseline * weight * intercept,
+        baseline=state.baseline + baseline * surprise,
+        baseline_variance=max(state.baseline_variance - baseline * weight * baseline, 0.0),
+        baseline_level=state.baseline_level - baseline * weight * level,
+        baseline_drift=state.baseline_drift - baseline * weight * drift,
+        baseline_intercept=state.baseline_intercept - baseline * weight * intercept,
     )
 
 
-def restart_level(belief: FilterState, measured: float, noise: float) -> FilterState:
+def restart_level(state: FilterState, measured: float, noise: float) -> FilterState:
     """After a step in the signal, know the level from this one measurement alone."""
-    return belief._replace(
+    return state._replace(
         level=measured,
         level_variance=noise,
         level_drift=0.0,
         intercept_level=0.0,
         baseline_level=0.0,
-        determinant=noise * belief.drift_variance,
+        determinant=noise * state.drift_variance,
     )

@@ -7,6 +7,7 @@ cleaner from, so there the filter's own prediction decides which samples to beli
 import math
 from typing import NamedTuple
 
+from app.prognostics.degradation.path.constants import Filtering
 from app.prognostics.degradation.path.filtering.kalman import (
     FilterState,
     observe,
@@ -17,14 +18,6 @@ from app.prognostics.degradation.path.filtering.kalman import (
 )
 from app.prognostics.degradation.path.transforms import LARGEST, transform_of
 from app.prognostics.degradation.specification import PathSpecification
-
-WILD = 4.0
-"""A sample this many standard deviations from its prediction waits for a second opinion."""
-NEAREST_PREDICTION = 1e-3
-NEAREST_STEP = 0.3
-"""Shares of a distance from the offset, which keep the point of linearisation on the scale."""
-_LARGEST_RIPPLE = 0.1
-"""Ripple excuses surprises only up to this share of the way to failure, lest it hide a jump."""
 
 
 class SampleCounts(NamedTuple):
@@ -72,7 +65,7 @@ class SignalFilter:
         self._scatter = scatter
         self._precleaned = specification.precleaned
         reach = min(abs(self._threshold - self._new), LARGEST)
-        self._excused = min(scatter.ripple_variance, (_LARGEST_RIPPLE * reach) ** 2)
+        self._excused = min(scatter.ripple_variance, (Filtering.largest_ripple * reach) ** 2)
         self.linearises = bool(
             scatter.baseline_variance or scatter.sensor_variance or scatter.ripple_variance
         )
@@ -81,42 +74,42 @@ class SignalFilter:
     def is_past(self, value: float) -> bool:
         return self.sign * (value - self._threshold) >= 0.0
 
-    def signal_level(self, belief: FilterState, level: float) -> float:
-        return self.transform.value(self.sign * level) + self.sign * belief.baseline
+    def signal_level(self, state: FilterState, level: float) -> float:
+        return self.transform.value(self.sign * level) + self.sign * state.baseline
 
-    def locate(self, belief: FilterState, value: float) -> tuple[float, float]:
+    def locate(self, state: FilterState, value: float) -> tuple[float, float]:
         """The level at which this part shows a value, and the scale's slope there."""
-        own = value - self.sign * belief.baseline
+        own = value - self.sign * state.baseline
         if self.linearises:
-            own = self.transform.inside(own, self._anchor, NEAREST_PREDICTION)
+            own = self.transform.inside(own, self._anchor, Filtering.nearest_prediction)
         return self.sign * self.transform.level(own), self.transform.slope(own)
 
     def update(
-        self, belief: FilterState, tally: SampleCounts, age: float, value: float, doubt: float = 1.0
+        self, state: FilterState, counts: SampleCounts, age: float, value: float, doubt: float = 1.0
     ) -> tuple[FilterState, SampleCounts]:
         """Take in one sample, whose sensor variance is `doubt` times the usual."""
-        used, idle, spikes, held_side, held_age, held_value = tally
-        expected = predict(belief, age, self._diffusion)
-        reading = self._read(expected, value, age - belief.age, doubt)
-        if value == 0.0 and not self._precleaned and self._is_idle(belief, expected, reading):
-            return belief, tally._replace(idle=idle + 1.0)
+        used, idle, spikes, held_side, held_age, held_value = counts
+        expected = predict(state, age, self._diffusion)
+        reading = self._read(expected, value, age - state.age, doubt)
+        if value == 0.0 and not self._precleaned and self._is_idle(state, expected, reading):
+            return state, counts._replace(idle=idle + 1.0)
         side = self._wild_side(expected, reading) if reading.noise else 0.0
         if not side and self._outruns(expected, value):
             side = 1.0
         if side and (self._precleaned or side == held_side):
             if held_side:
-                belief = self._follow(belief, held_age, held_value, doubt)
-            belief = self._follow(belief, age, value, doubt)
-            if self._outruns(belief, value) or self._overshoots(belief, value):
-                belief = self._restart(belief, value)
-            return belief, SampleCounts(used + 1.0 + abs(held_side), idle, spikes)
+                state = self._follow(state, held_age, held_value, doubt)
+            state = self._follow(state, age, value, doubt)
+            if self._outruns(state, value) or self._overshoots(state, value):
+                state = self._restart(state, value)
+            return state, SampleCounts(used + 1.0 + abs(held_side), idle, spikes)
         spikes += abs(held_side)
         if side:
-            return belief, SampleCounts(used, idle, spikes, side, age, value)
-        belief = self._observe(expected, reading)
-        if self._overshoots(belief, value):
-            belief = self._restart(belief, value)
-        return belief, SampleCounts(used + 1.0, idle, spikes)
+            return state, SampleCounts(used, idle, spikes, side, age, value)
+        state = self._observe(expected, reading)
+        if self._overshoots(state, value):
+            state = self._restart(state, value)
+        return state, SampleCounts(used + 1.0, idle, spikes)
 
     def _sensor_variance(self, value: float) -> float:
         change = min(abs(value - self._new), LARGEST)
@@ -131,7 +124,7 @@ class SignalFilter:
         own = min(max(value, -LARGEST), LARGEST) - sign * expected.baseline
         point = transform.value(sign * expected.level)
         point = transform.inside(
-            min(max(point, -LARGEST), LARGEST), self._anchor, NEAREST_PREDICTION
+            min(max(point, -LARGEST), LARGEST), self._anchor, Filtering.nearest_prediction
         )
         sensor = doubt * self._sensor_variance(point)
         span = scatter.ripple_span
@@ -141,7 +134,7 @@ class SignalFilter:
         total = expected.reading_variance(slope) + self._noise + slope * slope * discounted
         gain = (expected.level_variance + slope * expected.baseline_level) / max(total, 1e-200)
         moved = point + min(max(gain, 0.0), 1.0) * (own - point)
-        point = transform.inside(moved, point, NEAREST_STEP)
+        point = transform.inside(moved, point, Filtering.nearest_step)
         slope = transform.slope(point)
         level = sign * (transform.level(point) + slope * (own - point))
         return _Measurement(
@@ -156,28 +149,28 @@ class SignalFilter:
             return observe_with_baseline(expected, reading.level, reading.discounted, reading.slope)
         return observe(expected, reading.level, reading.discounted)
 
-    def _limit(self, belief: FilterState, reading: _Measurement) -> float:
+    def _limit(self, state: FilterState, reading: _Measurement) -> float:
         """How far from the believed level a measurement can plausibly be."""
-        return WILD * math.sqrt(belief.reading_variance(reading.slope) + reading.noise)
+        return Filtering.wild * math.sqrt(state.reading_variance(reading.slope) + reading.noise)
 
     def _wild_side(self, expected: FilterState, reading: _Measurement) -> float:
         innovation = reading.level - expected.level
         wild = abs(innovation) > self._limit(expected, reading)
         return math.copysign(1.0, innovation) if wild else 0.0
 
-    def _outruns(self, belief: FilterState, value: float) -> bool:
+    def _outruns(self, state: FilterState, value: float) -> bool:
         """Whether a reading is clearly past an exact threshold that the smoothed level lags."""
         if not (self.linearises and self._exact_threshold and self.is_past(value)):
             return False
         clear = abs(value - self._threshold) >= math.sqrt(self._sensor_variance(self._threshold))
-        return clear and not self.is_past(self.signal_level(belief, belief.level))
+        return clear and not self.is_past(self.signal_level(state, state.level))
 
-    def _overshoots(self, belief: FilterState, value: float) -> bool:
+    def _overshoots(self, state: FilterState, value: float) -> bool:
         """Whether the trend has carried the level past an exact threshold, against the reading."""
         if not (self.linearises and self._exact_threshold) or self.is_past(value):
             return False
         clear = abs(value - self._threshold) > math.sqrt(self._sensor_variance(self._threshold))
-        return clear and self.is_past(self.signal_level(belief, belief.level))
+        return clear and self.is_past(self.signal_level(state, state.level))
 
     def _is_idle(self, last: FilterState, expected: FilterState, zero: _Measurement) -> bool:
         """Whether a reading of exactly 0 came from a standing machine."""
@@ -187,28 +180,28 @@ class SignalFilter:
             return False
         return last.level > zero.level or self._wild_side(expected, zero) != 0.0
 
-    def _follow(self, belief: FilterState, age: float, value: float, doubt: float) -> FilterState:
+    def _follow(self, state: FilterState, age: float, value: float, doubt: float) -> FilterState:
         """Take in a confirmed surprise. What no drift could explain is a step in the level."""
-        expected = predict(belief, age, self._diffusion)
-        reading = self._read(expected, value, age - belief.age, doubt)
+        expected = predict(state, age, self._diffusion)
+        reading = self._read(expected, value, age - state.age, doubt)
         reach = 2.0 * self._limit(expected, reading)
         plausible = min(max(reading.level, expected.level - reach), expected.level + reach)
-        belief = self._observe(expected, reading._replace(level=plausible))
-        if plausible != reading.level or self._wild_side(belief, reading):
-            return self._restart(belief, value)
-        return belief
+        state = self._observe(expected, reading._replace(level=plausible))
+        if plausible != reading.level or self._wild_side(state, reading):
+            return self._restart(state, value)
+        return state
 
-    def _restart(self, belief: FilterState, value: float) -> FilterState:
-        own = value - self.sign * belief.baseline
+    def _restart(self, state: FilterState, value: float) -> FilterState:
+        own = value - self.sign * state.baseline
         if self.linearises and self.transform.inside(own, self._anchor, 1.0) != own:
             # Near the offset the scale is too steep to restart on: the baseline has moved.
-            shortfall = value - self.signal_level(belief, belief.level)
+            shortfall = value - self.signal_level(state, state.level)
             if self.transform.side == self.sign:
-                return belief._replace(
-                    baseline=belief.baseline + self.sign * max(min(shortfall, LARGEST), -LARGEST)
+                return state._replace(
+                    baseline=state.baseline + self.sign * max(min(shortfall, LARGEST), -LARGEST)
                 )
-        level, slope = self.locate(belief, value)
+        level, slope = self.locate(state, value)
         noise = self._noise
         if self.linearises:
             noise += slope * slope * (self._sensor_variance(value) + self._scatter.ripple_variance)
-        return restart_level(belief, level, min(noise, LARGEST))
+        return restart_level(state, level, min(noise, LARGEST))
