@@ -28,9 +28,9 @@ class Plant:
             raise
         return cls(settings, database)
 
-    def rehearsal(self) -> Self:
+    def dry_run(self) -> Self:
         """The same plant, in which nothing is stored."""
-        return replace(self, database=self.database.rehearsal())
+        return replace(self, database=self.database.dry_run())
 
     def within(self, transaction: Transaction) -> Self:
         """The same plant, in which several use cases are all or nothing together."""

@@ -118,7 +118,7 @@ class Database:
             if self._keeps:
                 connection.commit()
 
-    def rehearsal(self) -> "Database":
+    def dry_run(self) -> "Database":
         """The same database, with every write rolled back."""
         twin = copy.copy(self)
         twin._keeps = False

@@ -72,7 +72,7 @@ async def _sent(request: Request) -> AsyncIterator[Sent]:
         )
     async with body_of_rows(request) as body:
         upload = Upload(body, options, request.scope.get(FAILURES))
-        yield Sent(plant.rehearsal() if dry_run else plant, upload, dry_run, source)
+        yield Sent(plant.dry_run() if dry_run else plant, upload, dry_run, source)
 
 
 def _query(given: dict[str, str]) -> FileQuery:

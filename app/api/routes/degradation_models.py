@@ -51,7 +51,7 @@ def withdraw_degradation_model(plant: ThePlant, id: PopulationId) -> None:
 
 @router.get("/backtest")
 def read_backtest(plant: ThePlant, id: PopulationId) -> BacktestOut:
-    """The report card of the degradation model that serves, and of each candidate for it."""
+    """The backtest of the degradation model that serves, and of each candidate for it."""
     model = DegradationModelOut.of(model_versions.describe(plant, id, "degradation"))
     if model.backtest is None:
         raise ConflictError(

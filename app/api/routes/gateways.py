@@ -9,7 +9,7 @@ from app.api.requests.bodies import BROKEN_GZIP, body_of_rows
 from app.api.requests.parameters import ThePlant
 from app.api.responses.problems import problem_of
 from app.api.schemas.assets import ReceiptOut
-from app.api.schemas.intake import InfluxResults
+from app.api.schemas.ingestion import InfluxResults
 from app.errors import InvalidInputError, WearlineError
 from app.fleet.plant import Plant
 from app.fleet.readings import ingestion

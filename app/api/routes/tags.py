@@ -6,7 +6,7 @@ from app.api.requests.parameters import Paging, PathId, ThePlant
 from app.api.requests.uploads import Rows, takes_rows
 from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
 from app.api.schemas.common import Text
-from app.api.schemas.intake import (
+from app.api.schemas.ingestion import (
     RULE_EXAMPLE,
     BacklogOut,
     HeldOut,
