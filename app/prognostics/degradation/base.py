@@ -1,8 +1,9 @@
 """What every degradation model offers, and what it is fitted to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import TypeAlias
 
 from app.prognostics.life import LifeModel
@@ -28,6 +29,13 @@ class History:
     signals: Mapping[str, Floats]
     end_age: float
     failed: bool
+
+
+def without_young(histories: Sequence[History]) -> list[History]:
+    """All but the working parts that have run under a quarter of the failures' median life."""
+    lives = [history.end_age for history in histories if history.failed]
+    young = median(lives) / 4 if lives else 0.0
+    return [history for history in histories if history.failed or history.end_age >= young]
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.prognostics.degradation.base import History
+from app.prognostics.degradation.base import History, without_young
 from app.prognostics.values import Floats, Packed
 
 UNLIMITED = 1e100
@@ -202,7 +202,8 @@ def fit_profile(
     histories: Sequence[History], signal: str, threshold: float | None
 ) -> SignalProfile:
     """Learn one signal's profile. What the histories are too few to show is left unlimited."""
-    runs = [x for history in histories if (x := _runs(history, signal))]
+    # Many young parts would crowd the bands, and make the steps of worn ones look wild.
+    runs = [x for history in without_young(histories) if (x := _runs(history, signal))]
     moving = [x for x in runs if len(x.values)]
     if not moving:
         return SignalProfile()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import CannotFitError
-from app.prognostics.degradation.base import History
+from app.prognostics.degradation.base import History, without_young
 from app.prognostics.degradation.path.constants import PathData
 from app.prognostics.degradation.path.fusion import INDEX, Fusion, fit_fusion
 from app.prognostics.degradation.path.traces import Trace, prognostic_score, trace_of
@@ -71,9 +71,7 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
 
 def _capped(histories: Sequence[History], most: int) -> list[History]:
     """An even sample of a large fleet. Parts that have barely run are the first to go."""
-    lives = [history.end_age for history in histories if history.failed]
-    young = 0.25 * float(np.median(lives)) if lives else 0.0
-    telling = [history for history in histories if history.failed or history.end_age >= young]
+    telling = without_young(histories)
     pool = (
         telling
         if len(histories) > most and len(telling) >= PathData.fewest_histories
