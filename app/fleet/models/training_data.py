@@ -84,7 +84,7 @@ class _Grids:
             for signal, column in columns.items():
                 column.fromlist([signals.get(signal, np.nan) for _, signals in batch])
         arrays = {signal: np.array(column) for signal, column in columns.items()}
-        return History(name, np.array(ages), arrays, outcome.age, outcome.failed)
+        return History(name, np.array(ages), arrays, outcome.age, outcome.failed, outcome.entry_age)
 
     def _admit(self, name: str, signals: list[str], values: int) -> None:
         self._names.update(signals)

@@ -22,6 +22,7 @@ class History:
 
     `ages` rise strictly. Each signal has a value for each age, NaN where none was sent. Samples
     may run on past `end_age`. A component that has not `failed` was still working at `end_age`.
+    `entry_age` is the age at which its record began: had it failed sooner, there would be none.
     """
 
     name: str
@@ -29,6 +30,13 @@ class History:
     signals: Mapping[str, Floats]
     end_age: float
     failed: bool
+    entry_age: float = 0.0
+
+    @property
+    def watched_from(self) -> float:
+        """The age from which both its signals and its failure would have been recorded."""
+        first = float(self.ages[0]) if self.ages.size else self.end_age
+        return min(max(first, self.entry_age), self.end_age)
 
 
 def without_young(histories: Sequence[History]) -> list[History]:
@@ -46,6 +54,7 @@ class Assessment:
     `posterior` holds the model's own figures for display, such as `drift_mean`.
     `by_age`: the residual is from age alone, so a population's own life model is to be preferred.
     `suspect`: a jump towards failure is unconfirmed or unexplained, and deserves a warning.
+    `steady`: the signal shows no wear, so the residual is no ground for planning work.
     """
 
     residual: ResidualLife | None
@@ -53,6 +62,7 @@ class Assessment:
     notes: tuple[Note, ...] = ()
     by_age: bool = False
     suspect: bool = False
+    steady: bool = False
 
 
 class DegradationModel(ABC):
@@ -67,6 +77,11 @@ class DegradationModel(ABC):
     def by_age(self) -> LifeModel | None:
         """A life model from the same histories, for a population that has none of its own."""
         return None
+
+    @property
+    def holds_values(self) -> bool:
+        """Whether a value stands until the next, so that a silent signal is not a stale one."""
+        return False
 
     def threshold_of(self, signal: str) -> float | None:
         """The exact level of this signal at which no life is left, if there is one."""

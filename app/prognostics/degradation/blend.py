@@ -116,7 +116,10 @@ class Blend(DegradationModel):
             for name, residual in spoken.items()
         }
         blended = self._calibration.apply(quantiles, np.array([age]))[0]
-        return Assessment(TabulatedResidual.through(blended), posterior, shown, suspect=suspect)
+        steady = sum(weights.get(name, 0.0) for name, each in said.items() if each.steady) > 0.5
+        shown = tuple(note for note in shown if steady or note.code != "no_trend")
+        residual = TabulatedResidual.through(blended)
+        return Assessment(residual, posterior, shown, suspect=suspect, steady=steady)
 
     def pack(self) -> Packed:
         calibration = self._calibration

@@ -1,8 +1,7 @@
 """Fitting a degradation model together with its backtest; and `auto`, which chooses by it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,23 +12,19 @@ from app.prognostics.degradation.backtest.calibration import (
     fit_calibration,
     out_of_sample,
 )
+from app.prognostics.degradation.backtest.completion import completed, removed_on_condition
 from app.prognostics.degradation.backtest.cross_validation import AGE_ALONE, MEDIAN, Cases
 from app.prognostics.degradation.backtest.notes import FEWEST_TO_JUDGE, notes_on
-from app.prognostics.degradation.backtest.report import (
-    BacktestReport,
-    CandidateScores,
-    cautious_age_loss,
-    score_candidate,
-)
+from app.prognostics.degradation.backtest.report import BacktestReport, backtest_report
 from app.prognostics.degradation.base import DegradationModel, History
+from app.prognostics.degradation.baseline import BASELINE, fit_baseline_model
 from app.prognostics.degradation.blend import Blend
-from app.prognostics.degradation.cleaning.cleaner import (
-    CleanedModel,
-    Cleaner,
-    fit_cleaner,
-    noting_left_out,
-)
+from app.prognostics.degradation.candidates import Round, fit_round, trend_of_all
+from app.prognostics.degradation.cleaning.cleaner import CleanedModel
 from app.prognostics.degradation.cleaning.leaks import without_leaks
+from app.prognostics.degradation.hazard import HAZARD, fit_hazard_model
+from app.prognostics.degradation.hazard_backtest import backtest_hazard, mostly_survive
+from app.prognostics.degradation.level_check import check_levels
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
 from app.prognostics.degradation.specification import (
@@ -37,9 +32,11 @@ from app.prognostics.degradation.specification import (
     DegradationFitRequest,
     DegradationReport,
 )
+from app.prognostics.degradation.trend import TREND
 from app.prognostics.values import Floats, Note, Progress, no_progress
 
 _BACKTEST_SHARE = 0.8
+_WATCH_THRESHOLD = (*PATH_KINDS, TREND)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -53,63 +50,119 @@ class Predictions:
 
 @dataclass(frozen=True, slots=True)
 class ProvenFit:
-    """`leader` is the candidate with the most say, and its kind, before any blending."""
+    """`leader` is the candidate with the most say, and its kind, before any blending.
+
+    Where parts were removed for their signal, `filled_lives` has the age that each would have
+    reached, by the name of its history.
+    """
 
     model: DegradationModel
     report: DegradationReport
     card: BacktestReport
     predictions: Predictions | None
     leader: tuple[str, DegradationModel] | None = None
+    filled_lives: Mapping[str, float] = field(default_factory=dict)
 
 
 def fit_degradation_model(
     histories: Sequence[History], request: DegradationFitRequest, progress: Progress = no_progress
 ) -> ProvenFit:
-    """Fit the kind that the request names, and backtest it against age alone."""
+    """Fit the kind that the request names, and backtest it against age alone.
+
+    `auto` takes as much as the histories bear: a baseline alarm, a trend to the limit, a hazard
+    model, or a blend of the models of wear.
+    """
     if request.kind not in KINDS:
         raise InvalidInputError(
             f"There is no kind '{request.kind}'. Use one of: {', '.join(KINDS)}."
         )
-    progress(0.0, "Fitting to all the histories")
-    histories, request, leaks = _honest(histories, request)
-    judged = len(held_out.failures_among(histories)) >= FEWEST_TO_JUDGE
-    kinds = [request.kind] if request.kind != AUTO else list(FITS if judged else PATH_KINDS)
-    cleaner, fits, refusals = _fit_round(histories, request, kinds)
-    if not fits:
-        raise next(iter(refusals.values()))
-
-    def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
-        return _fit_round(training, request, list(fits)).candidates()
 
     def stage(share: float, step: str) -> None:
         progress(1 - _BACKTEST_SHARE * (1 - share), step)
 
-    cases, reasons = held_out.hold_out(histories, candidates, stage)
+    progress(0.0, "Fitting to all the histories")
+    histories, request, leaks = _honest(histories, request)
+    fit = _fit_and_test(histories, request, stage)
+    checks = () if fit.report.kind == BASELINE else notes_on(fit.card)
+    details = {**fit.report.details, "failed_histories": float(sum(x.failed for x in histories))}
+    report = replace(fit.report, notes=(*leaks, *checks, *fit.report.notes), details=details)
+    progress(1.0, "Done")
+    return replace(fit, report=report)
+
+
+def _fit_and_test(
+    histories: Sequence[History], request: DegradationFitRequest, progress: Progress
+) -> ProvenFit:
+    automatic, limited = request.kind == AUTO, request.threshold is not None
+    any_failed = any(history.failed for history in histories)
+    if request.kind == BASELINE or (automatic and not limited and not any_failed):
+        fit = fit_baseline_model(histories, request)
+        return ProvenFit(fit.model, fit.report, backtest_report(BASELINE, {}, None, {}, {}), None)
+    trend = trend_of_all(histories, request) if any_failed and request.kind != HAZARD else None
+    outcomes = completed(histories, trend) if trend else histories
+    if request.kind == HAZARD or (
+        automatic and not limited and mostly_survive(histories, outcomes)
+    ):
+        fit = fit_hazard_model(histories, request)
+        if card := backtest_hazard(histories, request, progress):
+            return ProvenFit(fit.model, fit.report, card, None)
+    judged = len(held_out.failures_among(outcomes)) >= FEWEST_TO_JUDGE
+    kinds = [request.kind]
+    if automatic:
+        kinds = list(FITS) if judged else [TREND] if trend or not any_failed else list(PATH_KINDS)
+    proven = _fit_wear(histories, outcomes, request, kinds, progress)
+    if not any_failed and proven.leader and proven.leader[0] == TREND:
+        check = check_levels(histories, request, proven.report)
+        proven = replace(proven, card=replace(proven.card, level_check=check))
+        outcomes = completed(histories, proven.model)
+    return replace(proven, filled_lives=removed_on_condition(histories, outcomes))
+
+
+def _fit_wear(
+    histories: Sequence[History],
+    outcomes: Sequence[History],
+    request: DegradationFitRequest,
+    kinds: Sequence[str],
+    progress: Progress,
+) -> ProvenFit:
+    cleaner, fits, refusals = fit_round(histories, request, kinds)
+    if not fits:
+        raise next(iter(refusals.values()))
+
+    def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
+        return fit_round(training, request, list(fits)).candidates()
+
+    cases, reasons = held_out.hold_out(histories, candidates, progress, outcomes)
     reasons |= {kind: error.message for kind, error in refusals.items()}
     tried = dict(cases.quantiles) if cases else {}
+    judged = cases is not None and cases.components >= FEWEST_TO_JUDGE
     if request.kind == AUTO and cases and judged and set(tried) - {AGE_ALONE}:
-        censored = _is_censored(histories)
+        censored = _is_censored(outcomes)
         calibration = fit_calibration(cases, PATH_KINDS, censored=censored)
         tried[AUTO] = out_of_sample(cases, PATH_KINDS, censored=censored)
         chosen, weights = AUTO, {**calibration.weights, AUTO: 1.0}
-        fit = _blended(histories, request, fits, calibration, cases)
+        fit = _blended(outcomes, request, fits, calibration, cases)
+        if spells := cases.spells:
+            blended = {**spells.quantiles, AUTO: calibration.apply(spells.quantiles, spells.age)}
+            cases = replace(cases, spells=replace(spells, quantiles=blended))
     else:
         chosen = _best(list(fits), cases)
         weights = {chosen: 1.0}
-        alone = _blend(histories, {chosen: fits[chosen]}, Calibration(weights, floor=0.0))
+        alone = _blend(outcomes, {chosen: fits[chosen]}, Calibration(weights, floor=0.0))
         fit = DegradationFit(alone, fits[chosen].report)
-    card = _card(chosen, weights, cases, tried, reasons)
-    notes = (*leaks, *notes_on(card), *fit.report.notes)
     predictions = None
     if cases and chosen in tried:
-        predictions = Predictions(cases.age, cases.age + tried[chosen][:, MEDIAN], cases.life)
-    progress(1.0, "Done")
+        real = np.array([histories[index].failed for index in cases.component])
+        ages = cases.age[real]
+        predictions = Predictions(ages, ages + tried[chosen][real, MEDIAN], cases.life[real])
     kind = max(fits, key=lambda name: weights.get(name, 0.0))
-    leader, report = (
+    return ProvenFit(
+        CleanedModel(cleaner, fit.model),
+        fit.report,
+        backtest_report(chosen, weights, cases, tried, reasons),
+        predictions,
         (kind, CleanedModel(cleaner, fits[kind].model)),
-        replace(fit.report, notes=notes),
     )
-    return ProvenFit(CleanedModel(cleaner, fit.model), report, card, predictions, leader)
 
 
 def fit_candidate(
@@ -117,7 +170,7 @@ def fit_candidate(
 ) -> DegradationModel:
     """One kind alone, with no backtest."""
     histories, request, _ = _honest(histories, request)
-    model = _fit_round(histories, request, [kind]).candidates()[kind]
+    model = fit_round(histories, request, [kind]).candidates()[kind]
     if isinstance(model, CannotFitError):
         raise model
     return model
@@ -132,11 +185,13 @@ def fit_without_each_fold(
     comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
     """
     histories, request, _ = _honest(histories, request)
+    if request.kind in (HAZARD, BASELINE):
+        raise CannotFitError(f"A {request.kind} model cannot be replayed. Choose a model of wear.")
     kinds = list(FITS) if request.kind == AUTO else [request.kind]
-    rounds: list[tuple[Sequence[History], _Round]] = []
+    rounds: list[tuple[Sequence[History], Round]] = []
 
     def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
-        part = _fit_round(training, request, kinds)
+        part = fit_round(training, request, kinds)
         rounds.append((training, part))
         return part.candidates()
 
@@ -169,39 +224,6 @@ def _honest(
     return kept, request, notes
 
 
-class _Round(NamedTuple):
-    """Fits to one set of histories, which share a cleaner."""
-
-    cleaner: Cleaner
-    fits: dict[str, DegradationFit]
-    refusals: dict[str, CannotFitError]
-
-    def candidates(self) -> dict[str, DegradationModel | CannotFitError]:
-        cleaned = {kind: CleanedModel(self.cleaner, fit.model) for kind, fit in self.fits.items()}
-        return {**cleaned, **self.refusals}
-
-
-def _fit_round(
-    histories: Sequence[History], request: DegradationFitRequest, kinds: Sequence[str]
-) -> _Round:
-    cleaner = fit_cleaner(histories, request.signals, request.threshold)
-    clean = [cleaner.clean(history) for history in histories]
-    fits, refusals = {}, {}
-    for kind in kinds:
-        try:
-            with np.errstate(over="raise", divide="raise", invalid="raise"):
-                fit = FITS[kind](clean, replace(request, kind=kind))
-            fits[kind] = noting_left_out(fit, histories, clean)
-        except (CannotFitError, InvalidInputError) as error:
-            refusals[kind] = CannotFitError(error.message, code=error.code)
-        except ArithmeticError:
-            refusals[kind] = CannotFitError(
-                f"The ages or values are too extreme for a model of kind '{kind}'. Look for "
-                "histories in another unit than the rest, and for wild ages and values."
-            )
-    return _Round(cleaner, fits, refusals)
-
-
 def _best(kinds: Sequence[str], cases: Cases | None) -> str:
     """By the backtest; without one, the most flexible path, which comes last."""
     if cases and (scored := [kind for kind in kinds if kind in cases.quantiles]):
@@ -224,7 +246,7 @@ def _blended(
 ) -> DegradationFit:
     names = [kind for kind in fits if kind in calibration.weights]
     # Even without a say in the forecast, a path model watches a threshold that the user gave.
-    watched = request.threshold is not None and not set(names) & set(PATH_KINDS)
+    watched = request.threshold is not None and not set(names) & set(_WATCH_THRESHOLD)
     if watched or not names:
         names.insert(0, _best([kind for kind in fits if kind in PATH_KINDS] or list(fits), cases))
     members = {kind: fits[kind] for kind in names}
@@ -251,33 +273,5 @@ def _blend(
         {kind: fit.model for kind, fit in members.items()},
         held_out.age_alone(histories),
         calibration,
-        held_out.UNBOUNDED_LIVES * max(history.end_age for history in histories),
-    )
-
-
-def _card(
-    chosen: str,
-    weights: Mapping[str, float],
-    cases: Cases | None,
-    tried: Mapping[str, Floats],
-    reasons: Mapping[str, str],
-) -> BacktestReport:
-    grades = {
-        name: CandidateScores(name, weights.get(name, 0.0), why) for name, why in reasons.items()
-    }
-    if cases is None:
-        return BacktestReport(chosen, 0, 0, None, None, None, tuple(grades.values()))
-    grades = {
-        k: score_candidate(k, weights.get(k, 0.0), cases, x) for k, x in tried.items()
-    } | grades
-    own, by_age = grades[chosen].overall, grades[AGE_ALONE].overall
-    return BacktestReport(
-        chosen=chosen,
-        components=cases.components,
-        forecasts=len(cases.age),
-        coverage=own.coverage if own else None,
-        loss=own.loss if own else None,
-        loss_by_age_alone=by_age.loss if by_age else None,
-        candidates=tuple(grades.values()),
-        loss_by_cautious_age=cautious_age_loss(cases),
+        held_out.UNBOUNDED_LIVES * max((x.end_age for x in histories), default=1.0),
     )

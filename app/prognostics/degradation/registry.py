@@ -5,11 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from app.errors import InvalidInputError
 from app.prognostics.degradation import blend
 from app.prognostics.degradation.base import DegradationModel, History
+from app.prognostics.degradation.baseline import BASELINE, unpack_baseline_model
 from app.prognostics.degradation.cleaning.cleaner import unpack_cleaned_model
+from app.prognostics.degradation.hazard import HAZARD, unpack_hazard_model
 from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
 from app.prognostics.degradation.path import PATH_KINDS, unpack_path_model
 from app.prognostics.degradation.path.fitting import fit_precleaned_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
+from app.prognostics.degradation.trend import TREND, fit_trend_model, unpack_trend_model
 from app.prognostics.values import Packed
 
 Fit = Callable[[Sequence[History], DegradationFitRequest], DegradationFit]
@@ -18,9 +21,10 @@ AUTO = "auto"
 FITS: Mapping[str, Fit] = {
     **dict.fromkeys(PATH_KINDS, fit_precleaned_path_model),
     "learned": fit_learned_model,
+    TREND: fit_trend_model,
 }
-"""Each takes clean histories, is backtested when it is fitted, and is a candidate for `auto`."""
-KINDS = (AUTO, *FITS)
+"""The models of wear. Each takes clean histories, is backtested, and is a candidate for `auto`."""
+KINDS = (AUTO, *FITS, HAZARD, BASELINE)
 
 
 def unpack_degradation_model(packed: Packed) -> DegradationModel:
@@ -35,6 +39,9 @@ def unpack_degradation_model(packed: Packed) -> DegradationModel:
 _UNPACKERS: Mapping[str, Callable[[Packed], DegradationModel]] = {
     **dict.fromkeys(PATH_KINDS, unpack_path_model),
     "learned": unpack_learned_model,
+    TREND: unpack_trend_model,
+    HAZARD: unpack_hazard_model,
+    BASELINE: unpack_baseline_model,
     "guarded": lambda packed: unpack_cleaned_model(packed, unpack_degradation_model),
     blend.KIND: lambda packed: blend.unpack_blend(packed, unpack_degradation_model),
 }

@@ -72,12 +72,19 @@ class PathSpecification:
 
 @dataclass(frozen=True, slots=True)
 class DegradationFitRequest:
-    """What to fit. No `signals` means all; no `threshold` means that the failures decide it."""
+    """What to fit. No `signals` means all; no `threshold` means that the failures decide it.
+
+    `direction` is that of wear, where the first samples should not decide it. A baseline alarm is
+    set for `false_alarms_per_year` on an asset that gains `usage_per_year`.
+    """
 
     kind: str
     signals: tuple[str, ...] | None = None
     threshold: float | None = None
     crossing: Crossing = "first_passage"
+    direction: Direction | None = None
+    false_alarms_per_year: float = 1.0
+    usage_per_year: float = 8760.0
 
 
 @dataclass(frozen=True, slots=True)

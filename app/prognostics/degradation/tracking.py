@@ -114,7 +114,7 @@ def assess_track(model: DegradationModel, track: Track, state: State, age: float
                 f"The latest is {track.objection}.",
             )
         )
-    if track.is_stale(age):
+    if track.is_stale(age) and not model.holds_values:
         notes.append(
             Note(
                 "stale_signal",

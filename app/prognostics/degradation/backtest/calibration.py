@@ -75,6 +75,9 @@ def fit_calibration(cases: Cases, alternatives: Collection[str], *, censored: bo
     `censored`: many long lives did not end in failure, so the cases lean to short ones.
     """
     means = {name: cases.losses(rows).mean() for name, rows in cases.quantiles.items()}
+    if 2 * cases.filled_in > cases.components:
+        # Such lives came from the signal, and would flatter a life model that was fitted to them.
+        means = {name: x for name, x in means.items() if name != AGE_ALONE} or means
     best = min((name for name in means if name in alternatives), key=means.__getitem__, default="")
     members = [name for name in means if name == best or name not in alternatives]
     floor = _FLOOR * float(np.median(cases.life))

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import CannotFitError
+from app.prognostics.degradation.backtest.spells import Spells, spell_length, spell_starts
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.life import LifeFitRequest, LifeModel, LifeRecords, fit_life_model
 from app.prognostics.tabulated import LEVELS
@@ -30,7 +32,11 @@ Fitter = Callable[[Sequence[History]], Mapping[str, DegradationModel | CannotFit
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Cases:
-    """A row for each forecast. `quantiles` has, for each candidate, a column for each level."""
+    """A row for each forecast. `quantiles` has, for each candidate, a column for each level.
+
+    The `filled` components did not fail, and their `life` is a forecast. `spells` are further
+    forecasts, for counting failures.
+    """
 
     component: NDArray[np.intp]
     fold: NDArray[np.intp]
@@ -38,6 +44,8 @@ class Cases:
     age: Floats
     life: Floats
     quantiles: Mapping[str, Floats]
+    filled: frozenset[int] = frozenset()
+    spells: Spells | None = None
 
     @property
     def truth(self) -> Floats:
@@ -47,11 +55,15 @@ class Cases:
     def components(self) -> int:
         return len(np.unique(self.component))
 
+    @property
+    def filled_in(self) -> int:
+        return len(self.filled.intersection(self.component.tolist()))
+
     def where(self, chosen: NDArray[np.bool_]) -> Self:
         quantiles = {name: rows[chosen] for name, rows in self.quantiles.items()}
         who = (self.component[chosen], self.fold[chosen])
         return type(self)(
-            *who, self.fraction[chosen], self.age[chosen], self.life[chosen], quantiles
+            *who, self.fraction[chosen], self.age[chosen], self.life[chosen], quantiles, self.filled
         )
 
     def losses(self, quantiles: Floats) -> Floats:
@@ -69,7 +81,7 @@ class Cases:
 
 def failures_among(histories: Sequence[History]) -> list[int]:
     """Which histories can be scored: failed ones with a sample before the end. Shortest first."""
-    found = [i for i, x in enumerate(histories) if x.failed and _stops(x)[0].size]
+    found = [i for i, x in enumerate(histories) if x.failed and _stops(x, x.end_age)[0].size]
     return sorted(found, key=lambda index: histories[index].end_age)
 
 
@@ -92,7 +104,11 @@ def folds_of(histories: Sequence[History], count: int) -> NDArray[np.intp]:
 
 def age_alone(histories: Sequence[History]) -> LifeModel | None:
     """The Weibull of these histories' outcomes, if they give one."""
-    records = LifeRecords.of([x.end_age for x in histories], [x.failed for x in histories])
+    records = LifeRecords.of(
+        [x.end_age for x in histories],
+        [x.failed for x in histories],
+        entry_age=[min(x.entry_age, x.end_age) for x in histories],
+    )
     try:
         return fit_life_model(records, LifeFitRequest()).model
     except CannotFitError:
@@ -100,52 +116,96 @@ def age_alone(histories: Sequence[History]) -> LifeModel | None:
 
 
 def hold_out(
-    histories: Sequence[History], fit: Fitter, progress: Progress
+    histories: Sequence[History],
+    fit: Fitter,
+    progress: Progress,
+    outcomes: Sequence[History] | None = None,
 ) -> tuple[Cases | None, dict[str, str]]:
-    """Forecast each failure with models fitted without it. Say why any candidate dropped out."""
-    failures = failures_among(histories)
-    scored = set(failures[:: -(-len(failures) // _MOST_SCORED) or 1])
-    count = fold_count(histories)
-    if count == 0:
+    """Forecast components with models fitted without them. Say why any candidate dropped out.
+
+    `outcomes` are the histories with some lives filled in as failures, to be scored like the rest.
+    """
+    outcomes = outcomes or histories
+    if not (count := fold_count(outcomes)):
         return None, {}
-    folds = folds_of(histories, max(count, 2))
-    longest = UNBOUNDED_LIVES * max(history.end_age for history in histories)
+    count = max(count, 2)
+    folds = folds_of(histories, count)
+    scored = set(_at_most(failures_among(outcomes), _MOST_SCORED))
+    watched = _watched(histories)
+    length, longest = spell_length(histories), max(history.end_age for history in histories)
     rows: list[tuple[int, int, float, float, float]] = []
+    spells: list[tuple[float, float, float, float]] = []
     found: dict[str, list[Floats]] = {}
+    is_case: list[bool] = []
     refusals: dict[str, str] = {}
     for fold in range(count):
         progress(fold / count, f"Backtesting on held-out components, {fold + 1} of {count}")
-        training = [history for history, own in zip(histories, folds, strict=True) if own != fold]
-        baseline, models = age_alone(training), dict(fit(training))
+        inside = folds != fold
+        baseline = age_alone(list(compress(outcomes, inside)))
+        models = dict(fit(list(compress(histories, inside))))
         if baseline is None:
             refusals[AGE_ALONE] = (
                 "Too few failures are left for a life model when some are held out."
             )
         refusals |= {k: x.message for k, x in models.items() if isinstance(x, CannotFitError)}
-        for index in sorted(scored.intersection(np.flatnonzero(folds == fold).tolist())):
+        usable = {k: x for k, x in models.items() if isinstance(x, DegradationModel)}
+        for index in sorted((scored | set(watched)).intersection(np.flatnonzero(~inside).tolist())):
             history = _thinned(histories[index], _MOST_SAMPLES // len(scored))
-            fractions, ages = _stops(history)
-            rows += [
-                (index, fold, x, age, history.end_age)
-                for x, age in zip(fractions, ages, strict=True)
-            ]
-            by_age = np.full((len(ages), len(LEVELS)), longest)
-            if baseline is not None:
-                by_age = np.array(
-                    [baseline.residual(age).quantiles(LEVELS) for age in ages.tolist()]
-                )
-            found.setdefault(AGE_ALONE, []).append(by_age.reshape(-1, len(LEVELS)))
-            for name, model in models.items():
-                if name not in refusals and isinstance(model, DegradationModel):
-                    found.setdefault(name, []).append(_quantiles(model, history, ages, by_age))
+            life = outcomes[index].end_age
+            fractions, ages = _stops(history, life if index in scored else 0.0)
+            starts = spell_starts(history, length) if index in watched else ages[:0]
+            rows += [(index, fold, x, age, life) for x, age in zip(fractions, ages, strict=True)]
+            spells += [(x, history.end_age, history.failed, watched[index]) for x in starts]
+            is_case += [True] * ages.size + [False] * starts.size
+            said = _forecasts(usable, baseline, history, np.concatenate((ages, starts)))
+            for name, each in said.items():
+                found.setdefault(name, []).append(np.minimum(each, UNBOUNDED_LIVES * longest))
     if not rows:
         return None, refusals
-    quantiles = {
-        k: np.minimum(np.concatenate(x), longest) for k, x in found.items() if k not in refusals
-    }
+    said, case = (
+        {k: np.concatenate(x) for k, x in found.items() if k not in refusals},
+        np.array(is_case),
+    )
     table = np.array(rows).T
     component, fold_of_case = table[:2].astype(np.intp)
-    return Cases(component, fold_of_case, table[2], table[3], table[4], quantiles), refusals
+    cases = Cases(
+        component,
+        fold_of_case,
+        fraction=table[2],
+        age=table[3],
+        life=table[4],
+        quantiles={name: x[case] for name, x in said.items()},
+        filled=frozenset(index for index in scored if not histories[index].failed),
+        spells=Spells.of(spells, length, {name: x[~case] for name, x in said.items()}),
+    )
+    return cases, refusals
+
+
+def _at_most(indices: list[int], most: int) -> list[int]:
+    return indices[:: -(-len(indices) // most) or 1]
+
+
+def _watched(histories: Sequence[History]) -> dict[int, float]:
+    """A sample of the failed and of the other components, with how many each stands for."""
+    order = sorted(range(len(histories)), key=lambda index: histories[index].end_age)
+    watched: dict[int, float] = {}
+    for failed in True, False:
+        alike = [index for index in order if histories[index].failed == failed]
+        if chosen := _at_most(alike, _MOST_SCORED):
+            watched |= dict.fromkeys(chosen, len(alike) / len(chosen))
+    return watched
+
+
+def _forecasts(
+    models: Mapping[str, DegradationModel], life: LifeModel | None, history: History, ages: Floats
+) -> dict[str, Floats]:
+    """Each candidate's quantiles at these ages, which may be in any order."""
+    rising, places = np.unique(ages, return_inverse=True)
+    by_age = np.full((rising.size, len(LEVELS)), np.inf)
+    if life is not None and rising.size:
+        by_age = np.array([life.residual(age).quantiles(LEVELS) for age in rising.tolist()])
+    said = {name: _quantiles(model, history, rising, by_age) for name, model in models.items()}
+    return {name: rows[places] for name, rows in ({AGE_ALONE: by_age} | said).items()}
 
 
 def _quantiles(model: DegradationModel, history: History, ages: Floats, by_age: Floats) -> Floats:
@@ -157,12 +217,13 @@ def _quantiles(model: DegradationModel, history: History, ages: Floats, by_age: 
     return np.array(rows).reshape(-1, len(LEVELS))
 
 
-def _stops(history: History) -> tuple[Floats, Floats]:
-    """Each life fraction that has a sample before it, and the age of the last such sample."""
-    if history.end_age <= 0:
+def _stops(history: History, life: float) -> tuple[Floats, Floats]:
+    """Each fraction of the life that was lived and has a sample before it, and that sample's age."""
+    if life <= 0:
         return FRACTIONS[:0], FRACTIONS[:0]
-    last = np.searchsorted(history.ages, FRACTIONS * history.end_age, side="right") - 1
-    return FRACTIONS[last >= 0], history.ages[last[last >= 0]]
+    last = np.searchsorted(history.ages, FRACTIONS * life, side="right") - 1
+    seen = (last >= 0) & (history.end_age >= FRACTIONS * life)
+    return FRACTIONS[seen], history.ages[last[seen]]
 
 
 def _thinned(history: History, most: int) -> History:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from app.prognostics.degradation.backtest.cross_validation import AGE_ALONE, CONFIDENCE
 from app.prognostics.degradation.backtest.report import BacktestReport
+from app.prognostics.track_record import counts_disagree
 from app.prognostics.values import Note
 
 FEWEST_TO_JUDGE = 5
@@ -29,6 +30,21 @@ def notes_on_bounds(coverage: float | None, components: int) -> Iterator[Note]:
 
 def notes_on(card: BacktestReport) -> Iterator[Note]:
     yield from notes_on_bounds(card.coverage, card.components)
+    if check := card.level_check:
+        yield Note(
+            "checked_to_level",
+            f"No part has failed, so the model was checked on the time to {check.level:.4g}, "
+            f"{check.share:.0%} of the way to the limit. For {check.components} held-out parts the "
+            f"{CONFIDENCE:.0%} bounds held {check.coverage:.0%} of the time. The rest of the way is "
+            "unchecked.",
+        )
+    seen, expected = card.failures_seen, card.failures_expected
+    if seen is not None and expected is not None and counts_disagree(round(seen), expected):
+        yield Note(
+            "failure_count_off",
+            f"On held-out components the model expected {expected:.3g} failures, and {seen:.0f} "
+            "came. Trust its dates more than its risks.",
+        )
     if card.components < FEWEST_TO_JUDGE:
         return
     if any(each.name == AGE_ALONE and each.weight == 1 for each in card.candidates):

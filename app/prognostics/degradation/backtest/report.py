@@ -1,6 +1,7 @@
 """How each candidate did on components that it had not seen."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from app.prognostics.degradation.backtest.cross_validation import (
     UPPER,
     Cases,
 )
+from app.prognostics.degradation.backtest.spells import Spells
 from app.prognostics.tabulated import LEVELS
 from app.prognostics.values import Floats
 
@@ -46,11 +48,27 @@ class CandidateScores:
     by_life_fraction: tuple[Scores, ...] = ()
     prognostic_horizon: float | None = None
     prognostic_horizon_share: float | None = None
+    failures_expected: float | None = None
+    event_loss: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LevelCheck:
+    """How the bounds on the time to a lower `level` held, which is `share` of the way to the limit."""
+
+    level: float
+    share: float
+    components: int
+    coverage: float
 
 
 @dataclass(frozen=True, slots=True)
 class BacktestReport:
-    """`coverage` and `loss` are those of the model that serves, which `chosen` names."""
+    """`coverage` and `loss` are those of the model that serves, which `chosen` names.
+
+    `components` counts the held-out failures. The scores also cover `filled_in` parts that were
+    removed or are running, whose lives were completed by a forecast.
+    """
 
     chosen: str
     components: int
@@ -61,6 +79,48 @@ class BacktestReport:
     candidates: tuple[CandidateScores, ...]
     loss_by_cautious_age: float | None = None
     confidence: float = CONFIDENCE
+    filled_in: int = 0
+    failures_seen: float | None = None
+    failures_expected: float | None = None
+    level_check: LevelCheck | None = None
+
+
+def backtest_report(
+    chosen: str,
+    weights: Mapping[str, float],
+    cases: Cases | None,
+    tried: Mapping[str, Floats],
+    reasons: Mapping[str, str],
+) -> BacktestReport:
+    grades = {
+        name: CandidateScores(name, weights.get(name, 0.0), why) for name, why in reasons.items()
+    }
+    if cases is None:
+        return BacktestReport(chosen, 0, 0, None, None, None, tuple(grades.values()))
+    grades = {
+        k: score_candidate(k, weights.get(k, 0.0), cases, x) for k, x in tried.items()
+    } | grades
+    if spells := cases.spells:
+        grades |= {name: with_counts(grades[name], spells) for name in spells.quantiles}
+    own, by_age = grades[chosen].overall, grades[AGE_ALONE].overall
+    return BacktestReport(
+        chosen=chosen,
+        components=cases.components - cases.filled_in,
+        forecasts=len(cases.age),
+        coverage=own.coverage if own else None,
+        loss=own.loss if own else None,
+        loss_by_age_alone=by_age.loss if by_age else None,
+        candidates=tuple(grades.values()),
+        loss_by_cautious_age=cautious_age_loss(cases),
+        filled_in=cases.filled_in,
+        failures_seen=spells.seen() if spells else None,
+        failures_expected=grades[chosen].failures_expected,
+    )
+
+
+def with_counts(scores: CandidateScores, spells: Spells) -> CandidateScores:
+    expected, loss = spells.expected_and_loss(scores.name)
+    return replace(scores, failures_expected=expected, event_loss=loss)
 
 
 def score_candidate(name: str, weight: float, cases: Cases, quantiles: Floats) -> CandidateScores:

@@ -198,6 +198,12 @@ def _longest(lengths: Sequence[float]) -> float:
     return max(SHORTEST_STUCK_RUN, 5 * _quantile(lengths, 0.5))
 
 
+def _from_threshold(threshold: float) -> SignalProfile:
+    """With no history, the threshold is all that tells the signal's size."""
+    size = abs(threshold)
+    return SignalProfile(reaches=(size / 2,), low=-4 * size, high=4 * size, zero_level=size / 10)
+
+
 def fit_profile(
     histories: Sequence[History], signal: str, threshold: float | None
 ) -> SignalProfile:
@@ -206,7 +212,7 @@ def fit_profile(
     runs = [x for history in without_young(histories) if (x := _runs(history, signal))]
     moving = [x for x in runs if len(x.values)]
     if not moving:
-        return SignalProfile()
+        return _from_threshold(threshold) if threshold else SignalProfile()
     values = np.concatenate([x.values for x in moving])
     gap = _quantile([x.gap for x in runs], 0.5)
     if len(values) - len(moving) < FEWEST_STEPS:

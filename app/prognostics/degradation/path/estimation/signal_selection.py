@@ -70,13 +70,9 @@ def choose_source(histories: Sequence[History], request: DegradationFitRequest) 
 
 
 def _capped(histories: Sequence[History], most: int) -> list[History]:
-    """An even sample of a large fleet. Parts that have barely run are the first to go."""
+    """An even sample of a large fleet, without the parts that have barely run."""
     telling = without_young(histories)
-    pool = (
-        telling
-        if len(histories) > most and len(telling) >= PathData.fewest_histories
-        else histories
-    )
+    pool = telling if len(telling) >= PathData.fewest_histories else histories
     failures = [history for history in pool if history.failed]
     running = [history for history in pool if not history.failed]
     share = max(round(most * len(failures) / len(pool)), min(len(failures), most // 4))
