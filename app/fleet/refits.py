@@ -1,5 +1,7 @@
 """Queueing an automatic refit when a population's records change."""
 
+from collections.abc import Sequence
+
 from app.store.database import Transaction
 from app.store.queries import jobs, models, populations
 from app.store.queries.models import Role
@@ -12,11 +14,13 @@ def fit_kind(role: Role) -> str:
     return f"{role}_fit"
 
 
-def queue(transaction: Transaction, population: str, now: float) -> None:
+def queue(
+    transaction: Transaction, population: str, now: float, roles: Sequence[Role] = _ROLES
+) -> None:
     """Queue a refit of each fitted model, after a life has ended. The population must be locked."""
     if not populations.get(transaction, population).auto_refit:
         return
-    for role in _ROLES:
+    for role in roles:
         serving, kind = models.find(transaction, population, role), fit_kind(role)
         # One that has not started will see this life too.
         if serving and serving.request and not jobs.refit_waits(transaction, population, kind):

@@ -77,7 +77,8 @@ def forecast(fit: LifeFit | ProvenFit, age: float, samples: Columns | None = Non
             raise InvalidInputError("The model has no forecast for this part yet. Give samples.")
         return _by_age(life, age)
     gap = float(np.median(np.diff(history.ages))) if history.ages.size > 1 else None
-    return Situation(age, "degradation", said.residual, life.residual(0.0) if life else None, gap)
+    new_part = life.residual(0.0) if life else None
+    return Situation(age, "degradation", said.residual, new_part, gap, steady=said.steady)
 
 
 def _by_age(life: LifeModel, age: float) -> Situation:

@@ -236,6 +236,22 @@ asset_predictions = Table(
     Index("ix_asset_predictions_population", "population_id", "asset_id", "life"),
 )
 
+kept_forecasts = Table(
+    "kept_forecasts",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("life", Integer, primary_key=True, autoincrement=False),
+    Column("age", Double, primary_key=True),
+    _owner("population_id", "populations"),
+    Column("time", Double, nullable=False),
+    Column("step", Double, nullable=False),
+    Column("risk", Double),
+    Column("lower", Double),
+    Column("median", Double),
+    Column("upper", Double),
+    Index("ix_kept_forecasts_population", "population_id", "time"),
+)
+
 counters = Table(
     "counters",
     metadata,

@@ -28,11 +28,19 @@ async def fit_degradation_model(
 ) -> DegradationModelOut | Response:
     """Fit a model to imported histories and to the population's own lives, ended or running.
 
-    Every fit is backtested on held-out components. `auto` picks or blends by that backtest.
+    Every fit is backtested on held-out components. `auto` picks or blends by that backtest. With
+    no history, name one signal and its threshold; with no threshold either, it gives a baseline alarm.
     """
     body = body or DegradationFitIn()
     signals = None if body.signals is None else tuple(body.signals)
-    request = DegradationFitRequest(body.kind, signals, body.threshold, body.crossing)
+    request = DegradationFitRequest(
+        body.kind,
+        signals,
+        body.threshold,
+        body.crossing,
+        body.direction,
+        body.false_alarms_per_year,
+    )
     job = await run_in_threadpool(fitting.request_degradation_fit, plant, id, request)
     return accepted(job) if asynchronous else DegradationModelOut.of(await fitted_model(plant, job))
 

@@ -12,14 +12,16 @@ from app.api.requests.parameters import (
     Offset,
     Paging,
     PopulationFilter,
+    PopulationId,
     ThePlant,
 )
 from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_headers
 from app.api.schemas.assets import ReadingOut
+from app.api.schemas.backtests import TrackRecordOut
 from app.api.schemas.common import Text
 from app.api.schemas.forecasts import FleetRow, ForecastOut, HistoryOut, ResidualLifeOut
 from app.fleet.cache import Cache
-from app.fleet.forecasts import forecast_history, forecasts
+from app.fleet.forecasts import answers, forecast_history, forecasts, track_records
 from app.fleet.forecasts.distribution import distribution
 from app.fleet.overview import fleet_list
 from app.fleet.plant import Plant
@@ -60,9 +62,8 @@ def _answer(
     cached: tuple[int, bytes] | None,
 ) -> bytes:
     if cached is None or cached[0] != forecasts.revision_of(plant, asset_id):
-        view = forecasts.view_of(plant, asset_id)
-        answer = ForecastOut.model_validate(forecasts.forecast(view, confidence, horizon))
-        cached = (view.asset.revision, answer.model_dump_json().encode())
+        revision, answer = answers.read(plant, asset_id, confidence, horizon)
+        cached = (revision, ForecastOut.model_validate(answer).model_dump_json().encode())
         _answers.put((asset_id, confidence, horizon), cached)
     return cached[1]
 
@@ -94,6 +95,12 @@ def read_history(
             "models": found.serving.versions,
         }
     )
+
+
+@router.get("/populations/{id}/track-record")
+def read_track_record(plant: ThePlant, id: PopulationId) -> TrackRecordOut:
+    """How the forecasts that were given at the time have held since, over the latest 20,000."""
+    return TrackRecordOut.model_validate(track_records.read(plant, id))
 
 
 @router.get("/fleet", response_model=list[FleetRow], responses=CSV_TOO)

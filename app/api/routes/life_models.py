@@ -18,13 +18,15 @@ from app.api.schemas.life_models import (
     LifeModelIn,
     LifeModelOut,
     PlotPointOut,
+    PriorIn,
 )
 from app.errors import InvalidInputError
 from app.fleet.models import fitting, model_versions
 from app.fleet.models.fitting import LifeChoice
 from app.fleet.models.model_versions import Described
+from app.fleet.plant import Plant
 from app.ingest import cells
-from app.prognostics.life import LifeFitRequest, given_life_model, life_curves
+from app.prognostics.life import LifeFitRequest, Prior, given_life_model, life_curves
 
 router = APIRouter(
     prefix="/populations/{id}/life-model", tags=["Life models"], route_class=JsonRoute
@@ -46,7 +48,7 @@ async def fit_life_model(
 
     With a `prior`, the records update it. `auto` compares the families and takes the best.
     """
-    request = _request(body or LifeFitIn())
+    request = await run_in_threadpool(_request, plant, id, body or LifeFitIn())
     job = await run_in_threadpool(fitting.request_life_fit, plant, id, request)
     return accepted(job) if asynchronous else LifeModelOut.of(await fitted_model(plant, job))
 
@@ -107,11 +109,21 @@ def try_life_parameters(body: GuessIn, as_csv: WantsCsv) -> CurvesOut | Response
     return csv_response(CurvePoint, answer.points, "curves") if as_csv else answer
 
 
-def _request(body: LifeFitIn) -> LifeFitRequest | LifeChoice:
-    prior = body.prior.to_prior() if body.prior else None
+def _prior(plant: Plant, population: str, family: str, prior: PriorIn) -> Prior:
+    if prior.population is None:
+        return prior.to_prior()
+    if prior.model_dump(exclude_none=True).keys() - {"population", "strength"}:
+        raise InvalidInputError(
+            "A prior from a population takes only a strength. Leave the rest out."
+        )
+    return fitting.prior_from(plant, population, prior.population, family, prior.strength)
+
+
+def _request(plant: Plant, population: str, body: LifeFitIn) -> LifeFitRequest | LifeChoice:
     if body.family != "auto":
+        prior = _prior(plant, population, body.family, body.prior) if body.prior else None
         return LifeFitRequest(body.family, body.confidence, prior, body.fixed_shape)
-    if prior is not None or body.fixed_shape is not None:
+    if body.prior is not None or body.fixed_shape is not None:
         raise InvalidInputError(
             "A prior or a fixed shape belongs to one family. Name it, not auto."
         )

@@ -19,6 +19,23 @@ class OfferOut(Answer):
     parameters: list[ParameterOut]
 
 
+class PartKindOut(Answer):
+    """General figures for a Weibull, each as low, typical and high."""
+
+    name: str
+    shape: tuple[float, float, float]
+    scale: tuple[float, float, float] = Field(description="In hours.")
+
+
+class VibrationZonesOut(Answer):
+    """The borders of ISO 20816-3's zones, in mm/s RMS."""
+
+    machine: str
+    a_to_b: float
+    b_to_c: float
+    c_to_d: float = Field(description="The usual limit.")
+
+
 class CatalogueOut(Answer):
     model_config = example(
         {
@@ -28,8 +45,12 @@ class CatalogueOut(Answer):
             ],
             "degradation_kinds": ["auto", "linear"],
             "rules": [],
+            "parts": [],
+            "vibration_zones": [],
         }
     )
     life_families: list[OfferOut]
     degradation_kinds: list[str]
     rules: list[OfferOut] = Field(description="Their parameters are fields of the policy.")
+    parts: list[PartKindOut] = Field(description="For the `part` of a prior.")
+    vibration_zones: list[VibrationZonesOut] = Field(description="Starting limits.")

@@ -71,6 +71,10 @@ class DegradationFitIn(Body):
     signals: list[Name] | None = Field(None, description="Absent: all that the histories hold.")
     threshold: Number | None = Field(None, description="Absent: learned from the failures.")
     crossing: Crossing = "first_passage"
+    direction: Literal["rising", "falling"] | None = Field(
+        None, description="Of wear, for a trend. Absent: from the first samples to the threshold."
+    )
+    false_alarms_per_year: Positive = Field(1, description="For each asset, of a baseline alarm.")
 
 
 class DegradationModelOut(VersionOut):

@@ -7,6 +7,7 @@ from pydantic import Field
 from app.api.schemas.assets import READING_EXAMPLE, ReadingOut, ReplacementOut
 from app.api.schemas.backtests import ProofOut
 from app.api.schemas.common import Answer, EstimateOut, Finite, Moment, NoteOut, example
+from app.fleet.models.rungs import GIVEN, RungName
 from app.prognostics.decisions import Basis, Status
 
 _WHO: dict[str, object] = {"asset": "pump-7", "population": "bearing", "unit": "hours"}
@@ -25,12 +26,17 @@ class SpreadOut(Answer):
     mean: Finite
     lower: Finite
     upper: Finite
-    never_fails: float = Field(description="The chance that the threshold is never crossed.")
+    never_fails: Finite = Field(description="The chance that the threshold is never crossed.")
 
 
 class RiskOut(Answer):
-    horizon: float
-    probability: float
+    horizon: Finite
+    probability: Finite
+
+
+class RungOut(Answer):
+    name: RungName
+    message: str = Field(description="What the answer rests on, and what would improve it most.")
 
 
 class OrderOut(Answer):
@@ -56,6 +62,7 @@ class ForecastOut(Answer):
             | {"date": "2026-03-02T03:42:00Z", "cost_rate": 0.27},
             "order": None,
             "usage_per_day": 16,
+            "rung": {"name": GIVEN.name, "message": GIVEN.message},
             "models": {"degradation": 1},
             "notes": [],
         }
@@ -65,7 +72,9 @@ class ForecastOut(Answer):
     unit: str
     age: float
     as_of: Moment = Field(description="When the age was last known. Dates count from here.")
-    basis: Basis = Field(description="Which kind of model spoke.")
+    basis: Basis | Literal["baseline"] = Field(
+        description="Which kind of model spoke. A baseline alarm gives a status, and null figures."
+    )
     status: Status
     confidence: float
     health_index: EstimateOut = Field(description="0 when new, 1 when maintenance is due.")
@@ -77,6 +86,7 @@ class ForecastOut(Answer):
     usage_per_day: Finite
     models: dict[str, int] = Field(description="The versions behind this answer.")
     backtest: ProofOut | None = Field(None, description="On a signal: how its model's bounds held.")
+    rung: RungOut
     notes: list[NoteOut]
 
 
@@ -172,7 +182,7 @@ class FleetRow(Answer):
     asset: str
     population: str
     status: Status | Literal["unknown"]
-    basis: Basis | None
+    basis: Basis | Literal["baseline"] | None
     unit: str
     age: float
     as_of: Moment

@@ -11,6 +11,7 @@ from app.api.schemas.common import (
     Body,
     BoundsOut,
     Finite,
+    Name,
     NoteOut,
     Number,
     Positive,
@@ -19,6 +20,7 @@ from app.api.schemas.common import (
 )
 from app.api.schemas.versions import VersionOut
 from app.prognostics.life import FAMILIES, BandedCurves, LifeReport, Prior
+from app.prognostics.starting_points import PARTS
 from app.prognostics.values import Bounds, Note
 
 if TYPE_CHECKING:
@@ -52,7 +54,8 @@ class RangeIn(Body):
 
 
 class PriorIn(Body):
-    """An expert's `parameters` with a `strength`, or a range for each parameter."""
+    """An expert's `parameters` with a `strength`, a range for each parameter; a data sheet; or a
+    similar `population`."""
 
     parameters: dict[str, Number] | None = None
     strength: Positive | None = Field(
@@ -62,14 +65,20 @@ class PriorIn(Body):
         None, description="Each is a 90% interval. Equal ends fix the parameter."
     )
 
+    b10: Positive | None = Field(None, description="A maker's L10: the age that 90% reach.")
+    mean: Positive | None = Field(None, description="A maker's MTBF.")
+    part: Name | None = Field(None, description=f"One of: {', '.join(PARTS)}.")
+    shape: RangeIn | tuple[Number, Number] | None = Field(None, description="In place of `part`.")
+    population: Name | None = Field(None, description="Whose life model to start from.")
+
     def to_prior(self) -> Prior:
-        ranges = None
-        if self.ranges is not None:
-            ranges = {
-                name: Bounds(*ends) if isinstance(ends, tuple) else Bounds(ends.lower, ends.upper)
-                for name, ends in self.ranges.items()
-            }
-        return Prior(self.parameters, self.strength, ranges)
+        ranges = None if self.ranges is None else {k: _bounds(x) for k, x in self.ranges.items()}
+        shape = None if self.shape is None else _bounds(self.shape)
+        return Prior(self.parameters, self.strength, ranges, self.b10, self.mean, self.part, shape)
+
+
+def _bounds(ends: RangeIn | tuple[float, float]) -> Bounds:
+    return Bounds(*ends) if isinstance(ends, tuple) else Bounds(ends.lower, ends.upper)
 
 
 class LifeFitIn(Body):

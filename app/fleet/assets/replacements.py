@@ -16,7 +16,15 @@ from app.ingest.usage.registration import Ending
 from app.prognostics.life.checks.outliers import LONG_GAP
 from app.prognostics.values import Note
 from app.store.database import Transaction
-from app.store.queries import assets, components, populations, predictions, readings, verdicts
+from app.store.queries import (
+    assets,
+    components,
+    kept_forecasts,
+    populations,
+    predictions,
+    readings,
+    verdicts,
+)
 from app.store.queries.assets import Asset
 from app.store.queries.components import Component, Service
 from app.store.queries.events import Facts, NewEvent
@@ -77,7 +85,7 @@ def record(
             return replace(_find(transaction, asset_id, number), duplicate=True, notes=(_REPEATED,))
         part = Component(0, Lifetime(0.0, failed), None, changed_at=now)
         life = _put_in(transaction, asset, part, service)
-        _renumber_predictions(transaction, asset, life + 1, 1)
+        _renumber_forecasts(transaction, asset, life + 1, 1)
         return _learn_from(transaction, asset, life + 1, now)
 
 
@@ -122,8 +130,8 @@ def correct(
             _take_out(transaction, asset, part, service)
             moved = replace(service, ending=Ending(time, True, service.ending.age))
             if (life := _put_in(transaction, asset, part, moved)) != service.life:
-                _renumber_predictions(transaction, asset, service.life + 1, -1)
-                _renumber_predictions(transaction, asset, life + 1, 1)
+                _renumber_forecasts(transaction, asset, service.life + 1, -1)
+                _renumber_forecasts(transaction, asset, life + 1, 1)
             number = life + 1
         return _learn_from(transaction, asset, number, now)
 
@@ -136,7 +144,7 @@ def undo(plant: Plant, asset_id: str, number: int) -> None:
         part, service = components.served_in(transaction, asset_id)[number - 1]
         ages.tick(asset, plant.clock())
         _take_out(transaction, asset, part, service)
-        _renumber_predictions(transaction, asset, number, -1)
+        _renumber_forecasts(transaction, asset, number, -1)
         verdicts.remove(transaction, asset.population, lives.subject_of(part.id))
         refits.queue(transaction, asset.population, plant.clock())
 
@@ -197,9 +205,10 @@ def _sent_live(transaction: Transaction, asset: Asset, life: int, time: float) -
     return gained <= CLOCK_ERROR * ran + given.counting.scale
 
 
-def _renumber_predictions(transaction: Transaction, asset: Asset, life: int, by: int) -> None:
+def _renumber_forecasts(transaction: Transaction, asset: Asset, life: int, by: int) -> None:
     if by < 0:
         predictions.remove(transaction, asset, life, None)  # they spoke of a part that never was
+    kept_forecasts.renumber(transaction, asset.id, life, by)
     if predictions.renumber(transaction, asset.id, life, by):
         populations.save(transaction, populations.get(transaction, asset.population))
 

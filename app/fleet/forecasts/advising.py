@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from app.fleet.cache import Cache
-from app.fleet.forecasts.basis import ForecastBasis
+from app.fleet.forecasts.basis import ForecastBasis, signal_situation
 from app.fleet.models.serving_models import ServingModels
 from app.prognostics.decisions import Advice, Situation, advise
 from app.prognostics.decisions.hysteresis import Standing, standing_of, steady_status, worst
@@ -34,16 +34,14 @@ def advice_for(serving: ServingModels, basis: ForecastBasis, confidence: float) 
 
 
 def _earlier(serving: ServingModels, track: Track) -> Iterator[Standing]:
-    model, life = serving.degradation, serving.life
+    model = serving.degradation
     for moment in reversed(track.recent):
         key = _key(serving, moment)
         standing = _standings.get(key)
         if standing is None and model is not None:
             said = model.assess(moment.state(), moment.age)
-            if said.residual is None or said.by_age:
+            if (situation := signal_situation(serving, said, moment.age, moment.gap)) is None:
                 return
-            new_part = life.residual(0.0) if life else None
-            situation = Situation(moment.age, "degradation", said.residual, new_part, moment.gap)
             advice = advise(situation, serving.population.policy)
             standing = _standings.put(key, _standing(serving, situation, advice))
         if standing is not None:

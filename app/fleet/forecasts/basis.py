@@ -1,7 +1,7 @@
 """Which model speaks for an asset, and the residual life that it gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from app.errors import ConflictError
@@ -20,7 +20,6 @@ from app.store.queries.readings import Sample
 CHECKPOINT_LAG = 16
 """Samples that a checkpoint stays behind, so that a slightly late one does not void it."""
 MOST_UNSETTLED = 2_000
-_NO_NOTES: tuple[Note, ...] = ()
 _tracks: Cache[tuple[str, int], Checkpoint] = Cache(1_500)
 
 
@@ -36,38 +35,57 @@ class ForecastBasis:
     suspect: bool = False
 
 
+def signal_seen(
+    serving: ServingModels, track: Track | None, age: float
+) -> tuple[Assessment, Moment | None]:
+    """What the degradation model says, and its state after the newest sample if there is one."""
+    model = serving.degradation
+    if model is None or track is None:
+        return Assessment(None), None
+    state = state_of(model, track)
+    seen = assess_track(model, track, state, age)
+    if track.age is not None:
+        return seen, Moment.of(track.age, track.gaps, state)
+    notes = (x for x in seen.notes if serving.life is None or x.code == "samples_left_out")
+    return replace(seen, notes=(*notes, _no_samples(model))), None
+
+
+def signal_situation(
+    serving: ServingModels, seen: Assessment, age: float, gap: float | None
+) -> Situation | None:
+    """None if the signal has nothing to say, or shows no wear and a life model knows better."""
+    life = serving.life
+    if seen.residual is None or seen.by_age or (seen.steady and life):
+        return None
+    new_part = life.residual(0.0) if life else None
+    return Situation(age, "degradation", seen.residual, new_part, gap, steady=seen.steady)
+
+
 def basis_at(serving: ServingModels, track: Track | None, age: float) -> ForecastBasis:
     """The signal speaks once it has something to say. Until then the life model does."""
-    life, degradation = serving.life, serving.degradation
-    seen, moment, notes = Assessment(None), None, _NO_NOTES
-    if degradation is not None and track is not None:
-        state = state_of(degradation, track)
-        seen = assess_track(degradation, track, state, age)
-        notes = seen.notes
-        if track.age is not None:
-            moment = Moment.of(track.age, track.gaps, state)
-        else:
-            if life is not None:
-                notes = tuple(note for note in notes if note.code == "samples_left_out")
-            notes = (*notes, _no_samples(degradation))
-    gap = track.usual_gap if track else None
-    speaks = not seen.by_age and (moment is not None or life is None)
-    if seen.residual is not None and speaks:
-        new_part = life.residual(0.0) if life else None
-        situation = Situation(age, "degradation", seen.residual, new_part, gap)
+    (seen, moment), gap = signal_seen(serving, track, age), track.usual_gap if track else None
+    speaks = not seen.by_age and (moment is not None or serving.life is None)
+    if speaks and (by_signal := signal_situation(serving, seen, age, gap)):
+        situation = by_signal
     elif life := serving.any_life:
         bounds = partial(life.quantile_bounds, age)
         situation = Situation(age, "life", life.residual(age), life.residual(0.0), gap, bounds)
     else:
         root = f"/populations/{serving.population.id}"
+        cure = (
+            f"Send failure records with POST {root}/lifetimes and then POST {root}/life-model/fit, "
+            f"which also takes a data sheet as its prior. Or send a signal's limit to POST {root}"
+            f"/degradation-model/fit, or known parameters to PUT {root}/life-model."
+        )
+        if serving.degradation and not serving.watches_baseline:
+            cure = f"Send it samples of {', '.join(serving.degradation.signals)}, with their ages."
         raise ConflictError(
-            f"Population {serving.population.id!r} has no life model, and no signal speaks for "
-            f"this asset. Send failure records with POST {root}/lifetimes and then POST "
-            f"{root}/life-model/fit, or give known parameters with PUT {root}/life-model.",
+            f"Population {serving.population.id!r} has no life model, and no signal gives a "
+            f"residual life for this asset. {cure}",
             code="no_model",
         )
     posterior = seen.posterior if moment or speaks else {}
-    return ForecastBasis(situation, track, moment, posterior, notes, seen.suspect)
+    return ForecastBasis(situation, track, moment, posterior, seen.notes, seen.suspect)
 
 
 def current_track(transaction: Transaction, serving: ServingModels, asset: Asset) -> Track | None:

@@ -64,7 +64,7 @@ def distribution(view: View, count: int) -> Distribution:
         unit=brief.unit,
         age=brief.age,
         as_of=brief.as_of,
-        basis=brief.basis,
+        basis=view.basis.situation.basis,
         points=[
             Point(*row) for row in np.column_stack([after, cdf, residual.density(after)]).tolist()
         ],

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Literal
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from app.fleet.forecasts.basis import ForecastBasis, current_track
 from app.fleet.forecasts.external_basis import basis_with, recent_predictions
 from app.fleet.forecasts.stale_signals import stale_signal_of
 from app.fleet.models.model_versions import refit_notes, review_notes
+from app.fleet.models.rungs import BY_AGE_OF_HISTORIES, EXTERNAL, Rung
 from app.fleet.models.serving_models import BacktestSummary, ServingModels, serving_models_of
 from app.fleet.plant import Plant
 from app.ingest.usage.meter import QUIRKS
 from app.ingest.usage.registration import DAY
 from app.prognostics.decisions import Basis, Policy, Status
 from app.prognostics.degradation.backtest.notes import notes_on_bounds
+from app.prognostics.degradation.tracking import Track
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Estimate, Note
 from app.store.database import Transaction
@@ -64,14 +67,14 @@ class DatedReplacement(DatedOrder):
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    """Times are epoch seconds. What is unbounded is infinite."""
+    """Times are epoch seconds. What is unbounded is infinite, and what is unknown is NaN."""
 
     asset: str
     population: str
     unit: str
     age: float
     as_of: float
-    basis: Basis
+    basis: Basis | Literal["baseline"]
     status: Status
     confidence: float
     health_index: Estimate
@@ -84,6 +87,7 @@ class Forecast:
     models: Mapping[str, int]
     backtest: BacktestSummary | None
     notes: tuple[Note, ...]
+    rung: Rung
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,9 +105,19 @@ def view_of(plant: Plant, asset_id: str) -> View:
         asset = assets.get(transaction, asset_id)
         serving = serving_models_of(transaction, asset.population)
         track = current_track(transaction, serving, asset)
-        recent = recent_predictions(transaction, serving, asset)
-        stale = stale_signal_of(transaction, asset, plant.clock())
-    return View(asset, serving, basis_with(serving, track, asset.age, recent), stale.note)
+        stale = stale_signal_of(transaction, asset, plant.clock(), serving)
+        return view_with(transaction, asset, serving, track, stale.note)
+
+
+def view_with(
+    transaction: Transaction,
+    asset: Asset,
+    serving: ServingModels,
+    track: Track | None,
+    stale: Note | None = None,
+) -> View:
+    recent = recent_predictions(transaction, serving, asset)
+    return View(asset, serving, basis_with(serving, track, asset.age, recent), stale)
 
 
 def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | None]:
@@ -115,9 +129,8 @@ def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | N
             known[asset.population] = serving_models_of(transaction, asset.population)
         serving = known[asset.population]
         track = current_track(transaction, serving, asset)
-        recent = recent_predictions(transaction, serving, asset)
         try:
-            views.append(View(asset, serving, basis_with(serving, track, asset.age, recent)))
+            views.append(view_with(transaction, asset, serving, track))
         except ConflictError:
             views.append(None)
     return views
@@ -134,7 +147,7 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
     spread = spread_of(situation.residual, confidence)
     if horizon is None:
         horizon = _usual_horizon(population.policy, situation.age, spread.median)
-    rate = usage_per_day(asset)
+    rate = asset.daily_usage
 
     def date(due_in: float | None) -> float | None:
         return date_after(asset.as_of, due_in, rate)
@@ -174,20 +187,20 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         models=view.serving.versions,
         backtest=proof,
         notes=notes,
+        rung=_rung(view.serving, situation.basis),
     )
+
+
+def _rung(serving: ServingModels, basis: Basis) -> Rung:
+    if basis == "external":
+        return EXTERNAL
+    return serving.rungs.get(basis, BY_AGE_OF_HISTORIES)
 
 
 def spread_of(residual: ResidualLife, confidence: float) -> Spread:
     tail = (1 - confidence) / 2
     lower, median, upper = residual.quantiles(np.array([tail, 0.5, 1 - tail])).tolist()
     return Spread(median, residual.mean(), lower, upper, residual.never_fails())
-
-
-def usage_per_day(asset: Asset) -> float | None:
-    counting = asset.registration.counting
-    if counting.source == "clock" and counting.per_hour:
-        return 24 * counting.per_hour
-    return asset.usage_per_day or asset.ledger.odometer.usage_per_day
 
 
 def date_after(start: float, usage: float | None, rate: float | None) -> float | None:

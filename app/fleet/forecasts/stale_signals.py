@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import median
 
+from app.fleet.models.serving_models import ServingModels
 from app.prognostics.values import Note
 from app.store.database import Transaction
 from app.store.queries import arrivals
@@ -26,9 +27,12 @@ class StaleSignal:
     look_again_at: float | None = None
 
 
-def stale_signal_of(transaction: Transaction, asset: Asset, now: float) -> StaleSignal:
+def stale_signal_of(
+    transaction: Transaction, asset: Asset, now: float, serving: ServingModels
+) -> StaleSignal:
     last_sample = asset.ledger.last_sample
-    if last_sample is None or asset.ledger.odometer.running is False:
+    by_exception = serving.degradation is not None and serving.degradation.holds_values
+    if last_sample is None or by_exception or asset.ledger.odometer.running is False:
         return StaleSignal()
     taken = last_sample[1]
     if now < taken + SHORTEST_SECONDS:

@@ -1,12 +1,13 @@
 """A population together with the models that serve it, opened and cached."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import orjson
 
 from app.errors import ConflictError, InvalidInputError
 from app.fleet.cache import Cache
+from app.fleet.models.rungs import GIVEN, Rung, life_rung, signal_rung
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import DegradationModel, unpack_degradation_model
 from app.prognostics.life import LifeModel, unpack_life_model
@@ -47,6 +48,11 @@ class ServingModels:
     policy_notes: tuple[Note, ...] = ()
     predicted: frozenset[tuple[str, int]] = frozenset()
     held: tuple[StoredModel, ...] = ()
+    rungs: Mapping[Role, Rung] = field(default_factory=dict)
+
+    @property
+    def watches_baseline(self) -> bool:
+        return "degradation" in self.rungs and self.rungs["degradation"].name == "baseline"
 
     @property
     def versions(self) -> dict[str, int]:
@@ -103,12 +109,19 @@ def _open(
 ) -> ServingModels:
     life = degradation = proof = error = None
     notes: tuple[Note, ...] = ()
+    rungs: dict[Role, Rung] = {}
     if "life" in keys:
         life = unpack_life_model(models.payload(transaction, keys["life"]))
+        stored = models.find(transaction, population.id, "life")
+        rungs["life"] = (
+            life_rung(orjson.loads(stored.report)) if stored and stored.request else GIVEN
+        )
     if "degradation" in keys:
         degradation = unpack_degradation_model(models.payload(transaction, keys["degradation"]))
         stored = models.find(transaction, population.id, "degradation")
-        if stored and (card := orjson.loads(stored.report).get("backtest")):
+        report = orjson.loads(stored.report) if stored and stored.request else {}
+        rungs["degradation"] = signal_rung(report) if report else GIVEN
+        if card := report.get("backtest"):
             proof = BacktestSummary(card["coverage"], card["confidence"], card["components"])
     if "error" in keys:
         error = unpack_error_model(models.payload(transaction, keys["error"]))
@@ -123,6 +136,7 @@ def _open(
         proof=proof,
         error=error,
         error_notes=notes,
+        rungs=rungs,
     )
 
 

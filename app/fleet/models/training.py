@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+import orjson
 from pydantic import TypeAdapter
 
 from app.errors import CannotFitError
@@ -30,8 +31,9 @@ from app.prognostics.life import (
 )
 from app.prognostics.values import Note, Progress
 from app.store.database import fields_of
-from app.store.queries import populations
+from app.store.queries import assets, models, populations
 
+_DAYS, _USUAL_DAY = 365.0, 24.0
 _LIFE_REQUEST = TypeAdapter(LifeFitRequest)
 _DEGRADATION_REQUEST = TypeAdapter(DegradationFitRequest)
 
@@ -65,7 +67,10 @@ def fit_life(
         population = populations.get(transaction, population_id)
         lives = counted(transaction, population_id)
         doubted = doubts.screen(transaction, lives, population.unit)
-    lives = doubts.cautious(lives, doubted) if automatic else lives
+        signal_model = models.find(transaction, population_id, "degradation")
+    lives = recorded = doubts.cautious(lives, doubted) if automatic else lives
+    filled = orjson.loads(signal_model.report).get("filled_lives") if signal_model else None
+    lives = [_filled_in(life, filled) for life in lives] if filled else lives
     choice = _LIFE_CHOICE.validate_json(request)
     if choice.family == "auto":
         fit = choose_life_model(records_of(lives), choice.confidence, progress)
@@ -80,7 +85,25 @@ def fit_life(
     )
     report = fields_of(fit.report) | {"goodness": fit.goodness, "comparison": fit.comparison}
     notes = (*fit.report.notes, *_notes(found, doubted, population.unit))
-    return Trained(fit.model, report | {"deciding_records": found}, notes, lives)
+    if count := sum(x is not y for x, y in zip(lives, recorded, strict=True)):
+        report["records"], notes = records_of(recorded).counts(), (_filled_note(count), *notes)
+    return Trained(fit.model, report | {"deciding_records": found}, notes, recorded)
+
+
+def _filled_in(life: Life, filled: Mapping[str, float]) -> Life:
+    own, age = life.lifetime, filled.get(life.history or "")
+    if age is None or own.failed or own.age > age:
+        return life
+    return replace(life, lifetime=replace(own, age=age, failed=True))
+
+
+def _filled_note(count: int) -> Note:
+    return Note(
+        "lives_filled_in",
+        f"{count:,} parts that did not fail were worn, by their signals, and would soon have. "
+        "Counting them as ordinary survivors would make lives look too long, so each counts as "
+        "failing when its signal said that it would.",
+    )
 
 
 def fit_degradation(
@@ -95,7 +118,10 @@ def fit_degradation(
             subjects = {doubt.life.subject for doubt in doubted}
             lives = [life for life in lives if life.subject not in subjects]
         histories = training_data.signal_histories(transaction, population_id, lives)
+        daily = assets.usual_usage_per_day(transaction, population_id)
     wanted = _DEGRADATION_REQUEST.validate_json(request)
+    signals = wanted.signals and training_data.as_spelt_in(histories, wanted.signals)
+    wanted = replace(wanted, signals=signals, usage_per_year=_DAYS * (daily or _USUAL_DAY))
     fit = fit_degradation_model(histories, wanted, progress)
     progress(1.0, "Finding the records that decide it")
     names = {history.name for history in histories}
@@ -103,6 +129,7 @@ def fit_degradation(
     without = partial(life_left_without, histories, wanted, fit)
     found = influence.for_signal_fit(lives, doubted, unit, without)
     report = fields_of(fit.report) | {"backtest": fit.card, "predictions": fit.predictions}
+    report["filled_lives"] = fit.filled_lives
     notes = (*fit.report.notes, *_notes(found, doubted, unit))
     return Trained(fit.model, report | {"deciding_records": found}, notes, lives)
 

@@ -49,6 +49,13 @@ def signal_histories(
     return _spelt_alike([history for history in found if len(history.ages)])
 
 
+def as_spelt_in(found: Sequence[History], signals: Sequence[str]) -> tuple[str, ...]:
+    """These names in the letter case that the histories use."""
+    held = {name for history in found for name in history.signals}
+    spelt = {name.casefold(): name for name in sorted(held)}
+    return tuple(name if name in held else spelt.get(name.casefold(), name) for name in signals)
+
+
 def served_samples(
     transaction: Transaction, asset: str, life: int
 ) -> dict[float, Mapping[str, float]]:

@@ -8,18 +8,21 @@ from typing import NamedTuple
 
 from app.errors import ConflictError, UnavailableError
 from app.fleet.alerts import events, status_changes
+from app.fleet.forecasts.answers import view_unless_baseline
+from app.fleet.forecasts.baseline_forecasts import baseline_forecast
 from app.fleet.forecasts.basis import track_and_checkpoint
-from app.fleet.forecasts.external_basis import basis_with, recent_predictions
-from app.fleet.forecasts.forecasts import Forecast, View, forecast
+from app.fleet.forecasts.forecasts import Forecast, forecast
 from app.fleet.forecasts.stale_signals import stale_signal_of
+from app.fleet.forecasts.track_records import to_keep
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
 from app.prognostics.values import Note
 from app.store.database import Page, Transaction, Window
-from app.store.queries import assets, checkpoints, populations, summaries
+from app.store.queries import assets, checkpoints, kept_forecasts, populations, summaries
 from app.store.queries.assets import Asset
 from app.store.queries.checkpoints import Checkpoint
+from app.store.queries.kept_forecasts import KeptForecast
 from app.store.queries.summaries import Listed, Renewal, Summary, SummaryFilter
 
 BATCH = 200
@@ -35,6 +38,7 @@ class _Fresh(NamedTuple):
     summary: Summary
     valid_until: float | None
     checkpoint: Checkpoint | None
+    kept: KeptForecast | None
 
 
 def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
@@ -72,23 +76,24 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
                 known[asset.population] = serving_models_of(transaction, asset.population)
-            stale = stale_signal_of(transaction, asset, now)
-            summary, checkpoint = _summary(transaction, asset, known[asset.population], stale.note)
+            serving = known[asset.population]
+            stale = stale_signal_of(transaction, asset, now, serving)
+            summary, checkpoint, kept = _summary(transaction, asset, serving, stale.note)
             moments = [next_ticks.get(asset.id), stale.look_again_at]
             moments += status_changes.dates_ahead(summary, now)
             if summary.notes == _FAILED:
                 moments.append(now + RETRY_SECONDS)
             valid_until = min((x for x in moments if x is not None), default=None)
-            fresh.append(_Fresh(asset, summary, valid_until, checkpoint))
+            fresh.append(_Fresh(asset, summary, valid_until, checkpoint, kept))
     _store(plant, fresh, now)
 
 
 def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
     """Store the summaries and announce what is news. On SQLite, readings wait meanwhile."""
-    renewals, news, reached, fell_silent = [], [], [], []
+    renewals, news, reached, fell_silent, keeping = [], [], [], [], []
     with plant.database.write() as transaction:
         stored = summaries.lock(transaction, [each.asset.id for each in fresh])
-        for asset, summary, valid_until, checkpoint in fresh:
+        for asset, summary, valid_until, checkpoint, kept in fresh:
             old = stored.get(asset.id)
             if old is None or old.latest < asset.revision:
                 continue  # the asset was deleted, though another may have its id
@@ -96,6 +101,12 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
                 continue  # another replica has stored a later summary
             changed, announced = status_changes.compare(old, summary, asset.life, now)
             news += changed
+            told = old.announced
+            if told.life == asset.life and told.kept_from <= asset.age <= told.kept_until:
+                announced = replace(announced, kept_from=told.kept_from, kept_until=told.kept_until)
+            elif kept is not None:
+                keeping.append((asset, kept))
+                announced = replace(announced, kept_from=kept.age, kept_until=kept.age + kept.step)
             renewals.append(Renewal(asset, summary, announced, valid_until))
             if checkpoint is not None:
                 reached.append((asset, checkpoint))
@@ -103,6 +114,7 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
                 fell_silent.append(asset)
         summaries.save(transaction, renewals)
         checkpoints.save(transaction, reached)
+        kept_forecasts.add(transaction, keeping, now)
         for asset in fell_silent:
             summaries.void_forecast(transaction, asset)
         events.announce(transaction, news)
@@ -123,13 +135,13 @@ def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
 
 def _summary(
     transaction: Transaction, asset: Asset, serving: ServingModels, stale: Note | None
-) -> tuple[Summary, Checkpoint | None]:
+) -> tuple[Summary, Checkpoint | None, KeptForecast | None]:
     checkpoint = None
     try:
         track, checkpoint = track_and_checkpoint(transaction, serving, asset)
-        recent = recent_predictions(transaction, serving, asset)
-        basis = basis_with(serving, track, asset.age, recent)
-        return _summarise(forecast(View(asset, serving, basis, stale))), checkpoint
+        view = view_unless_baseline(transaction, asset, serving, track, stale)
+        full = forecast(view) if view else baseline_forecast(asset, serving, track, stale, 0.9)
+        return _summarise(full), checkpoint, to_keep(full, view)
     except ConflictError as error:
         reason = error.code
     except Exception:
@@ -138,7 +150,7 @@ def _summary(
         reason = _FAILED
     unit = serving.population.unit
     bare = Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
-    return replace(bare, stale_signal=stale is not None), checkpoint
+    return replace(bare, stale_signal=stale is not None), checkpoint, None
 
 
 def _summarise(full: Forecast) -> Summary:
@@ -151,7 +163,7 @@ def _summarise(full: Forecast) -> Summary:
         as_of=full.as_of,
         status=full.status,
         basis=full.basis,
-        health_index=full.health_index.value,
+        health_index=None if full.basis == "baseline" else full.health_index.value,
         rul=full.rul.value,
         rul_lower=full.rul.lower,
         rul_upper=full.rul.upper,

@@ -7,7 +7,7 @@ from statistics import fmean
 from app.errors import ConflictError
 from app.fleet.forecasts.advising import advice_for
 from app.fleet.forecasts.basis import basis_at
-from app.fleet.forecasts.forecasts import View, usage_per_day, views_of
+from app.fleet.forecasts.forecasts import View, views_of
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.ingest.usage.registration import DAY
 from app.prognostics.decisions import Situation, advise
@@ -55,7 +55,7 @@ def roster_of(transaction: Transaction, population_id: str, now: float, by_day: 
     positions, risks, no_model, no_rate = [], [], [], []
     alike: dict[float, ResidualLife] = {}
     for asset, view in zip(members, views_of(transaction, members), strict=True):
-        rate = usage_per_day(asset) if by_day else 1.0
+        rate = asset.daily_usage if by_day else 1.0
         if view is None:
             no_model.append(asset.id)
             continue

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.errors import ConflictError, InvalidInputError
 from app.fleet.forecasts import forecasts
-from app.fleet.forecasts.forecasts import Forecast, Risk, Spread, View
+from app.fleet.forecasts.forecasts import Risk, Spread, View
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Basis, Status
 from app.prognostics.planning.systems import Block, Rescaled, SystemLife
@@ -127,7 +127,7 @@ def member_views(plant: Plant, system_id: str) -> tuple[System, list[View]]:
 def common_clock(views: Sequence[View], choice: ClockChoice) -> Clock:
     """The members' own unit if they run together. Otherwise days, through each one's rate."""
     units = sorted({view.serving.population.unit for view in views})
-    rates = {view.asset.id: forecasts.usage_per_day(view.asset) for view in views}
+    rates = {view.asset.id: view.asset.daily_usage for view in views}
     known = {name: max(rate, _SLOWEST_RATE) for name, rate in rates.items() if rate is not None}
     alike = all(math.isclose(rate, max(known.values()), rel_tol=1e-6) for rate in known.values())
     if choice == "usage" and len(units) > 1:
@@ -168,7 +168,7 @@ def forecast(plant: Plant, system_id: str, question: SystemQuery) -> SystemForec
     look = due_in if math.isfinite(due_in) else oldest
     horizon = look if question.horizon is None else question.horizon
     importance = life.importance(look)
-    members = [_member(forecasts.forecast(view), lives, importance, horizon) for view in views]
+    members = [_member(view, lives, importance, horizon) for view in views]
     members.sort(key=lambda member: (-round(member.importance, 9), -member.failure_probability))
     as_of = max(view.asset.as_of for view in views)
     return SystemForecast(
@@ -189,16 +189,17 @@ def forecast(plant: Plant, system_id: str, question: SystemQuery) -> SystemForec
 
 
 def _member(
-    own: Forecast,
+    view: View,
     lives: Mapping[str, ResidualLife],
     importance: Mapping[str, float],
     horizon: float,
 ) -> MemberForecast:
+    own, basis = forecasts.forecast(view), view.basis.situation.basis
     life = lives[own.asset]
     failed = life.failure_probability(0.0) == 1
     status = "alarm" if failed else own.status
     risk = life.failure_probability(horizon)
-    return MemberForecast(own.asset, status, own.basis, failed, importance[own.asset], risk)
+    return MemberForecast(own.asset, status, basis, failed, importance[own.asset], risk)
 
 
 def _status(block: Block, members: Sequence[MemberForecast]) -> Status:

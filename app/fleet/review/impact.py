@@ -8,7 +8,7 @@ from statistics import median
 from app.errors import ConflictError
 from app.fleet.forecasts.advising import advice_for
 from app.fleet.forecasts.basis import track_and_checkpoint
-from app.fleet.forecasts.external_basis import basis_with, recent_predictions
+from app.fleet.forecasts.forecasts import view_with
 from app.fleet.models.influence import replacement_age, told_age
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.prognostics.decisions import Advice
@@ -104,8 +104,7 @@ def impact_of(
 def _advice(
     transaction: Transaction, serving: ServingModels, asset: Asset, track: Track | None
 ) -> Advice:
-    recent = recent_predictions(transaction, serving, asset)
-    return advice_for(serving, basis_with(serving, track, asset.age, recent), 0.9)
+    return advice_for(serving, view_with(transaction, asset, serving, track).basis, 0.9)
 
 
 def _median_age(advice: list[Advice]) -> float | None:

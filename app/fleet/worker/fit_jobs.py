@@ -4,9 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
+import orjson
+
+from app.fleet import refits
 from app.fleet.alerts import events
 from app.fleet.jobs import Commit, JobHandler
 from app.fleet.models import model_versions, training
+from app.fleet.models.rungs import GENERAL
+from app.fleet.models.serving_models import serving_models_of
 from app.fleet.models.training import Trained
 from app.fleet.plant import Plant
 from app.fleet.refits import fit_kind
@@ -14,11 +19,11 @@ from app.fleet.review import held_refits
 from app.fleet.review.impact import impact_of
 from app.prognostics.values import Note, Progress
 from app.store.database import Transaction, dump
-from app.store.queries import assets, populations
+from app.store.queries import assets, counts, populations
 from app.store.queries import models as stored_models
 from app.store.queries.events import Facts, NewEvent
 from app.store.queries.jobs import Failure, Job
-from app.store.queries.models import NewModel, Role
+from app.store.queries.models import NewModel, Role, StoredModel
 
 _FITS: Mapping[Role, Callable[[Plant, str, str, Progress, bool], Trained]] = {
     "life": training.fit_life,
@@ -28,20 +33,25 @@ _FITS: Mapping[Role, Callable[[Plant, str, str, Progress, bool], Trained]] = {
 
 def _run(role: Role, plant: Plant, job: Job, progress: Progress) -> Commit:
     population, request = str(job.population), job.request
-    if job.automatic:
-        # The user may have fitted it in another way since this was queued.
-        request = model_versions.describe(plant, population, role).stored.request or request
+    with plant.database.read() as transaction:
+        size = counts.records_size(transaction, population)
+        before = stored_models.find(transaction, population, role)
+    if job.automatic and before and before.request:
+        request = before.request  # the user may have fitted it in another way since this was queued
     fit = _FITS[role](plant, population, request, progress, job.automatic)
     notes, hold = fit.notes, None
     with plant.database.read() as transaction:
         unit = populations.get(transaction, population).unit
         serving = stored_models.find(transaction, population, role)
         impact = impact_of(transaction, population, fit.model)
-        if impact and serving and job.automatic and impact.drastic:
+        rung = serving_models_of(transaction, population).rungs.get(role)
+        # General knowledge is meant to be overruled, so only a cleared alarm holds that up.
+        overrules = rung and rung.name in GENERAL and impact and not impact.alarms_cleared
+        if impact and serving and job.automatic and impact.drastic and not overrules:
             hold = held_refits.hold_for(transaction, serving, fit.lives, impact, unit)
         elif impact and serving and (impact.drastic or impact.alarms_raised):
             notes = (*notes, Note("advice_changed", f"With this fit: {impact.told(unit)}"))
-    report = {**fit.report, "notes": notes, "impact": impact, "hold": hold}
+    report = {**fit.report, "notes": notes, "impact": impact, "hold": hold, "records_size": size}
     source: stored_models.Source = "refit" if job.automatic else "fit"
     new = NewModel(source, request, report, fit.model.pack(), held=hold is not None)
 
@@ -49,9 +59,15 @@ def _run(role: Role, plant: Plant, job: Job, progress: Progress) -> Commit:
         stored = model_versions.install(transaction, population, role, new, plant.clock())
         if hold and impact:
             held_refits.announce(transaction, stored, hold, impact)
+        elif role == "degradation" and (fit.report["filled_lives"] or _filled_in(before)):
+            refits.queue(transaction, population, plant.clock(), ["life"])
         return dump({"role": role, "version": stored.key.version})
 
     return commit
+
+
+def _filled_in(stored: StoredModel | None) -> bool:
+    return bool(stored and orjson.loads(stored.report).get("filled_lives"))
 
 
 def _failed(role: Role, transaction: Transaction, job: Job, failure: Failure) -> None:

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from app.errors import UnavailableError
 from app.fleet import jobs
 from app.fleet.alerts import events, outbox
+from app.fleet.forecasts.track_records import DriftWatch
 from app.fleet.importing import imports
+from app.fleet.models import climbing
 from app.fleet.overview import fleet_list
 from app.fleet.planning import replays, simulations
 from app.fleet.plant import Plant
@@ -16,6 +18,7 @@ from app.fleet.worker import fit_jobs
 from app.store.queries import jobs as stored_jobs
 
 IDLE_SECONDS = 1.0
+LOOKING_SECONDS = 15.0
 KEEP_JOBS_SECONDS = 30 * 86_400.0
 TASKS = fit_jobs.TASKS | replays.TASKS | simulations.TASKS
 
@@ -37,6 +40,8 @@ class Worker:
             self._lane(self._refresh, IDLE_SECONDS),
             self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
             self._lane(lambda: upgrade_checks.check_next(plant), 60.0),
+            self._lane(lambda: climbing.queue_due(plant), LOOKING_SECONDS),
+            self._lane(DriftWatch(plant).check, LOOKING_SECONDS),
             self._lane(self._tidy, 3_600.0),
         ]
 

@@ -116,6 +116,9 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Finding
 def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _Findings:
     table = SurvivalTable(situation.residual, _probabilities(confidence))
     health, rul = _health(situation, table.asked, confidence, policy.signal_safety_factor)
+    if situation.steady:
+        idle = Plan(None, None, None, None, ())
+        return _Findings(health, rul, idle, situation.age, risk=0.0)
     signal = Signal(rul.value, policy.inspection_interval or situation.sample_gap)
     given = RuleInput(table, situation.age, signal)
     plan = plan_for(given, policy, Choice(0.0, notes=(_SPENT,)) if table.spent else None)

@@ -19,6 +19,7 @@ class Situation:
     `new_part` is the life model at age 0. Pass the same object each time: what follows from it is
     cached by identity. `sample_gap` is the usual usage between samples. `quantile_bounds` takes a
     probability and a confidence, and bounds that residual quantile over the model's parameters.
+    `steady`: the signal shows no wear, so no work is to be planned from the forecast.
     """
 
     age: float
@@ -27,6 +28,7 @@ class Situation:
     new_part: ResidualLife | None = None
     sample_gap: float | None = None
     quantile_bounds: Callable[[float, float], Bounds] | None = None
+    steady: bool = False
 
     def __post_init__(self) -> None:
         require_at_least("age", self.age)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import TypeAlias
 
+from app.errors import CannotFitError
 from app.prognostics.life import LifeModel
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats, Note, Packed
@@ -37,6 +38,16 @@ class History:
         """The age from which both its signals and its failure would have been recorded."""
         first = float(self.ages[0]) if self.ages.size else self.end_age
         return min(max(first, self.entry_age), self.end_age)
+
+
+def signals_among(histories: Sequence[History], named: Sequence[str] | None) -> tuple[str, ...]:
+    """The named signals, or else all. Where there is no history yet, any name is taken on trust."""
+    held = sorted({name for history in histories for name in history.signals})
+    if held and (missing := [name for name in named or () if name not in held]):
+        raise CannotFitError(
+            f"No history holds the signal '{missing[0]}'. Choose from: {', '.join(held)}."
+        )
+    return tuple(dict.fromkeys(named or held))
 
 
 def without_young(histories: Sequence[History]) -> list[History]:

@@ -15,7 +15,13 @@ from scipy.special import stdtrit
 
 from app.errors import CannotFitError
 from app.prognostics.checks import require_positive
-from app.prognostics.degradation.base import Assessment, DegradationModel, History, State
+from app.prognostics.degradation.base import (
+    Assessment,
+    DegradationModel,
+    History,
+    State,
+    signals_among,
+)
 from app.prognostics.degradation.cleaning.profile import ERROR_CODES, UNLIMITED
 from app.prognostics.degradation.specification import (
     DegradationFit,
@@ -178,14 +184,13 @@ def fit_baseline_model(
     """The histories only name the signals: each part's baseline is its own."""
     require_positive("false_alarms_per_year", request.false_alarms_per_year)
     require_positive("usage_per_year", request.usage_per_year)
-    held = sorted({name for history in histories for name in history.signals})
-    if not (names := tuple(dict.fromkeys(request.signals or held))):
+    if not (names := signals_among(histories, request.signals)):
         raise CannotFitError(
             "There are no signal histories. Import some, send samples for an asset, or name the "
             'signal to watch, as in "signals": ["vibration"].'
         )
     message = (
-        "With no threshold and no failure, nothing tells where life ends. Each asset's healthy "
+        "No threshold or failure tells at what level life ends. Each asset's healthy "
         "level is learned, and a lasting departure gives a warning, but no date."
     )
     report = DegradationReport(

@@ -95,21 +95,20 @@ def _fit_and_test(
 ) -> ProvenFit:
     automatic, limited = request.kind == AUTO, request.threshold is not None
     any_failed = any(history.failed for history in histories)
-    if request.kind == BASELINE or (automatic and not limited and not any_failed):
+    learns = any_failed and request.kind not in (HAZARD, BASELINE)
+    trend = trend_of_all(histories, request) if learns else None
+    outcomes = completed(histories, trend) if trend else histories
+    judged = len(held_out.failures_among(outcomes)) >= FEWEST_TO_JUDGE
+    if request.kind == BASELINE or (automatic and not (limited or judged or trend)):
         fit = fit_baseline_model(histories, request)
         return ProvenFit(fit.model, fit.report, backtest_report(BASELINE, {}, None, {}, {}), None)
-    trend = trend_of_all(histories, request) if any_failed and request.kind != HAZARD else None
-    outcomes = completed(histories, trend) if trend else histories
     if request.kind == HAZARD or (
         automatic and not limited and mostly_survive(histories, outcomes)
     ):
         fit = fit_hazard_model(histories, request)
         if card := backtest_hazard(histories, request, progress):
             return ProvenFit(fit.model, fit.report, card, None)
-    judged = len(held_out.failures_among(outcomes)) >= FEWEST_TO_JUDGE
-    kinds = [request.kind]
-    if automatic:
-        kinds = list(FITS) if judged else [TREND] if trend or not any_failed else list(PATH_KINDS)
+    kinds = (list(FITS) if judged else [TREND]) if automatic else [request.kind]
     proven = _fit_wear(histories, outcomes, request, kinds, progress)
     if not any_failed and proven.leader and proven.leader[0] == TREND:
         check = check_levels(histories, request, proven.report)

@@ -17,7 +17,7 @@ from app.prognostics.life.family import Family, Inference
 from app.prognostics.life.model import LifeModel
 from app.prognostics.life.records import LifeRecords, RecordCounts
 from app.prognostics.life.registry import family_named
-from app.prognostics.life.report import LifeReport, notes_on_fit, notes_on_mean
+from app.prognostics.life.report import LifeReport, notes_on_fit, notes_on_mean, notes_on_prior
 from app.prognostics.values import Progress, no_progress
 
 
@@ -107,6 +107,7 @@ def fit_life_model(
         derived=derived,
         records=counts,
         notes=(
+            *notes_on_prior(request.prior),
             *inference.notes,
             *notes_on_fit(records, counts, ParametricLife(family, best), assisted=assisted),
             *family.notes_on(best),

@@ -98,6 +98,19 @@ def notes_on_fit(
         )
 
 
+def notes_on_prior(prior: Prior | None) -> Iterator[Note]:
+    if prior is None or not (prior.is_data_sheet or prior.population):
+        return
+    source = f"population {prior.population}" if prior.population else "a data sheet"
+    if prior.part and not (prior.b10 or prior.mean):
+        source = f"published figures for any {prior.part.replace('_', ' ')}"
+    yield Note(
+        "general_prior",
+        f"The model starts from {source}. That is general knowledge, and not this plant's: dirt, "
+        "load and fitting can make lives far shorter. Your own records take over as they come.",
+    )
+
+
 def notes_on_mean(forecast_mean: float, best: Derived) -> Iterator[Note]:
     if forecast_mean > _TAIL_DRIVEN * best["mean"]:
         yield Note(

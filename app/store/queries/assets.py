@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from statistics import median
 from typing import Any
 
 import orjson
@@ -70,6 +71,14 @@ class Asset(Struct):
     @property
     def usage_per_day(self) -> float | None:
         return self.registration.usage_per_day
+
+    @property
+    def daily_usage(self) -> float | None:
+        """From the clock, as it was given, or as measured."""
+        counting = self.registration.counting
+        if counting.source == "clock" and counting.per_hour:
+            return 24 * counting.per_hour
+        return self.usage_per_day or self.ledger.odometer.usage_per_day
 
     @property
     def as_of(self) -> float:
@@ -174,6 +183,14 @@ def running(transaction: Transaction, population: str) -> list[tuple[str, int, f
     """The id, life, age and entry age of each running component."""
     rows = direct.rows(transaction, f"{_SELECT} WHERE population_id = ? ORDER BY id", [population])
     return [(x.id, x.life, x.age, 0.0 if x.life else _entry_age(x)) for x in map(_asset, rows)]
+
+
+def usual_usage_per_day(transaction: Transaction, population: str) -> float | None:
+    """The median over a sample of the assets whose rate is known."""
+    query = f"{_SELECT} WHERE population_id = ? ORDER BY id LIMIT 200"
+    rates = [x.daily_usage for x in map(_asset, direct.rows(transaction, query, [population]))]
+    known = [rate for rate in rates if rate]
+    return median(known) if known else None
 
 
 def _entry_age(asset: Asset) -> float:

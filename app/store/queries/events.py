@@ -17,6 +17,7 @@ EventType: TypeAlias = Literal[
     "refit_failed",
     "refit_held",
     "life_doubted",
+    "forecasts_drifting",
 ]
 Facts: TypeAlias = dict[str, str | int | float | None]
 _column = events.c

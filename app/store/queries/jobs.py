@@ -14,6 +14,7 @@ JobState: TypeAlias = Literal["queued", "running", "done", "failed"]
 LEASE_SECONDS = 20.0
 CLAIM_LOCK = 0x4A4F_4253  # any number that every replica agrees on
 _column = jobs.c
+_UNENDED = _column.state.in_(["queued", "running"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,9 +142,13 @@ def refit_waits(transaction: Transaction, population: str, kind: str) -> bool:
     return transaction.scalar(query.limit(1)) is not None
 
 
+def any_unended(transaction: Transaction, population: str) -> bool:
+    query = select(_column.id).where(_column.population_id == population, _UNENDED)
+    return transaction.scalar(query.limit(1)) is not None
+
+
 def cancel_refits(transaction: Transaction, population: str, kind: str) -> None:
-    unended = _column.state.in_(["queued", "running"])
-    transaction.execute(delete(jobs).where(_refits(population, kind), unended))
+    transaction.execute(delete(jobs).where(_refits(population, kind), _UNENDED))
 
 
 def remove_ended(transaction: Transaction, before: float) -> None:

@@ -108,6 +108,11 @@ def held(transaction: Transaction, population: str) -> list[StoredModel]:
     return [_stored(row) for row in rows]
 
 
+def any_stored(transaction: Transaction, population: str) -> bool:
+    query = select(models.c.version).where(models.c.population_id == population)
+    return transaction.scalar(query.limit(1)) is not None
+
+
 def serving_keys(transaction: Transaction, population: str) -> dict[Role, ModelKey]:
     query = select(models.c.role, models.c.version, models.c.stamp).where(
         models.c.population_id == population, models.c.serving

@@ -44,12 +44,17 @@ class Summary:
 
 @dataclass(frozen=True, slots=True)
 class Announced:
-    """What events had told of an asset at `time`: its last status, and what is due in `life`."""
+    """What events had told of an asset at `time`: its last status, and what is due in `life`.
+
+    The track record holds that life's forecast for the ages from `kept_from` until `kept_until`.
+    """
 
     life: int = 0
     status: str | None = None
     due: Sequence[str] = ()
     time: float = 0.0
+    kept_from: float = 0.0
+    kept_until: float = -1.0
 
 
 @dataclass(frozen=True, slots=True)

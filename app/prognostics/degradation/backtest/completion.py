@@ -17,12 +17,13 @@ from app.prognostics.track_record import UNLIKELY
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _EDGE = 0.02
+_WORN = 0.05
 _FEWEST_REMOVED = 3
 _MOSTLY_SPENT = 0.6
 
 
 def completed(histories: Sequence[History], model: DegradationModel) -> list[History]:
-    """Each working part that is past half of its forecast life, as failed at a draw from it.
+    """Each worn part that is past half of the life that a trend model gives it, as failed at a draw.
 
     The draws are spread evenly over the probabilities, so the same histories give the same lives.
     """
@@ -30,7 +31,8 @@ def completed(histories: Sequence[History], model: DegradationModel) -> list[His
     for history in histories:
         end, outcome = history.end_age, history
         said = None if history.failed else model.replay(history, np.array([end]))[0]
-        residual = said.residual if said and not (said.steady or said.by_age) else None
+        worn = said is not None and not said.steady and said.posterior.get("progress", 0) > _WORN
+        residual = said.residual if said and worn else None
         if residual and residual.quantile(0.5) <= end:
             chance = _EDGE + (1 - 2 * _EDGE) * ((0.5 + drawn * _GOLDEN) % 1)
             outcome = replace(history, end_age=end + residual.quantile(chance), failed=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.errors import CannotFitError
-from app.prognostics.degradation.base import History
+from app.prognostics.degradation.base import History, signals_among
 from app.prognostics.degradation.hazard.model import (
     BAND_STARTS,
     HAZARD,
@@ -42,12 +42,7 @@ def fit_hazard_model(
             f"A hazard model needs {FEWEST_FAILURES} histories that end in a failure, and found "
             f"{failures}. Import more, or fit `auto`."
         )
-    held = sorted({name for history in watched for name in history.signals})
-    if missing := [name for name in request.signals or () if name not in held]:
-        raise CannotFitError(
-            f"No history holds the signal '{missing[0]}'. Choose from: {', '.join(held)}."
-        )
-    names = tuple(dict.fromkeys(request.signals or held))
+    names = signals_among(watched, request.signals)
     spans = np.array([x.end_age - x.watched_from for x in watched])
     span, scales = float(np.median(spans)), _scales(watched, names)
     step = max(span * _BAND_WIDTHS[0], spans.sum() * len(names) / _MOST_VALUES)

@@ -49,12 +49,14 @@ class TrendFit:
     most_parts, rows_per_part, most_centres, rounds = 200, 12, 60, 6
     independent_share = 0.25
     """One part's rows err together, and count as this share of their number."""
-    scatter, scatter_worth = 0.22, 1.0
+    scatter, scatter_worth = 0.22, 1.5
     """The scatter between parts before any is seen, and how many parts that guess is worth."""
-    few_parts = 0.0
+    few_parts = 1.0
     """The variance between parts grows by this over their number, as in Student's t."""
     limit_scatter = 0.1
     """The same for a learned limit, as a share of the way from new."""
+    least_steps = 3.0
+    """A learned limit lies more than this many usual steps between samples from the level of new."""
     stage_width = 0.8
     doubt_removed = 0.7
     """The share of the fit's own doubt that is taken out of held-out errors, to leave scatter."""

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from app.errors import CannotFitError
-from app.prognostics.degradation.base import History
+from app.prognostics.degradation.base import History, signals_among
 from app.prognostics.degradation.path.estimation.signal_selection import (
     SignalSource,
     choose_source,
@@ -60,15 +61,12 @@ def fit_trend_model(histories: Sequence[History], request: DegradationFitRequest
 
 def _source(histories: Sequence[History], request: DegradationFitRequest) -> SignalSource:
     """As for a path model, but one history will do, or none if the signal is named."""
-    try:
+    names = signals_among(histories, request.signals)
+    with suppress(CannotFitError):
         return choose_source(histories, request)
-    except CannotFitError:
-        held = sorted({name for history in histories for name in history.signals})
-        if held and not set(request.signals or ()) <= set(held):
-            raise
     sources = [
         SignalSource(name, tuple(x for history in histories if (x := trace_of(history, name))))
-        for name in dict.fromkeys(request.signals or held)
+        for name in names
     ]
     if len(sources) == 1:
         return sources[0]
@@ -86,13 +84,23 @@ def _limit(
     level, scatter, sign = request.threshold, 0.0, _SIGNS[request.direction]
     new = float(np.median([x.start for x in ends])) if ends else None
     if level is None:
-        finals = [x.fitted().levels[-1] for x, y in zip(ends, units, strict=True) if y.failed]
+        failed = [lines for lines, unit in zip(ends, units, strict=True) if unit.failed]
+        finals, starts = [x.fitted().levels[-1] for x in failed], [x.start for x in failed]
         if new is None or not finals:
             raise CannotFitError(
                 f"No history of {signal} ends in a failure, so the threshold cannot be learned. "
                 "Give a threshold, or import histories of parts that failed."
             )
         level = float(np.median(finals))
+        steps = np.median(
+            [np.median(np.abs(np.diff(unit.values))) for unit in units if unit.failed]
+        )
+        moved = np.median([x - y for x, y in zip(finals, starts, strict=True)])
+        if min(abs(level - new), abs(moved)) <= TrendFit.least_steps * steps:
+            raise CannotFitError(
+                f"The parts that failed show much the same {signal} as new ones, so no threshold "
+                "can be learned. Give one, or choose a signal that changes with wear."
+            )
         guess = TrendFit.limit_scatter * (level - new)
         deviation = 1.48 * float(np.median(np.abs(np.array(finals) - level)))
         scatter = math.sqrt((guess**2 + (len(finals) - 1) * deviation**2) / len(finals))

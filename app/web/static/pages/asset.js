@@ -31,12 +31,32 @@ function action({ replacement, order, unit }) {
   return then[0].toUpperCase() + then.slice(1);
 }
 
-function advice(forecast) {
+const says = (forecast, code) => forecast.notes.some((note) => note.code === code);
+const isSteady = (forecast) => forecast.basis === "degradation" && says(forecast, "no_trend");
+
+function headline(forecast) {
   const { unit, confidence, residual_life: left, basis } = forecast;
+  if (basis === "baseline") {
+    if (says(forecast, "left_baseline")) {
+      return [h("b", "Inspect it"), ": its signal has left its healthy level."];
+    }
+    const known = !says(forecast, "learning_baseline") && !says(forecast, "no_samples");
+    const state = known ? "its signal is at its healthy level" : "its baseline is being learned";
+    return [h("b", "No work is due"), `: ${state}.`];
+  }
+  if (isSteady(forecast)) {
+    const act = forecast.status === "nominal" ? "No work is due" : "Inspect it";
+    return [h("b", act), ": its signal shows no lasting trend towards the limit."];
+  }
   const range = `${span(left.lower, left.upper)} ${unit}`;
   const lasts = `it is ${percent(confidence)} sure to last another ${range}`;
   const reason = `: by ${BASES[basis]}, ${left.upper === 0 ? "no life is left" : lasts}.`;
-  return h(`section.card.advice.${forecast.status}`, h("b", action(forecast)), reason);
+  return [h("b", action(forecast)), reason];
+}
+
+function advice(forecast) {
+  const rung = h("p.soft", forecast.rung.message);
+  return h(`section.card.advice.${forecast.status}`, headline(forecast), rung);
 }
 
 function tiles(forecast) {
@@ -54,7 +74,7 @@ function tiles(forecast) {
     ),
     tile(`RUL, ${unit}`, number(rul.value), span(rul.lower, rul.upper)),
     tile("Risk of failure", chance, `within ${number(risk.horizon)} ${unit}`),
-    backtest?.coverage != null
+    backtest?.coverage != null && backtest.components >= 5
       ? tile(
           "90% bounds held",
           percent(backtest.coverage),
@@ -133,8 +153,11 @@ export async function asset({ id, reload }) {
   const modelled = Object.keys(history.models).length > 0;
   const forecast = modelled && (await get(`${root}/rul`).catch(unless409));
   if (!forecast) {
-    const cure = [h("a", { href: "#/start" }, "Import failure records"), " to fit one."];
-    const cause = "There is no forecast until its population has a life model. ";
+    const start = h("a", { href: "#/start" }, "Give failure records, a limit or a data sheet");
+    const cure = [start, " to get one."];
+    const cause = history.models.degradation
+      ? "There is no forecast until it has sent samples, or its population has a life model. "
+      : "There is no forecast until its population has a model. ";
     return () => [
       title("unknown"),
       h("section.card.advice.unknown", cause, cure),
@@ -142,8 +165,9 @@ export async function asset({ id, reload }) {
       earlier,
     ];
   }
+  const dated = forecast.basis !== "baseline" && !isSteady(forecast);
   const [whole, model] = await Promise.all([
-    get(`${root}/residual-life`),
+    dated ? get(`${root}/residual-life`) : { fan: [], posterior: {} },
     history.models.degradation && get(`${owner}/degradation-model`),
   ]);
   // A long history is drawn from the forecasts' samples, which span all of it.
@@ -153,9 +177,9 @@ export async function asset({ id, reload }) {
     title(forecast.status),
     advice(forecast),
     waiting,
-    tiles(forecast),
+    dated && tiles(forecast),
     forecast.notes.length > 0 && card("Notes", notes(forecast.notes)),
-    h("div.grid", signal, forecastCharts(history.forecasts, whole, forecast), earlier),
+    h("div.grid", signal, dated && forecastCharts(history.forecasts, whole, forecast), earlier),
     others.length > 0 &&
       h("details", h("summary", `Other signals (${others.length})`), h("div.grid", others)),
   ];

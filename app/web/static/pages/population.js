@@ -13,7 +13,10 @@ const FIGURE = "number labelled";
 function backtest(model) {
   if (!model) return h("p.soft", "Import signal histories, then fit a model of the signal.");
   if (!model.backtest) return h("p.soft", "Its parameters were given, so it has no backtest.");
-  const { candidates, components, chosen } = model.backtest;
+  const { candidates, components, chosen, filled_in: filled } = model.backtest;
+  if (!candidates.length) return notes(model.notes);
+  const worn = filled ? `, and ${filled} worn parts whose lives were filled in,` : "";
+  const seen = `Failures seen: ${number(model.backtest.failures_seen)}. `;
   const columns = [
     ["Candidate", (row) => h(row.name === chosen ? "b" : "span", words(row.name)), "wide"],
     ["Weight", (row) => (row.weight && row.name !== "auto" ? percent(row.weight) : ""), FIGURE],
@@ -21,15 +24,30 @@ function backtest(model) {
     ["Loss", (row) => number(row.overall?.loss), FIGURE],
     ["Within 20%", (row) => percent(row.overall?.alpha_lambda), FIGURE],
     ["Horizon", (row) => number(row.prognostic_horizon), FIGURE],
+    ["Failures expected", (row) => number(row.failures_expected), FIGURE],
   ];
   return [
     h(
       "p",
-      `Scored on ${components} components that each model had not seen. `,
+      `Scored on ${components} components${worn} that each model had not seen. `,
+      model.backtest.failures_seen != null && seen,
       manual("how-to/forecast-from-a-signal#read-the-backtest"),
     ),
     table(columns, candidates, { cards: true }),
     notes(model.notes),
+  ];
+}
+
+function trackRecord({ since, components, message, unforeseen_failures: unforeseen }) {
+  if (!since) return h("p.soft", "Forecasts are kept as they are given, and checked here later.");
+  return [
+    h("p", message),
+    unforeseen > 0 && h("p", `Failures that the signal gave no warning of: ${unforeseen}.`),
+    h(
+      "p.soft",
+      `Parts followed since ${day(since)}: ${components}. `,
+      manual("how-to/start-with-little#check-the-track-record"),
+    ),
   ];
 }
 
@@ -79,13 +97,17 @@ export async function population({ id, reload }) {
   const threshold = amount("Threshold, if any", "threshold", {
     value: signal?.fitted_with?.threshold,
   });
-  const fitSignal = job("degradation-model/fit", threshold, button("Fit signal model", "fit"));
+  const { signals, direction, false_alarms_per_year } = signal?.fitted_with ?? {};
+  const fitSignal = form([threshold, button("Fit signal model", "fit")], (values, { progress }) => {
+    const request = { signals, direction, false_alarms_per_year, ...values };
+    return runJob(`${root}/degradation-model/fit`, request, progress).then(reload);
+  });
   const replayed = jobs.find((each) => each.state === "done" && each.result?.policies);
   const replay = job("policy-replay", button("Replay policies", "replay"));
   const noLife = h(
     "p.soft",
     "None yet. ",
-    h("a", { href: "#/start" }, "Import failure records"),
+    h("a", { href: "#/start" }, "Import failure records or give a data sheet"),
     ", or save a guess below as the prior.",
   );
   const demand =
@@ -105,6 +127,7 @@ export async function population({ id, reload }) {
       life && lifeCharts(curves, observed, own.unit),
       card("Family comparison", comparison(life, families), fitLife),
       card("Backtest of the signal model", backtest(signal), fitSignal),
+      card("Track record", later(get(`${root}/track-record`).then(trackRecord))),
       card(
         "Policy savings",
         policyForm(root, own.policy, catalogue.rules),

@@ -1,17 +1,17 @@
 // From a spreadsheet to a first forecast.
 
 import { call, get, runJob, segment } from "../api.js";
-import { number } from "../format.js";
 import { amount, button, field, form } from "../forms.js";
+import { STARTS } from "../parts/starts.js";
 import { upload } from "../parts/upload.js";
-import { h, link, manual, notes, shallowRef } from "../view.js";
+import { h, manual, shallowRef } from "../view.js";
 
-const EXAMPLE = "hours,status\n780,F\n920,F\n1060,F\n1180,F\n1360,F\n900,S\n";
 const rootOf = ({ id }) => `/populations/${segment(id)}`;
 const more = (summary, content) => h("details", h("summary", summary), content);
 
-function step(title, content) {
-  return h("section.card", { class: { later: !content } }, h("h2", title), content);
+function step(title, content, preview) {
+  const shown = content || (preview && h("p", preview));
+  return h("section.card", { class: { later: !content } }, h("h2", title), shown);
 }
 
 function naming(known, chosen) {
@@ -46,31 +46,18 @@ function naming(known, chosen) {
   ];
 }
 
-function records(population, model) {
-  const root = rootOf(population);
-  async function done(progress) {
-    await runJob(`${root}/life-model/fit`, { family: "auto" }, progress);
-    model.value = await get(`${root}/life-model`);
+function firstModel(start, way, model) {
+  function option(text) {
+    const onChange = () => {
+      way.value = text;
+    };
+    const input = h("input", { type: "radio", name: "way", checked: way.value === text, onChange });
+    return h("label", input, text);
   }
-  const fitted = ({ derived, notes: said }) => [
-    h(
-      "p",
-      `Fitted: the mean life is ${number(derived.mean)} ${population.unit}. See the curves in `,
-      link("populations", population.id),
-      ".",
-    ),
-    notes(said),
-  ];
   return [
-    h(
-      "p.soft",
-      "A CSV or xlsx file with a row for each part: its age, and whether it failed or was still ",
-      "working. Include the working ones. A repair log, with a row for each work order, will do ",
-      "as well. ",
-      manual("how-to/import-records"),
-    ),
-    upload({ label: "Failure records", path: `${root}/lifetimes`, done, example: EXAMPLE }),
-    model.value && fitted(model.value),
+    h("div.options", { role: "radiogroup", "aria-label": "Start" }, Object.keys(STARTS).map(option)),
+    h("div", { key: way.value }, STARTS[way.value](start)),
+    model.value,
   ];
 }
 
@@ -95,7 +82,12 @@ function machines(population) {
   const histories = {
     label: "Histories: component, age, and a column a signal",
     path: `${rootOf(population)}/histories`,
-    done: (progress) => runJob(`${rootOf(population)}/degradation-model/fit`, {}, progress),
+    async done(progress) {
+      const path = `${rootOf(population)}/degradation-model`;
+      const before = (await get(`${path}/versions`)).find((each) => each.serving)?.fitted_with;
+      const { signals, threshold, direction } = before?.threshold == null ? {} : before;
+      await runJob(`${path}/fit`, { signals, threshold, direction }, progress);
+    },
   };
   const readings = { label: "Readings: asset or tag, time, and values", path: "/readings" };
   return [
@@ -107,17 +99,24 @@ function machines(population) {
 }
 
 export async function start() {
-  const known = (await get("/populations")).map(({ id }) => id);
+  const [populations, catalogue] = await Promise.all([get("/populations"), get("/catalogue")]);
+  const known = populations.map(({ id }) => id);
   const [chosen, model] = [shallowRef(null), shallowRef(null)];
+  const way = shallowRef(Object.keys(STARTS)[0]);
+  const fitted = (said) => {
+    model.value = said;
+  };
   return () => {
     const population = chosen.value;
     const named = population && h("p", h("b", population.id), `, counted in ${population.unit}.`);
     const ready = population && (model.value || known.includes(population.id));
+    const start = population && { root: rootOf(population), population, catalogue, fitted };
+    const ways = `${Object.keys(STARTS).join(". ")}.`;
     return h(
       "div.stack.narrow",
-      h("div.row", h("h1", "From a spreadsheet to a forecast"), manual("tutorial")),
+      h("div.row", h("h1", "Your first forecast"), manual("tutorial")),
       step("1. Name the kind of part", named ?? naming(known, chosen)),
-      step("2. Say how long past ones lasted", population && records(population, model)),
+      step("2. Say what you know of it", start && firstModel(start, way, model), ways),
       step("3. Add a machine", ready && machines(population)),
     );
   };

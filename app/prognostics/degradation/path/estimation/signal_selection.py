@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import CannotFitError
-from app.prognostics.degradation.base import History, without_young
+from app.prognostics.degradation.base import History, signals_among, without_young
 from app.prognostics.degradation.path.constants import PathData
 from app.prognostics.degradation.path.fusion import INDEX, Fusion, fit_fusion
 from app.prognostics.degradation.path.traces import Trace, prognostic_score, trace_of
@@ -28,17 +28,12 @@ def evenly(count: int, most: int) -> list[int]:
 
 
 def choose_source(histories: Sequence[History], request: DegradationFitRequest) -> SignalSource:
-    held = sorted({name for history in histories for name in history.signals})
-    if not held:
+    if not any(history.signals for history in histories):
         raise CannotFitError(
             f"There are no signal histories. Import at least {PathData.fewest_histories}, or give the "
             "model's parameters yourself."
         )
-    if missing := [name for name in request.signals or () if name not in held]:
-        raise CannotFitError(
-            f"No history holds the signal '{missing[0]}'. Choose from: {', '.join(held)}."
-        )
-    names = list(dict.fromkeys(request.signals or held))
+    names = list(signals_among(histories, request.signals))
     histories = _capped(
         histories, max(min(PathData.most_histories, PathData.most_traces // len(names)), 40)
     )
