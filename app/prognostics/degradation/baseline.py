@@ -38,6 +38,8 @@ _LEAST_SCATTER = 0.002
 """As a share of the level, for a sensor whose resolution hides its scatter."""
 _FEWEST_INDEPENDENT = 5.0
 _LIKELIEST = 0.01
+_FORGIVEN, _MOST_FORGIVEN = 1.2, 3.0
+"""After a false alarm the reach becomes this many times its peak, but grows that much at most."""
 
 
 class _Moments(NamedTuple):
@@ -72,6 +74,8 @@ class _Watch:
     level: float
     departed_at: float
     reach: float
+    peak: float
+    forgiven: float
     recent: tuple[float, ...]
     healthy: _Moments
     next_healthy: _Moments
@@ -79,13 +83,18 @@ class _Watch:
 
     @classmethod
     def of(cls, state: State) -> Self:
-        samples, first_age, level, departed_at, reach = state[:5]
-        moments = (_Moments(*state[at : at + 4]) for at in range(5 + _WINDOW, _WIDTH, 4))
-        return cls(samples, first_age, level, departed_at, reach, state[5 : 5 + _WINDOW], *moments)
+        samples, first_age, level, departed_at, reach, peak, forgiven = state[:_HEAD]
+        head, recent = (
+            (samples, first_age, level, departed_at, reach, peak, forgiven),
+            state[_HEAD:],
+        )
+        moments = (_Moments(*recent[at : at + 4]) for at in range(_WINDOW, _WIDTH - _HEAD, 4))
+        return cls(*head, recent[:_WINDOW], *moments)
 
     def state(self) -> State:
         head = (self.samples, self.first_age, self.level, self.departed_at, self.reach)
-        return (*head, *self.recent, *self.healthy, *self.next_healthy, *self.learning)
+        moments = (*self.healthy, *self.next_healthy, *self.learning)
+        return (*head, self.peak, self.forgiven, *self.recent, *moments)
 
     def take(self, age: float, value: float, alarms_per_usage: float) -> None:
         self.first_age = self.first_age if self.samples else age
@@ -97,22 +106,34 @@ class _Watch:
         step = _SMOOTHING * (middle - self.level) if self.samples > _WINDOW else 0.0
         self.level = self.level + step if self.samples > _WINDOW else middle
         if self.healthy.samples:
-            gap = (age - self.first_age) / (self.samples - 1)
-            self.reach = self.healthy.reach(min(max(alarms_per_usage * gap, 1e-12), _LIKELIEST))
-            apart = abs(self.level - self.healthy.mean)
-            if apart < self.reach / 2:
-                self.departed_at = -1.0
-            elif apart > self.reach and self.departed_at < 0:
-                self.departed_at = age
-        if self.departed_at < 0:
-            self.learning = self.learning.after(self.level, step)
-            if not self.healthy.samples and self.samples >= LEARNING_SAMPLES:
-                self.healthy = self.next_healthy = self.learning
-            elif self.healthy.samples and self.learning.samples >= 1.5 * self.next_healthy.samples:
-                self.healthy, self.next_healthy = self.next_healthy, self.learning
+            self._compare(age)
+        if self.departed_at >= 0:
+            return
+        self.learning = self.learning.after(self.level, step)
+        first = not self.healthy.samples
+        if (
+            self.samples >= LEARNING_SAMPLES
+            and self.learning.samples >= 1.5 * self.next_healthy.samples
+        ):
+            self.healthy = self.learning if first else self.next_healthy
+            self.next_healthy = self.learning
+            chance = alarms_per_usage * (age - self.first_age) / (self.samples - 1)
+            self.reach = self.healthy.reach(min(max(chance, 1e-12), _LIKELIEST))
+
+    def _compare(self, age: float) -> None:
+        apart, reach = abs(self.level - self.healthy.mean), max(self.reach, self.forgiven)
+        if self.departed_at >= 0:
+            self.peak = max(self.peak, apart)
+            if apart < reach / 2:
+                # It came back by itself, so this machine wanders further than its scatter shows.
+                self.forgiven = min(_FORGIVEN * self.peak, _MOST_FORGIVEN * reach)
+                self.departed_at, self.peak = -1.0, 0.0
+        elif apart > reach:
+            self.departed_at, self.peak = age, apart
 
 
-_WIDTH = 5 + _WINDOW + 3 * len(_Moments._fields)
+_HEAD = 7
+_WIDTH = _HEAD + _WINDOW + 3 * len(_Moments._fields)
 _UNSEEN = (0.0, 0.0, 0.0, -1.0, *(0.0,) * (_WIDTH - 4))
 
 
@@ -149,7 +170,7 @@ class BaselineModel(DegradationModel):
         for name, watch in watches:
             if watch.healthy.samples:
                 figures[f"{name}_baseline"] = watch.healthy.mean
-                figures[f"{name}_reach"] = watch.reach
+                figures[f"{name}_reach"] = max(watch.reach, watch.forgiven)
             if watch.departed_at >= 0:
                 message = (
                     f"{name} has been away from its healthy level of {watch.healthy.mean:.4g} "

@@ -75,7 +75,7 @@ def fit_calibration(cases: Cases, alternatives: Collection[str], *, censored: bo
     `censored`: many long lives did not end in failure, so the cases lean to short ones.
     """
     means = {name: cases.losses(rows).mean() for name, rows in cases.quantiles.items()}
-    if 2 * cases.filled_in > cases.components:
+    if cases.mostly_filled:
         # Such lives came from the signal, and would flatter a life model that was fitted to them.
         means = {name: x for name, x in means.items() if name != AGE_ALONE} or means
     best = min((name for name in means if name in alternatives), key=means.__getitem__, default="")
@@ -137,7 +137,10 @@ def _corrected(cases: Cases, calibration: Calibration, censored: bool) -> Calibr
     stage = _stage(cases.age, np.exp(middle))
     lower = _scales(-miss / np.maximum(middle - logs[:, LOWER], 1e-6), stage, cases.components)
     upper = _scales(miss / np.maximum(logs[:, UPPER] - middle, 1e-6), stage, cases.components)
-    if censored:
+    if cases.mostly_filled:
+        # A life that was filled in cannot show that a bound is too wide, or too short.
+        lower, upper = tuple(max(scale, 1.0) for scale in lower), _NO_CORRECTION
+    elif censored:
         upper = tuple(max(scale, 1.0) for scale in upper)
     return replace(calibration, lower_scales=lower, upper_scales=upper)
 

@@ -59,6 +59,10 @@ class Cases:
     def filled_in(self) -> int:
         return len(self.filled.intersection(self.component.tolist()))
 
+    @property
+    def mostly_filled(self) -> bool:
+        return 2 * self.filled_in > self.components
+
     def where(self, chosen: NDArray[np.bool_]) -> Self:
         quantiles = {name: rows[chosen] for name, rows in self.quantiles.items()}
         who = (self.component[chosen], self.fold[chosen])
