@@ -31,6 +31,15 @@ def uninformative(random, count):
     return found
 
 
+def stopped(history, share):
+    """As recorded if the part was taken out, or still runs, at this share of its life."""
+    if share >= 1:
+        return history
+    seen = history.ages <= share * history.end_age
+    signals = {name: values[seen] for name, values in history.signals.items()}
+    return History(history.name, history.ages[seen], signals, share * history.end_age, False)
+
+
 def rows_of(history):
     columns = {name: values.tolist() for name, values in history.signals.items()}
     return [
