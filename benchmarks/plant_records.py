@@ -53,7 +53,9 @@ RECORDS: dict[str, Callable[[list[Part], Random], list[Part]]] = {
 }
 
 
-def fitted(client: Client, parts: Sequence[Part], request: dict, entries: dict[str, float]) -> str:
+def fitted(
+    client: Client, parts: Sequence[Part], request: object, entries: dict[str, float]
+) -> str:
     name = uuid.uuid4().hex
     root = f"/populations/{name}"
     client.call("POST", "/populations", {"id": name})
@@ -72,8 +74,11 @@ def fitted(client: Client, parts: Sequence[Part], request: dict, entries: dict[s
     return name
 
 
-def score_records(client: Client, parts: list[Part], limit: float | None, records: str, seed: int):
-    random, rows = Random(seed), []
+def score_records(
+    client: Client, parts: list[Part], limit: float | None, records: str, seed: int
+) -> str:
+    random = Random(seed)
+    rows: list[list[float]] = []
     request = {"threshold": limit, "signals": list(parts[0].samples[0][1])}
     for half in 0, 1:
         population = fitted(client, RECORDS[records](parts[half::2], random), request, {})

@@ -75,7 +75,7 @@ def sizes(transaction: Transaction) -> dict[str, tuple[int, int]]:
     """For each population with any: its kept forecasts, and its assets' failures."""
     part = components.c
     failed = select(part.population_id, func.count()).where(part.asset_id.is_not(None), part.failed)
-    failures = dict(transaction.execute(failed.group_by(part.population_id)).tuples().all())
+    failures = {x[0]: x[1] for x in transaction.execute(failed.group_by(part.population_id))}
     kept = select(_column.population_id, func.count()).group_by(_column.population_id)
     return {name: (count, failures.get(name, 0)) for name, count in transaction.execute(kept)}
 

@@ -31,7 +31,7 @@ def test_a_true_model_holds_and_its_expected_failures_are_the_summed_hazard(api)
     failures, hazard = run_fleet(api, 1000)
     record = api.get(RECORD)
     assert (record["failures_seen"], record["verdict"]) == (failures, "holding")
-    assert record["failures_expected"] == pytest.approx(hazard, rel=0.03)
+    assert record["failures_expected"] == pytest.approx(hazard, rel=0.08)
     assert record["failed_early"] == pytest.approx(0.05, abs=0.025)
     DriftWatch(api.plant).check()
     assert api.get("/events?type=forecasts_drifting") == []

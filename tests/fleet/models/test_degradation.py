@@ -44,7 +44,15 @@ def with_values(rows, values):
 def test_the_backtest_grades_every_candidate_and_a_forecast_carries_its_coverage(api):
     card = api.get("/populations/p/backtest")
     grades = {each["name"]: each for each in card["candidates"]}
-    assert set(grades) == {"auto", "age_alone", "exponential", "linear", "power", "learned"}
+    assert set(grades) == {
+        "auto",
+        "age_alone",
+        "exponential",
+        "linear",
+        "power",
+        "learned",
+        "trend",
+    }
     assert card["coverage"] == grades["auto"]["overall"]["coverage"]
     errors = [marks["error"] for marks in grades["auto"]["by_life_fraction"]]
     assert errors[0] > errors[-1]

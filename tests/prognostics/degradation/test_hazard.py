@@ -44,6 +44,8 @@ def test_auto_finds_the_rates_of_parts_that_entered_late(fit):
     risks = [model.assess((x,), 35_000).residual.failure_probability(100) for x in (0.0, 8.0)]
     assert fit.report.kind == "hazard"
     assert risks == pytest.approx([100 * RATE, 100 * RATE * RAISED], rel=0.2)
+    far = model.assess((8.0,), 32_000).residual.failure_probability(8_000)
+    assert far == pytest.approx(1 - math.exp(-8_000 * RATE * RAISED), rel=0.15)
 
 
 def test_its_backtest_counts_failures_and_prefers_it_to_age_alone(fit):

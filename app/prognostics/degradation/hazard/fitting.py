@@ -23,10 +23,11 @@ from app.prognostics.degradation.specification import (
 from app.prognostics.values import Floats
 
 FEWEST_FAILURES = 10
-_MOST_VALUES = 2_000_000
+_MOST_VALUES = 600_000
 _PRIOR_SPREAD = 1.0
 """Of each coefficient: around 0 in the first band, and around the last band's in the others."""
 _BAND_WIDTHS = np.diff(BAND_STARTS, append=1.0)
+_PIECES = 4
 _LOWEST_AGEING = -0.8
 
 
@@ -59,14 +60,19 @@ def fit_hazard_model(
     rows = [np.zeros(2 + terms.shape[1])]
     rows[0][0] = math.log((failures + 0.5) * span / spans.sum())
     for start, width in zip(BAND_STARTS, _BAND_WIDTHS, strict=True):
-        there = left > start
-        exposure = np.minimum(left[there] - start, width)
-        design = np.column_stack(
-            (np.ones(exposure.size), log_age(age[there] + start + exposure / 2), terms[there])
+        # A wide band needs fewer landmarks. It is cut into pieces, in each of which age is fixed.
+        stride, piece = max(int(width / _PIECES / (step / span)), 1), width / _PIECES
+        landmark, number = np.nonzero(
+            left[::stride, np.newaxis] > start + piece * np.arange(_PIECES)
         )
-        # Each failure falls in this band for width / step landmarks, and must count once.
-        once = min(step / span / width, 1.0)
-        events = failed[there] & (left[there] <= start + width)
+        row, ahead = landmark * stride, start + piece * number
+        exposure = np.minimum(left[row] - ahead, piece)
+        events = failed[row] & (left[row] <= ahead + piece)
+        design = np.column_stack(
+            (np.ones(row.size), log_age(age[row] + ahead + piece / 2), terms[row])
+        )
+        # A failure falls in this band for several landmarks, and must count once.
+        once = min(stride * step / span / width, 1.0)
         rows.append(_poisson(design, once * events, once * exposure, rows[-1]))
     coefficients = np.array(rows[1:])
     coefficients[:, 1] = np.maximum(coefficients[:, 1], _LOWEST_AGEING)

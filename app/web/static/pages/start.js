@@ -48,14 +48,13 @@ function naming(known, chosen) {
 
 function firstModel(start, way, model) {
   function option(text) {
-    const onChange = () => {
+    const onClick = () => {
       way.value = text;
     };
-    const input = h("input", { type: "radio", name: "way", checked: way.value === text, onChange });
-    return h("label", input, text);
+    return h("button", { type: "button", "aria-pressed": way.value === text, onClick }, text);
   }
   return [
-    h("div.options", { role: "radiogroup", "aria-label": "Start" }, Object.keys(STARTS).map(option)),
+    h("div.options", Object.keys(STARTS).map(option)),
     h("div", { key: way.value }, STARTS[way.value](start)),
     model.value,
   ];

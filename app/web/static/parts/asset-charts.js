@@ -17,7 +17,8 @@ export function signalCharts(samples, forecasts, model, whole, unit) {
     return dots("Measured", rows, age, (row) => row.signals[name]);
   }
   const plain = (name) => card(name, chart([measured(name)], { x, y: name }));
-  if ((!own && !levels.length) || model?.kind === "baseline") return [names.slice(0, 1).map(plain), names.slice(1).map(plain)];
+  if ((!own && !levels.length) || model?.kind === "baseline")
+    return [names.slice(0, 1).map(plain), names.slice(1).map(plain)];
 
   const traces = [
     own ? measured(own) : dots("Fused index", levels, age, of("signal_level")),

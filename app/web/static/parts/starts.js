@@ -13,7 +13,10 @@ async function fitLife({ root, population }, request, progress) {
   await runJob(`${root}/life-model/fit`, request, progress);
   const { derived, notes: said } = await get(`${root}/life-model`);
   const mean = `Fitted: the mean life is ${number(derived.mean)} ${population.unit}.`;
-  return [h("p", mean, " See the curves in ", link("populations", population.id), "."), notes(said)];
+  return [
+    h("p", mean, " See the curves in ", link("populations", population.id), "."),
+    notes(said),
+  ];
 }
 
 function records(start) {
@@ -21,7 +24,9 @@ function records(start) {
     // A prior that was given stays, and the records take over from it.
     const versions = await get(`${start.root}/life-model/versions`);
     const before = versions.find((each) => each.serving)?.fitted_with;
-    const prior = before?.prior?.population ? { population: before.prior.population } : before?.prior;
+    const prior = before?.prior?.population
+      ? { population: before.prior.population }
+      : before?.prior;
     const request = prior ? { family: before.family, prior } : { family: "auto" };
     start.fitted(await fitLife(start, request, progress));
   }
