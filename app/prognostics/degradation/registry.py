@@ -13,6 +13,7 @@ from app.prognostics.degradation.path import PATH_KINDS, unpack_path_model
 from app.prognostics.degradation.path.fitting import fit_precleaned_path_model
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
 from app.prognostics.degradation.trend import TREND, fit_trend_model, unpack_trend_model
+from app.prognostics.degradation.trend.nearest import NEAREST, unpack_nearest_trend
 from app.prognostics.values import Packed
 
 Fit = Callable[[Sequence[History], DegradationFitRequest], DegradationFit]
@@ -40,6 +41,7 @@ _UNPACKERS: Mapping[str, Callable[[Packed], DegradationModel]] = {
     **dict.fromkeys(PATH_KINDS, unpack_path_model),
     "learned": unpack_learned_model,
     TREND: unpack_trend_model,
+    NEAREST: unpack_nearest_trend,
     HAZARD: unpack_hazard_model,
     BASELINE: unpack_baseline_model,
     "guarded": lambda packed: unpack_cleaned_model(packed, unpack_degradation_model),

@@ -189,3 +189,23 @@ def test_no_samples_give_a_forecast_that_is_not_a_number(steps):
     quantiles = said(model, part(gaps.cumsum(), values)).residual.quantiles(THREE)
     assert np.isfinite(quantiles).all()
     assert 0 <= quantiles[0] <= quantiles[1] <= quantiles[2]
+
+
+def test_sparse_samples_that_move_far_are_believed():
+    ages = np.array([0.0, 100, 200, 300, 400])
+    slow = [part(ages, 1 + rate * np.sqrt(ages)) for rate in np.linspace(0.05, 0.2, 8)]
+    for histories in [], slow:
+        seen = said(fit_degradation_model(histories, LIMIT).model, part([0, 100], [1, 9]))
+        assert (seen.posterior["signal_level"], seen.steady) == (pytest.approx(9), False)
+        assert seen.residual.quantile(0.5) < 50
+
+
+def test_of_several_signals_the_one_that_begins_nearest_the_limit_is_followed(limit_only):
+    model = fit_degradation_model([], replace(LIMIT, signals=("celsius", "wear"))).model
+    history = stopped(fleet(0, 1)[0], 0.6)
+    both = replace(history, signals={"celsius": 60 + np.sin(history.ages), **history.signals})
+    seen = said(unpack_degradation_model(model.pack()), both)
+    assert seen.residual.quantile(0.5) == pytest.approx(
+        said(limit_only, history).residual.quantile(0.5)
+    )
+    assert "taken to be that of wear" in seen.notes[-1].message

@@ -82,6 +82,8 @@ class _SignalState:
             overdue = age - self.level_age - profile.gap
             if overdue > 0:
                 reach += profile.speeds[band] * overdue
+            if profile.sweep and age > 0:
+                reach += profile.sweep * (age - self.level_age) / age
             size = abs(value - self.level)
             # After a jump, only a value that is more than half way back refutes it.
             if size > reach or (self.held and self._share_of_held(value) > 0.5):

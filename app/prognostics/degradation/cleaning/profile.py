@@ -24,7 +24,7 @@ FAR_RANGES = 3
 HARMLESS_SHARE = 0.02  # of the way from new to failed: a step too small to be worth holding
 SCALARS = (
     "gap", "low", "high", "start", "failure", "direction", "zero_level", "longest_run",
-    "longest_zero_run",
+    "longest_zero_run", "sweep",
 )  # fmt: skip
 TABLES = ("edges", "reaches", "speeds")
 
@@ -37,7 +37,8 @@ class SignalProfile:
     the usual `gap` between samples, and `speeds` is what each further unit of age adds to it.
     Parts go from `start` to `failure`, between `low` and `high`. `direction` is that of wear:
     1, -1, or 0 if there is none. A zero is a measurement while the signal's size is at most
-    `zero_level`, which is negative if it never is. Longer runs of one value are stuck.
+    `zero_level`, which is negative if it never is. Longer runs of one value are stuck. Where samples
+    are sparse, a step over a share of the part's age may go that share of `sweep` further.
     """
 
     edges: tuple[float, ...] = ()
@@ -52,6 +53,7 @@ class SignalProfile:
     zero_level: float = UNLIMITED
     longest_run: float = UNLIMITED
     longest_zero_run: float = UNLIMITED
+    sweep: float = 0.0
 
     def is_far(self, value: float) -> bool:
         """Whether a value is several times the histories' whole range outside it."""
@@ -85,7 +87,9 @@ class SignalProfile:
 def unpack_profile(packed: Packed) -> SignalProfile:
     """Open a stored profile."""
     edges, reaches, speeds = (tuple(packed.arrays[name].tolist()) for name in TABLES)
-    return SignalProfile(edges, reaches, speeds, *(float(packed.numbers[name]) for name in SCALARS))
+    return SignalProfile(
+        edges, reaches, speeds, *(packed.numbers.get(name, 0.0) for name in SCALARS)
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,10 +202,17 @@ def _longest(lengths: Sequence[float]) -> float:
     return max(SHORTEST_STUCK_RUN, 5 * _quantile(lengths, 0.5))
 
 
+def _are_sparse(histories: Sequence[History]) -> bool:
+    """Whether many lives have so few samples that holding one back would leave a model blind."""
+    return _quantile([x.ages.size for x in without_young(histories)], 0.25) < FEWEST_STEPS
+
+
 def _from_threshold(threshold: float) -> SignalProfile:
     """With no history, the threshold is all that tells the signal's size."""
     size = abs(threshold)
-    return SignalProfile(reaches=(size / 2,), low=-4 * size, high=4 * size, zero_level=size / 10)
+    return SignalProfile(
+        reaches=(size / 2,), low=-4 * size, high=4 * size, zero_level=size / 10, sweep=size
+    )
 
 
 def fit_profile(
@@ -241,6 +252,8 @@ def fit_profile(
     # Over a long gap wear may speed up, so no band is slower than twice a whole life's average.
     life = max(gap, _quantile([x.ages[-1] - x.ages[0] for x in moving], 0.5))
     speeds = tuple(max(x, 2 * abs(failure - start) / life) for x in speeds)
+    low = min(_quantile(levels, 0.001), start, failure) - reaches[0]
+    high = max(_quantile(levels, 0.999), start, failure) + reaches[-1]
     # A signal that mostly stands still may do so for a whole life.
     still = _quantile([len(x.values) / max(x.longest, 1) for x in moving], 0.5) < 1
     return SignalProfile(
@@ -248,12 +261,13 @@ def fit_profile(
         reaches,
         speeds,
         gap=gap,
-        low=min(_quantile(levels, 0.001), start, failure) - reaches[0],
-        high=max(_quantile(levels, 0.999), start, failure) + reaches[-1],
+        low=low,
+        high=high,
         start=start,
         failure=failure,
         direction=direction,
         zero_level=_zero_level(runs, levels, steps),
         longest_run=_longest([x.longest for x in runs]) * (4 if still else 1),
         longest_zero_run=_longest([x.longest_zero for x in runs]),
+        sweep=high - low if _are_sparse(histories) else 0.0,
     )

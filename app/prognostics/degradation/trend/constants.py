@@ -18,6 +18,8 @@ class GeneralRule:
     """The rate of wear is expected to grow by e^this while the part's age doubles."""
     spread, lower_spread = 0.52, 0.6
     """Above and below the median. Wear more often surprises by speeding up."""
+    slowing_spread, slowing_from = 0.6, 0.15
+    """The upper spread grows by this for each unit that the bend lies below that, up to a half."""
     slowest = 1 / 30
     """The rate, in remaining gaps for each age lived, that a flat signal is credited with."""
     least_gap = 0.002
@@ -25,8 +27,9 @@ class GeneralRule:
     """Keeps the logit of progress finite at both ends."""
     clear_trend, independent_samples = 3.0, 30.0
     """A slope is clear at this many standard errors, counting that many samples at most."""
-    steady_until, steady_until_if_clear = 1 / 3, 0.05
+    steady_if_noisy, steady_if_unknown, steady_if_clear = 1 / 3, 0.1, 0.05
     """A signal is steady until it has gone this share of its own way to the limit."""
+    noise_known_from = 10
 
 
 class Departures:
@@ -39,6 +42,8 @@ class Departures:
     linear: Floats = np.array([0.15, 0.17, 0.15, 0.1])
     stages: Floats = np.linspace(-4.0, 3.0, 8)
     """The logits of progress at which the scatter between parts is kept."""
+    shortening_doubt = 0.4
+    """Doubt about a departure counts this much if it is towards shorter life, and 1 if not."""
     widening = 1.15
     """Real errors have longer tails than normal ones."""
     unseen_end = 0.35

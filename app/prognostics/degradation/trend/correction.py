@@ -187,8 +187,8 @@ def _doubt(design: Floats, unreached: Floats, covariance: Floats) -> tuple[Float
 
 
 def _trust(shifts: Floats, doubt_left: Floats) -> Floats:
-    """A shift towards longer life counts in full only once no doubt is left about it."""
-    return np.where(shifts > 0, 1 / (1 + doubt_left), 1.0)
+    """A shift counts in full only once no doubt is left about it."""
+    return 1 / (1 + doubt_left * np.where(shifts > 0, 1.0, Departures.shortening_doubt))
 
 
 def _kernel(points: Floats, centres: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,12 +25,17 @@ from app.prognostics.degradation.trend.constants import TrendFit
 from app.prognostics.degradation.trend.correction import PartRows, fit_correction
 from app.prognostics.degradation.trend.lines import Lines
 from app.prognostics.degradation.trend.model import TREND, TrendModel, lines_at
+from app.prognostics.degradation.trend.nearest import NearestTrend
 from app.prognostics.degradation.trend.rule import Limit, trend_of
+from app.prognostics.values import Note
 
 _SIGNS: dict[Direction | None, float] = {"rising": 1.0, "falling": -1.0, None: 0.0}
 
 
 def fit_trend_model(histories: Sequence[History], request: DegradationFitRequest) -> DegradationFit:
+    names = signals_among(histories, request.signals)
+    if len(names) > 1 and request.threshold is not None and not _any_traced(histories, names):
+        return _fit_nearest(names, request.threshold, request.direction)
     source = _source(histories, request)
     units = [source.units[place] for place in evenly(len(source.units), TrendFit.most_parts)]
     ends = [Lines().after(unit.ages, unit.values) for unit in units]
@@ -59,6 +65,31 @@ def fit_trend_model(histories: Sequence[History], request: DegradationFitRequest
     return DegradationFit(model, report)
 
 
+def _any_traced(histories: Sequence[History], names: Sequence[str]) -> bool:
+    return any(trace_of(history, name) for history in histories for name in names)
+
+
+def _fit_nearest(
+    names: tuple[str, ...], level: float, direction: Direction | None
+) -> DegradationFit:
+    message = (
+        f"A threshold belongs to one signal, and {len(names)} are named. Each asset will follow "
+        "the one that begins nearest to it. Name one signal to be sure."
+    )
+    report = DegradationReport(
+        kind=TREND,
+        signal=None,
+        signals=names,
+        threshold=level,
+        direction=direction,
+        crossing=None,
+        parameters=None,
+        histories=0,
+        notes=(Note("signal_chosen", message),),
+    )
+    return DegradationFit(NearestTrend(names, Limit(level, sign=_SIGNS[direction])), report)
+
+
 def _source(histories: Sequence[History], request: DegradationFitRequest) -> SignalSource:
     """As for a path model, but one history will do, or none if the signal is named."""
     names = signals_among(histories, request.signals)
@@ -70,8 +101,12 @@ def _source(histories: Sequence[History], request: DegradationFitRequest) -> Sig
     ]
     if len(sources) == 1:
         return sources[0]
-    if failed := [x for x in sources if any(unit.failed for unit in x.units)]:
-        return max(failed, key=lambda each: prognostic_score(each.units, request.threshold))
+    if traced := [source for source in sources if source.units]:
+        best = max(traced, key=lambda each: prognostic_score(each.units, request.threshold))
+        message = (
+            f"Of {len(names)} signals, the model reads only {best.signal}. Name one to choose."
+        )
+        return replace(best, notes=(Note("signal_chosen", message),))
     raise CannotFitError(
         'Nothing tells which signal to follow. Name one, as in "signals": ["vibration"], with its '
         "threshold, or import histories."

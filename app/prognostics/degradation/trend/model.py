@@ -110,7 +110,10 @@ class TrendModel(DegradationModel):
             shift, spread, doubt = self.correction.at(trend.features)
         lower = math.sqrt(spread**2 + Departures.unseen_end**2 / (1 + self.failures))
         lower = max(min(lower, GeneralRule.lower_spread), spread)
-        logs = trend.log_residual + shift + scores * np.where(scores < 0, lower, spread)
+        # Wear that is not speeding up may go on not doing so, unless the histories know better.
+        slowing = min(max(GeneralRule.slowing_from - trend.bend, 0.0), 0.5)
+        upper = spread + doubt * GeneralRule.slowing_spread * slowing
+        logs = trend.log_residual + shift + scores * np.where(scores < 0, lower, upper)
         # Where parts that looked just as steady went on to fail, steadiness is no comfort.
         foreseen = self.failures > 0 and doubt < 0.5
         return np.exp(np.minimum(logs, 600.0)), trend.steady and not foreseen

@@ -44,6 +44,11 @@ class Trend(NamedTuple):
     features: Floats
     steady: bool
 
+    @property
+    def bend(self) -> float:
+        """ln(recent rate / lifelong rate)."""
+        return float(self.features[3])
+
 
 def trend_of(lines: Lines, limit: Limit) -> Trend:
     """It takes a sample at an age above 0."""
@@ -61,8 +66,6 @@ def trend_of(lines: Lines, limit: Limit) -> Trend:
     progress, edge = 1 - left, GeneralRule.edge
     stage = math.log((max(progress, 0.0) + edge) / (gap + edge)) + max(min(progress / edge, 0), -9)
     bend = min(max(math.log(recent / lifelong), -1.0), 3.0)
-    clear = (sign * scores).max() > GeneralRule.clear_trend
-    steady_until = GeneralRule.steady_until_if_clear if clear else GeneralRule.steady_until
     own_progress = sign * (level - lines.start) / max(abs(limit.level - lines.start), 1e-100)
     return Trend(
         level=level,
@@ -70,8 +73,15 @@ def trend_of(lines: Lines, limit: Limit) -> Trend:
         progress=progress,
         log_residual=math.log(age) + log_share,
         features=np.array([stage, math.log(age), log_share, bend]),
-        steady=own_progress < steady_until,
+        steady=own_progress < _steady_until(lines.samples, float((sign * scores).max())),
     )
+
+
+def _steady_until(samples: float, score: float) -> float:
+    if score > GeneralRule.clear_trend:
+        return GeneralRule.steady_if_clear
+    known = samples >= GeneralRule.noise_known_from
+    return GeneralRule.steady_if_noisy if known else GeneralRule.steady_if_unknown
 
 
 def _expected_gap(left: float, scatter: float) -> float:
