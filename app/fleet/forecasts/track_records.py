@@ -17,7 +17,7 @@ from app.store.database import Transaction, Window
 from app.store.queries import events as stored_events
 from app.store.queries import kept_forecasts, populations
 from app.store.queries.events import EventFilter, Facts, NewEvent
-from app.store.queries.kept_forecasts import KeptForecast, Outcome
+from app.store.queries.kept_forecasts import KeptForecast, KeptOutcome
 
 CONFIDENCE = 0.9
 MOST_READ = 20_000
@@ -108,7 +108,7 @@ def _announce(transaction: Transaction, record: TrackRecord, now: float) -> None
         events.announce(transaction, [event])
 
 
-def _record(population: str, outcomes: Sequence[Outcome]) -> TrackRecord:
+def _record(population: str, outcomes: Sequence[KeptOutcome]) -> TrackRecord:
     tested: list[_Tested] = []
     components = seen = unforeseen = failed_parts = 0
     for _, group in groupby(outcomes, lambda each: (each.asset, each.life)):
@@ -143,7 +143,7 @@ def _record(population: str, outcomes: Sequence[Outcome]) -> TrackRecord:
     )
 
 
-def _life(rows: Sequence[Outcome]) -> tuple[list[KeptForecast], float, bool]:
+def _life(rows: Sequence[KeptOutcome]) -> tuple[list[KeptForecast], float, bool]:
     """One component's forecasts, its last age, and whether it failed. Reaching the limit counts."""
     end, failed = rows[0].end_age, rows[0].failed
     kept = [row.forecast for row in rows if row.forecast.age <= end]

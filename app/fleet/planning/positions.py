@@ -56,7 +56,8 @@ def roster_of(transaction: Transaction, population_id: str, now: float, by_day: 
     alike: dict[float, ResidualLife] = {}
     for asset, view in zip(members, views_of(transaction, members), strict=True):
         rate = asset.daily_usage if by_day else 1.0
-        if view is None:
+        # A steady signal's time to the limit is only a floor, and would invent demand.
+        if view is None or view.basis.situation.steady:
             no_model.append(asset.id)
             continue
         if not rate:

@@ -28,7 +28,7 @@ class KeptForecast:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class KeptOutcome:
     """A kept forecast, with how far its component has got since."""
 
     asset: str
@@ -51,7 +51,7 @@ def add(transaction: Transaction, new: Sequence[tuple[Asset, KeptForecast]], now
     direct.for_each(transaction, _ADD, rows)
 
 
-def outcomes(transaction: Transaction, population: str, most: int) -> list[Outcome]:
+def outcomes(transaction: Transaction, population: str, most: int) -> list[KeptOutcome]:
     """The latest ones, in order of component and age. They follow a replacement's corrections."""
     part = components.c
     same = (part.asset_id == _column.asset_id) & (part.life == _column.life)
@@ -65,7 +65,7 @@ def outcomes(transaction: Transaction, population: str, most: int) -> list[Outco
         .limit(most)
     )
     found = [
-        Outcome(asset, life, time, end_age, bool(failed), KeptForecast(*figures))
+        KeptOutcome(asset, life, time, end_age, bool(failed), KeptForecast(*figures))
         for asset, life, time, end_age, failed, *figures in transaction.execute(query)
     ]
     return sorted(found, key=lambda each: (each.asset, each.life, each.forecast.age))

@@ -88,6 +88,8 @@ def test_a_limit_gives_no_work_for_a_healthy_signal_and_a_date_for_a_worn_one(ap
         assert answer["replacement"]["due_in"] is answer["order"] is None
         assert "no_trend" in codes(answer)
     assert old["residual_life"]["lower"] > young["residual_life"]["upper"]
+    assert api.get("/work-list") == []
+    assert api.get("/populations/p/spares")["assets"]["counted"] == 0
     rising = [{"age": 4920 + 24 * x, "signals": {"wear": 2 + x / 10}} for x in range(1, 60)]
     api.post("/assets/a/samples", rising)
     worn = api.get("/assets/a/rul")

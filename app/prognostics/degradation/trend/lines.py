@@ -22,7 +22,7 @@ _SHORTEST_STEP = 1e-8
 _HEAD = 7
 
 
-class Line(NamedTuple):
+class FittedLines(NamedTuple):
     """For each power: the level now, the slope, and the slope in its own standard errors."""
 
     levels: Floats
@@ -88,10 +88,10 @@ class Lines(NamedTuple):
         moments[:, 2] += plain @ bases**2 + by_time @ (2 * bases * slopes) + by_square @ slopes**2
         return tuple(moments.ravel().tolist())
 
-    def fitted(self) -> Line:
+    def fitted(self) -> FittedLines:
         """One sample gives flat lines."""
         if self.samples < 2:
-            return Line(np.full(_POWERS.size, self.value), *np.zeros((2, _POWERS.size)))
+            return FittedLines(np.full(_POWERS.size, self.value), *np.zeros((2, _POWERS.size)))
         mean, product, square = np.array(self.moments).reshape(-1, 3).T
         rises = (product - mean * _MEAN_TIME) / _TIME_VARIANCE
         explained = rises**2 * _TIME_VARIANCE
@@ -99,4 +99,4 @@ class Lines(NamedTuple):
         count = np.minimum(self.samples * _SAMPLE_SHARE, GeneralRule.independent_samples)
         scores = np.sign(rises) * np.sqrt(explained / left * np.maximum(count - 2, 0.0))
         levels = self.origin + mean + rises * (1 - _MEAN_TIME)
-        return Line(levels, rises / (self.age - self.first_age), scores)
+        return FittedLines(levels, rises / (self.age - self.first_age), scores)

@@ -13,7 +13,7 @@ from app.prognostics.degradation.path.fusion import Fusion
 from app.prognostics.degradation.trend.constants import Departures, GeneralRule
 from app.prognostics.degradation.trend.correction import Correction
 from app.prognostics.degradation.trend.lines import Lines
-from app.prognostics.degradation.trend.rule import Limit, Trend, trend_of
+from app.prognostics.degradation.trend.rule import Limit, PartTrend, trend_of
 from app.prognostics.residual import Spent
 from app.prognostics.tabulated import SCORES, TabulatedResidual
 from app.prognostics.values import Floats, Note, Packed
@@ -103,7 +103,7 @@ class TrendModel(DegradationModel):
         lower, median, upper = np.sort(trend.level + (self.limit.level - trend.level) * shares, 0)
         return lower, median, upper
 
-    def _forecast(self, trend: Trend, scores: Floats) -> tuple[Floats, bool]:
+    def _forecast(self, trend: PartTrend, scores: Floats) -> tuple[Floats, bool]:
         """The residual life at these normal scores, and whether that is no ground for work."""
         shift, spread, doubt = 0.0, GeneralRule.spread, 1.0
         if self.correction:

@@ -34,7 +34,7 @@ class Limit:
         return float(ages[lasting[0]]) if self.sign and lasting.size else None
 
 
-class Trend(NamedTuple):
+class PartTrend(NamedTuple):
     """What the rule makes of one part at its last sample. `rate` is in the signal's own units."""
 
     level: float
@@ -50,7 +50,7 @@ class Trend(NamedTuple):
         return float(self.features[3])
 
 
-def trend_of(lines: Lines, limit: Limit) -> Trend:
+def trend_of(lines: Lines, limit: Limit) -> PartTrend:
     """It takes a sample at an age above 0."""
     levels, slopes, scores = lines.fitted()
     sign, level, age = limit.sign_for(lines), float(levels[-1]), lines.age
@@ -67,7 +67,7 @@ def trend_of(lines: Lines, limit: Limit) -> Trend:
     stage = math.log((max(progress, 0.0) + edge) / (gap + edge)) + max(min(progress / edge, 0), -9)
     bend = min(max(math.log(recent / lifelong), -1.0), 3.0)
     own_progress = sign * (level - lines.start) / max(abs(limit.level - lines.start), 1e-100)
-    return Trend(
+    return PartTrend(
         level=level,
         rate=rate,
         progress=progress,

@@ -10,6 +10,10 @@ const STATUSES = ["alarm", "warning", "nominal", "unknown"];
 const wanted = { search: "", population: "", status: "", limit: 50 };
 
 function lifeBar(row) {
+  if (row.basis === "baseline") return h("span.soft", "no date: its baseline is watched");
+  if (row.basis === "degradation" && row.notes.split(" ").includes("no_trend")) {
+    return h("span.soft", "no date: its signal is steady");
+  }
   if (row.rul == null) return row.status !== "unknown" && h("span.soft", "unbounded");
   const whole = row.age + (row.rul_upper ?? row.rul * 2) || 1;
   const at = (usage) => `${(100 * usage) / whole}%`;

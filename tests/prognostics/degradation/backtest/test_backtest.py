@@ -140,11 +140,11 @@ def test_auto_says_when_the_signal_adds_nothing_and_still_watches_the_threshold(
 
 
 @pytest.mark.parametrize("failures", [0, 3])
-def test_with_too_few_failures_auto_takes_a_path_model_and_calls_it_unproven(failures):
+def test_with_too_few_failures_auto_takes_the_trend_and_calls_it_unproven(failures):
     histories = wearing(np.random.default_rng(8), 6)
     histories[failures:] = [replace(x, failed=False, end_age=80.0) for x in histories[failures:]]
     fit = fit_degradation_model(histories, DegradationFitRequest("auto", threshold=THRESHOLD))
-    assert fit.report.kind in ("exponential", "power")
+    assert fit.report.kind == "trend"
     assert "bounds_unproven" in codes(fit)
 
 
