@@ -20,7 +20,7 @@ def results() -> Iterator[Result]:
         yield _path_update()
 
 
-def _faster(
+def faster(
     work: str, ours: Callable[[], object], peers: Mapping[str, Callable[[], object]], goal: float
 ) -> Result:
     own, times = seconds(ours, 0.5), {name: seconds(peer, 0.5) for name, peer in peers.items()}
@@ -47,7 +47,7 @@ def _weibull(count: int) -> Result:
         ),
     }
     work = f"Censored Weibull with Fisher bounds, {count:,} records"
-    return _faster(
+    return faster(
         work, lambda: estimate_weibull(LifeRecords.of(ages, failed)).bounds(0.9), peers, 10
     )
 
@@ -59,7 +59,7 @@ def _replacement_age() -> Result:
     life = given_life_model("weibull", {"shape": 1.8, "scale": 1386.3}).model.residual(0.0)
     policy = AgeReplacementPolicy(Weibull(1.8, 1 / 1386.3))
     peers = {"relife": lambda: policy.compute_optimal_ar(cf=16_000.0, cp=3_000.0)}
-    return _faster(
+    return faster(
         "Optimal replacement age", lambda: optimal_replacement(life, 3_000, 16_000), peers, 10
     )
 
@@ -85,7 +85,7 @@ def _path_update() -> Result:
     peers = {
         "surpyval": lambda: peer.predict_rul(ages[:20], own[:20], alpha_ci=0.1, random_state=1)
     }
-    return _faster("Path-model update and bounds", ours, peers, 5)
+    return faster("Path-model update and bounds", ours, peers, 5)
 
 
 if __name__ == "__main__":

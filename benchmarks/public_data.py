@@ -10,8 +10,8 @@ import sys
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -46,6 +46,7 @@ class Part:
     life: float
     failed: bool
     samples: list[tuple[float, dict[str, float]]]
+    covariates: Mapping[str, str] = field(default_factory=dict)
 
     def rows(self, until: float) -> list[dict[str, object]]:
         return [{"age": age, "signals": values} for age, values in self.samples if age <= until]
@@ -58,7 +59,11 @@ def read_parts(folder: Path, name: str) -> list[Part]:
         samples[owner].append((age, {signal: float(cell) for signal, cell in row.items()}))
     return [
         Part(
-            row["component"], float(row["age"]), row["failed"] == "true", samples[row["component"]]
+            row["component"],
+            float(row["age"]),
+            row["failed"] == "true",
+            samples[row["component"]],
+            {k: x for k, x in row.items() if k not in ("component", "age", "failed", "entry_age")},
         )
         for row in csv.DictReader((folder / f"{name}.lifetimes.csv").read_text().splitlines())
     ]
@@ -68,7 +73,10 @@ def load_population(client: Client, parts: Sequence[Part]) -> str:
     population = uuid.uuid4().hex
     root = f"/populations/{population}"
     client.call("POST", "/populations", {"id": population, "unit": "cycles"})
-    outcomes = [{"component": x.name, "age": x.life, "failed": x.failed} for x in parts]
+    outcomes = [
+        {"component": x.name, "age": x.life, "failed": x.failed, "covariates": x.covariates}
+        for x in parts
+    ]
     client.call("POST", f"{root}/lifetimes", outcomes)
     for part in parts:
         rows = [row | {"component": part.name} for row in part.rows(part.life)]
@@ -82,7 +90,9 @@ def forecasts(
 ) -> Iterator[list[float]]:
     """The 5, 50 and 95% points, the true residual life, and the life."""
     asset = f"{population}-{part.name}"
-    client.call("POST", "/assets", {"id": asset, "population": population})
+    client.call(
+        "POST", "/assets", {"id": asset, "population": population, "covariates": part.covariates}
+    )
     for fraction in fractions:
         client.call("POST", f"/assets/{asset}/samples", part.rows(fraction * part.life))
         answer = client.call("GET", f"/assets/{asset}/rul")

@@ -23,6 +23,7 @@ def results() -> Iterator[Result]:
     with served() as server:
         client = Client(server.port)
         yield from _fresh_forecasts(client)
+        yield from _fresh_under_load(client)
         yield _long_history(client)
     with served() as server:
         client = Client(server.port)
@@ -87,11 +88,19 @@ def median_times(works: Sequence[Callable[[], object]], rounds: int) -> list[flo
 
 
 def _post_and_read(
-    client: Client, asset: str, ages: Sequence[float], life: float, sensors: int
+    client: Client,
+    asset: str,
+    ages: Sequence[float],
+    life: float,
+    sensors: int,
+    *,
+    loaded: bool = False,
 ) -> Callable[[], object]:
     random = np.random.default_rng(2)
+    values = [signals_at(age, life, sensors, random) for age in ages]
+    values = [x | {"load": random.uniform(0.8, 1.2)} for x in values] if loaded else values
     bodies = iter(
-        [orjson.dumps({"age": x, "signals": signals_at(x, life, sensors, random)}) for x in ages]
+        [orjson.dumps({"age": x, "signals": y}) for x, y in zip(ages, values, strict=True)]
     )
 
     def work() -> object:
@@ -107,16 +116,41 @@ def _fresh_forecasts(client: Client) -> Iterator[Result]:
         add_population(client, name, kind, sensors)
         client.call("POST", "/assets", {"id": name, "population": name})
         work = _post_and_read(client, name, np.linspace(1, 0.9 * LIFE, 400).tolist(), LIFE, sensors)
-        # The first /healthz after other work is slow; it is the second that is compared with.
-        ours, _, floor = median_times([work, *[lambda: client.send("GET", "/healthz")] * 2], 400)
         model = f"{kind} on {sensors} signal(s)" if kind else "age alone"
-        detail = f"{milliseconds(ours)} against {milliseconds(floor)}"
-        yield Result(
-            f"Sample posted and forecast read, {model}: over /healthz",
-            ours / floor,
-            detail,
-            at_most=15,
+        yield _over_healthz(client, work, model)
+
+
+def _fresh_under_load(client: Client) -> Iterator[Result]:
+    random, terms = np.random.default_rng(4), {"covariates": {"load": "log"}}
+    loads = random.uniform(0.8, 1.2, 30)
+    lives = (random.lognormal(np.log(LIFE), 0.25, 30) / loads**3).tolist()
+    for kind in (None, "auto"):
+        name, root = f"loaded-{kind}", f"/populations/loaded-{kind}"
+        client.call("POST", "/populations", {"id": name, "unit": "cycles", "policy": POLICY})
+        for index, (life, load) in enumerate(zip(lives, loads.tolist(), strict=True)):
+            row = {"component": index, "age": life, "failed": True, "covariates": {"load": load}}
+            client.call("POST", f"{root}/lifetimes", row)
+            rows = [
+                {"component": index, "age": age, "signals": signals_at(age, life, 1, random)}
+                for age in range(1, int(life))
+            ]
+            client.call("POST", f"{root}/histories", rows)
+        client.call("POST", f"{root}/life-model/fit", terms)
+        if kind:
+            client.call("POST", f"{root}/degradation-model/fit", terms)
+        client.call("POST", "/assets", {"id": name, "population": name})
+        work = _post_and_read(
+            client, name, np.linspace(1, 0.9 * LIFE, 400).tolist(), LIFE, 1, loaded=True
         )
+        yield _over_healthz(client, work, f"{kind or 'age'} under a load that varies")
+
+
+def _over_healthz(client: Client, work: Callable[[], object], model: str) -> Result:
+    # The first /healthz after other work is slow; it is the second that is compared with.
+    ours, _, floor = median_times([work, *[lambda: client.send("GET", "/healthz")] * 2], 400)
+    detail = f"{milliseconds(ours)} against {milliseconds(floor)}"
+    told = f"Sample posted and forecast read, {model}: over /healthz"
+    return Result(told, ours / floor, detail, at_most=15)
 
 
 def _long_history(client: Client) -> Result:

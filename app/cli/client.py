@@ -103,16 +103,29 @@ def fit(
     signal: Annotated[
         list[str] | None, typer.Option(help="Use only this signal. May be repeated.")
     ] = None,
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(help="Such as celsius:arrhenius or load:log. May be repeated."),
+    ] = None,
+    condition: Annotated[
+        list[str] | None,
+        typer.Option(help="A signal that moves readings at once. May be repeated."),
+    ] = None,
+    by_mode: Annotated[bool, typer.Option("--by-mode", help="Fit each failure mode.")] = False,
     url: Url = LOCAL,
     as_json: AsJson = False,
 ) -> None:
     """Fit a population's life model or, with --kind, its degradation model."""
-    by_signal = bool(kind or signal or threshold is not None)
-    if by_signal and family:
+    by_signal = bool(kind or signal or condition or threshold is not None)
+    if not all(":" in pair for pair in covariate or []):
+        raise typer.BadParameter("write it as name:kind", param_hint="--covariate")
+    if by_signal and (family or by_mode):
         raise typer.BadParameter("fit one model at a time", param_hint="--family")
-    request: Mapping[str, object] = {"family": family or "weibull"}
+    request: dict[str, object] = {"family": family or "weibull", "by_mode": by_mode}
     if by_signal:
         request = {"kind": kind or "auto", "threshold": threshold, "signals": signal or None}
+        request["conditions"] = condition or None
+    request["covariates"] = dict(pair.rsplit(":", 1) for pair in covariate or []) or None
     remote = Remote(url)
     root = f"/populations/{segment(population)}/{'degradation' if by_signal else 'life'}-model"
     body, prefer = json.dumps(request).encode(), {"Prefer": "respond-async"}
@@ -129,13 +142,28 @@ def fit(
     if as_json:
         return print_json(model)
     title = f"{population}: {model.get('family') or model['kind']}, version {model['version']}"
-    bounds = model.get("bounds", {})
-    rows = [(k, x, *bounds.get(k, {}).values()) for k, x in (model["parameters"] or {}).items()]
+    parts = {"": model} | ({} if by_signal else {f"{k}: ": x for k, x in model["modes"].items()})
+    rows = [row for start, part in parts.items() for row in _figures(start, part)]
     card = model.get("backtest") or {}
     rows += [(f"backtest {k}", card[k]) for k in ("coverage", "loss", "loss_by_age_alone") if card]
-    notes = [x for x in model["notes"] if x["code"] != "deciding_record"]
+    effects = ((start, x) for start, part in parts.items() for x in part["effects"])
+    notes = [{"message": start + x["meaning"]} for start, x in effects if x["verdict"] == "clear"]
+    notes += [x for x in model["notes"] if x["code"] != "deciding_record"]
     notes += model.get("deciding_records", [])
     return _show(title, ("", "Value", "Lower", "Upper"), rows, notes)
+
+
+def _figures(start: str, fit: Mapping[str, Any]) -> Iterator[tuple[object, ...]]:
+    for name, value in (fit["parameters"] or {}).items():
+        yield start + name, value, *fit.get("bounds", {}).get(name, {}).values()
+    for effect in fit["effects"]:
+        yield from ((start + name, *b.values()) for name, b in effect["coefficients"].items())
+    for name, label in (
+        ("share", "share of failures"),
+        ("median_gain", "times the life without it"),
+    ):
+        if name in fit:
+            yield start + label, fit[name]
 
 
 def rul(
@@ -144,9 +172,12 @@ def rul(
     fail_on: FailOn = None,
     url: Url = LOCAL,
     as_json: AsJson = False,
+    duty: Annotated[str | None, typer.Option(help="Conditions to come, such as load:0.8.")] = None,
 ) -> None:
     """Show an asset's forecast."""
-    answer = Remote(url).call("GET", f"/assets/{segment(asset)}/rul", {"confidence": confidence})
+    answer = Remote(url).call(
+        "GET", f"/assets/{segment(asset)}/rul", {"confidence": confidence, "duty": duty}
+    )
     if as_json:
         print_json(answer)
     else:
@@ -158,6 +189,9 @@ def rul(
         ]
         for label, action in (("Order in", answer["order"]), ("Replace in", answer["replacement"])):
             rows += [(label, action["due_in"], None, None, action["date"])] if action else []
+        rows += [(f"Chance that {x['mode']} ends it", x["probability"]) for x in answer["modes"]]
+        duty_to_come = answer["exposure"]["duty"] if answer["exposure"] else {}
+        rows += [(f"At {name}", value) for name, value in duty_to_come.items()]
         age = f"{answer['age']:,.10g} {answer['unit']}"
         title = f"{asset}: {answer['status']} at {age}, basis {answer['basis']}"
         _show(title, ("", "Value", "Lower", "Upper", "Date"), rows, answer["notes"])

@@ -1,7 +1,7 @@
 """A log of work orders to the lives of the parts that they changed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
@@ -35,6 +35,8 @@ class RepairEvent:
     meaning: Meaning
     row: int
     apart: bool = False
+    mode: str | None = None
+    covariates: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +65,8 @@ class LoggedLife:
     entry_age: float = 0.0
     ended_at: float | None = None
     meter: float | None = None
+    details: Mapping[str, object] = field(default_factory=dict)
+    """Its mode and covariates, as a row of lifetimes has them."""
 
 
 @dataclass(slots=True)
@@ -139,7 +143,9 @@ def _changes(log: Log, events: Sequence[RepairEvent]) -> list[RepairEvent]:
         near = [x for x in logged if first <= x <= last and jobs[x].meaning != "failed"]
         if near:
             repair = min(near, key=lambda x: abs(x - at))
-            jobs[repair] = replace(jobs[repair], meaning=jobs.pop(at).meaning)
+            failure = jobs.pop(at)
+            mode = failure.mode or jobs[repair].mode
+            jobs[repair] = replace(jobs[repair], meaning=failure.meaning, mode=mode)
     return [jobs[at] for at in sorted(jobs)]
 
 
@@ -155,16 +161,21 @@ def _lives(
         began, ended = _at(log, start), end if ending is None else _at(log, ending)
         if since is not None and ended < since:
             continue
+        failed = ending is not None and ending.meaning == "failed"
+        # The row that put a part in describes it best.
+        covariates = {**(ending.covariates if ending else {}), **start.covariates}
+        details = (("mode", ending and failed and ending.mode), ("covariates", covariates))
         yield LoggedLife(
             position=position,
             name=f"{position[:160]} from {f'{began:.10g}' if log.per_day is None else _day(began)}",
             age=(ended - began) * scale,
-            failed=ending is not None and ending.meaning == "failed",
+            failed=failed,
             running=ending is None,
             row=(ending or start).row,
             entry_age=max((since or began) - began, 0.0) * scale,
             ended_at=ending.time if ending else None,
             meter=end if log.per_day is None else None,
+            details={name: x for name, x in details if x},
         )
 
 

@@ -7,13 +7,23 @@ from typing import TypeVar
 
 from app.errors import InvalidInputError
 from app.ingest import cells
-from app.ingest.limits import MOST_SIGNALS
+from app.ingest.limits import MOST_COVARIATES, MOST_SIGNALS
 from app.ingest.table import Table
+from app.prognostics.covariates import Level
 
 Row = Mapping[str, object]
+Pairs = tuple[tuple[str, Level], ...]
 Parsed = TypeVar("Parsed")
 
-LIFETIME_FIELDS = ("age", "failed", "component", "count", "entry_age", "last_ok_age")
+LIFETIME_FIELDS: tuple[str, ...] = (
+    "age",
+    "failed",
+    "component",
+    "count",
+    "entry_age",
+    "last_ok_age",
+)
+LIFETIME_FIELDS += ("mode", "covariates")
 HISTORY_FIELDS = ("component", "age", "signals")
 READING_FIELDS = ("asset", "time", "age", "meter", "added", "running", "signals", "bad_quality")
 SHOWN_REJECTIONS = 5
@@ -29,8 +39,12 @@ class Lifetime:
     count: int = 1
     entry_age: float = 0.0
     last_ok_age: float | None = None
+    mode: str | None = None
+    covariates: Pairs = ()
 
     def __post_init__(self) -> None:
+        if self.covariates != ():  # They may come from JSON, and must compare and hash alike.
+            object.__setattr__(self, "covariates", tuple(sorted(dict(self.covariates).items())))
         if self.entry_age > self.age:
             raise InvalidInputError(
                 f"entry_age {self.entry_age:g} is after age {self.age:g}; entry_age is the age at "
@@ -151,6 +165,23 @@ def _lifetime(row: Row) -> Lifetime:
         count=optional(row, "count", cells.count) or 1,
         entry_age=optional(row, "entry_age", cells.amount) or 0.0,
         last_ok_age=optional(row, "last_ok_age", cells.amount),
+        mode=None if row.get("mode") == "" else optional(row, "mode", cells.name),
+        covariates=optional(row, "covariates", covariates) or (),
+    )
+
+
+def covariates(field: str, given: object) -> Pairs:
+    if not isinstance(given, dict) or len(given) > MOST_COVARIATES:
+        raise InvalidInputError(
+            f'{field} must be an object of up to {MOST_COVARIATES} values, such as {{"celsius": 80}}'
+        )
+    return tuple(
+        (
+            cells.name("a covariate's name", k),
+            (cells.name if isinstance(x, str) else cells.number)(k, x),
+        )
+        for k, x in given.items()
+        if x is not None and x != ""
     )
 
 

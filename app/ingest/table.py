@@ -126,7 +126,13 @@ class Upload:
         rows = [
             (
                 x.row,
-                {"component": x.name, "age": x.age, "failed": x.failed, "entry_age": x.entry_age},
+                {
+                    "component": x.name,
+                    "age": x.age,
+                    "failed": x.failed,
+                    "entry_age": x.entry_age,
+                    **x.details,
+                },
             )
             for x in log.lives
         ]

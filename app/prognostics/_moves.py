@@ -82,6 +82,8 @@ NAMES: Mapping[str, Mapping[str, str]] = {
         "Habits": "SignalProfile",
         "unpack_habits": "unpack_profile",
         "learn_habits": "fit_profile",
+        "NINES": "values:NINES",
+        "FULL_SCALES": "values:FULL_SCALES",
     },
     "degradation.learned.ensemble": {
         "Committee": "Ensemble",
@@ -151,6 +153,7 @@ NAMES: Mapping[str, Mapping[str, str]] = {
     },
     "life.estimation.optimizer": {"climb": "find_maximum"},
     "life.estimation.prior": {"Belief": "NormalPrior"},
+    "life.model": {"unpack_life_model": "life.storage:unpack_life_model"},
     "life.records": {"Evidence": "LikelihoodTerms"},
     "prediction_error.fitting": {"Evidence": "ErrorDiagnostics"},
     "replay.accounting": {"Ledger": "CostAccount"},

@@ -54,3 +54,25 @@ class Spent(ResidualLife):
 
     def mean(self) -> float:
         return 0.0
+
+
+class Stretched(ResidualLife):
+    """Another residual life, with every usage multiplied by a factor."""
+
+    def __init__(self, life: ResidualLife, factor: float) -> None:
+        self._life, self._factor = life, factor
+
+    def survival(self, after: Floats) -> Floats:
+        return self._life.survival(after / self._factor)
+
+    def density(self, after: Floats) -> Floats:
+        return self._life.density(after / self._factor) / self._factor
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self._life.quantiles(probabilities) * self._factor
+
+    def mean(self) -> float:
+        return self._life.mean() * self._factor
+
+    def never_fails(self) -> float:
+        return self._life.never_fails()

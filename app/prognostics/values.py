@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Value = TypeVar("Value")
+NINES = (999, 999.9, 9999, 99999, 999999)
+FULL_SCALES = (255, 1023, 4095, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
+ERROR_CODES = frozenset(sign * float(code) for code in NINES + FULL_SCALES for sign in (1, -1))
+"""What sensors and gateways send in place of a measurement."""
+
 Progress: TypeAlias = Callable[[float, str], None]
 """Told the share of the work that is done, from 0 to 1, and what is being done."""
 

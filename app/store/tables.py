@@ -82,6 +82,7 @@ assets = Table(
     Column("summary_due", Double),
     Column("counting", Text, nullable=False, server_default="{}"),
     Column("registration", Text),
+    Column("covariates", Text),
     Index("ix_assets_population", "population_id", "id"),
     Index("ix_assets_summary_due", "summary_due"),
 )
@@ -108,6 +109,8 @@ components = Table(
     Column("counted_age", Double),
     Column("recount", Text),
     Column("again", Boolean),
+    Column("mode", Text),
+    Column("covariates", Text),
     Index("ix_components_import", "import_id"),
     Index("ix_components_name", "population_id", "name", unique=True),
     Index("ix_components_batch", "population_id", "batch"),

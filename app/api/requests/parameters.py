@@ -50,3 +50,9 @@ async def _pager(
 
 ThePlant = Annotated[Plant, Depends(_plant)]
 Paging = Annotated[Pager, Depends(_pager)]
+
+
+Duty = Annotated[
+    str | None,
+    Query(max_length=2_000, description="The conditions to come, such as load:0.8,celsius:60."),
+]

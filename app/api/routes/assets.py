@@ -151,6 +151,9 @@ def record_replacement(
         time=time,
         idempotency_key=idempotency_key,
         again=body.again,
+        mode=body.mode,
+        covariates=body.covariates,
+        new_covariates=body.new_covariates,
     )
     if replacement.duplicate:
         response.status_code = 200
@@ -174,9 +177,11 @@ def read_replacement(plant: ThePlant, id: AssetId, number: Ordinal) -> Replaceme
 def correct_replacement(
     plant: ThePlant, id: AssetId, number: Ordinal, body: ReplacementPatch
 ) -> ReplacementOut:
-    """Correct whether the old component had failed, its age, or the time."""
+    """Correct whether the old component had failed, its age, mode or covariates, or the time."""
     time = None if body.time is None else cells.moment("time", body.time, plant.clock())
-    corrected = replacements.correct(plant, id, number, body.failed, body.age, time)
+    details = body.model_dump(include={"mode"}, exclude_unset=True)
+    details |= body.model_dump(include={"covariates"}, exclude_none=True)
+    corrected = replacements.correct(plant, id, number, body.failed, body.age, time, **details)
     return ReplacementOut.model_validate(corrected)
 
 

@@ -8,7 +8,6 @@ from app.api.schemas.backtests import BacktestOut
 from app.api.schemas.degradation_models import DegradationFitIn, DegradationModelOut, PathModelIn
 from app.errors import ConflictError
 from app.fleet.models import fitting, model_versions
-from app.prognostics.degradation import DegradationFitRequest
 
 router = APIRouter(prefix="/populations/{id}", tags=["Degradation models"], route_class=JsonRoute)
 
@@ -31,16 +30,7 @@ async def fit_degradation_model(
     Every fit is backtested on held-out components. `auto` picks or blends by that backtest. With
     no history, name one signal and its threshold; with no threshold either, it gives a baseline alarm.
     """
-    body = body or DegradationFitIn()
-    signals = None if body.signals is None else tuple(body.signals)
-    request = DegradationFitRequest(
-        body.kind,
-        signals,
-        body.threshold,
-        body.crossing,
-        body.direction,
-        body.false_alarms_per_year,
-    )
+    request = (body or DegradationFitIn()).request()
     job = await run_in_threadpool(fitting.request_degradation_fit, plant, id, request)
     return accepted(job) if asynchronous else DegradationModelOut.of(await fitted_model(plant, job))
 

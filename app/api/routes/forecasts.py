@@ -8,6 +8,7 @@ from app.api.requests.parameters import (
     PAGE,
     AssetId,
     Confidence,
+    Duty,
     Limit,
     Offset,
     Paging,
@@ -19,6 +20,7 @@ from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_header
 from app.api.schemas.assets import ReadingOut
 from app.api.schemas.backtests import TrackRecordOut
 from app.api.schemas.common import Text
+from app.api.schemas.covariates import duty_of
 from app.api.schemas.forecasts import FleetRow, ForecastOut, HistoryOut, ResidualLifeOut
 from app.fleet.cache import Cache
 from app.fleet.forecasts import answers, forecast_history, forecasts, track_records
@@ -41,9 +43,23 @@ _answers: Cache[tuple[str, float, float | None], tuple[int, bytes]] = Cache(20_0
 
 @router.get("/assets/{id}/rul", response_model=ForecastOut)
 async def read_forecast(
-    plant: ThePlant, id: AssetId, confidence: Confidence = 0.9, horizon: Horizon = None
+    plant: ThePlant,
+    id: AssetId,
+    confidence: Confidence = 0.9,
+    horizon: Horizon = None,
+    duty: Duty = None,
 ) -> Response:
-    """How long the component has left, how sure that is, and when to order and replace."""
+    """How long the component has left, how sure that is, and when to order and replace.
+
+    Without a `duty`, the conditions to come are like the asset's recent ones.
+    """
+    if duty:
+        _, asked = await run_in_threadpool(
+            answers.read, plant, id, confidence, horizon, duty_of(duty)
+        )
+        return Response(
+            ForecastOut.model_validate(asked).model_dump_json(), media_type="application/json"
+        )
     cached = _answers.get((id, confidence, horizon))
     if cached is not None and plant.database.is_sqlite:
         # A look at a local file costs less than the hop to a thread.
@@ -69,9 +85,13 @@ def _answer(
 
 
 @router.get("/assets/{id}/residual-life")
-def read_residual_life(plant: ThePlant, id: AssetId, points: Points = 200) -> ResidualLifeOut:
+def read_residual_life(
+    plant: ThePlant, id: AssetId, points: Points = 200, duty: Duty = None
+) -> ResidualLifeOut:
     """The whole distribution of the usage left until failure, and the model's posterior."""
-    return ResidualLifeOut.model_validate(distribution(forecasts.view_of(plant, id), points))
+    return ResidualLifeOut.model_validate(
+        distribution(forecasts.view_of(plant, id, duty_of(duty)), points)
+    )
 
 
 @router.get("/assets/{id}/history")

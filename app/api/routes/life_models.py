@@ -6,9 +6,10 @@ from fastapi import APIRouter, Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.requests.bodies import JsonRoute
-from app.api.requests.parameters import Confidence, PopulationId, ThePlant
+from app.api.requests.parameters import Confidence, Duty, PopulationId, ThePlant
 from app.api.responses.job_results import MAY_BE_A_JOB, PrefersAsync, accepted, fitted_model
 from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
+from app.api.schemas.covariates import LifeChartsOut, duty_of
 from app.api.schemas.life_models import (
     MOST_AGES,
     CurvePoint,
@@ -72,10 +73,12 @@ def read_life_curves(
     as_csv: WantsCsv,
     ages: Annotated[str | None, Query(examples=["100,500,1000"])] = None,
     confidence: Confidence = 0.9,
+    duty: Duty = None,
 ) -> CurvesOut | Response:
     """A new part's survival, density and hazard with bands, and its B-lives.
 
-    At these ages, or else over its whole life.
+    At these ages, or else over its whole life. Conditions that `duty` leaves out are as mixed
+    as in the records.
     """
     grid = None
     if ages is not None:
@@ -84,6 +87,8 @@ def read_life_curves(
             raise InvalidInputError(f"There are {grid.size} ages. Ask for {MOST_AGES} at most.")
     stored, model = model_versions.serving_life_model(plant, id)
     report = LifeModelOut.of(Described(stored))
+    if duty:
+        model = fitting.under_duty(model, duty_of(duty))
     answer = CurvesOut.of(life_curves(model, grid, confidence), report.version, report)
     return csv_response(CurvePoint, answer.points, "curves") if as_csv else answer
 
@@ -98,6 +103,16 @@ def read_probability_plot(
     )
     points = [PlotPointOut.model_validate(each) for each in goodness["points"]] if goodness else []
     return csv_response(PlotPointOut, points, "probability-plot") if as_csv else points
+
+
+@router.get("/charts")
+def read_life_charts(plant: ThePlant, id: PopulationId) -> LifeChartsOut:
+    """Life against each covariate, and a probability plot for each level and each mode.
+
+    A plot has up to 60 points, and a covariate up to 8 plots. Empty for a model with neither.
+    """
+    report = orjson.loads(model_versions.describe(plant, id, "life").stored.report)
+    return LifeChartsOut.model_validate(report.get("charts", {}))
 
 
 @unsaved.post("/life-curves", response_model=CurvesOut, responses=CSV_TOO)
@@ -122,9 +137,11 @@ def _prior(plant: Plant, population: str, family: str, prior: PriorIn) -> Prior:
 def _request(plant: Plant, population: str, body: LifeFitIn) -> LifeFitRequest | LifeChoice:
     if body.family != "auto":
         prior = _prior(plant, population, body.family, body.prior) if body.prior else None
-        return LifeFitRequest(body.family, body.confidence, prior, body.fixed_shape)
+        return LifeFitRequest(
+            body.family, body.confidence, prior, body.fixed_shape, body.covariates, body.by_mode
+        )
     if body.prior is not None or body.fixed_shape is not None:
         raise InvalidInputError(
             "A prior or a fixed shape belongs to one family. Name it, not auto."
         )
-    return LifeChoice(body.confidence)
+    return LifeChoice(body.confidence, covariates=body.covariates, by_mode=body.by_mode)

@@ -29,7 +29,7 @@ RecordId = Annotated[
     PathId, Path(examples=["1"], description="Its id, or its component's name if not a number.")
 ]
 ComponentName = Annotated[PathId, Path(examples=["b-101"])]
-_CLEARABLE = ("component", "last_ok_age")
+_CLEARABLE = ("component", "last_ok_age", "mode")
 
 
 @router.post(
@@ -85,7 +85,7 @@ def read_lifetime(plant: ThePlant, id: PopulationId, record: RecordId) -> Lifeti
 def correct_lifetime(
     plant: ThePlant, id: PopulationId, record: RecordId, body: LifetimePatch
 ) -> LifetimeOut:
-    """Correct an imported lifetime. Null clears `component` or `last_ok_age`."""
+    """Correct an imported lifetime. Null clears `component`, `last_ok_age` or `mode`."""
     sent = body.model_dump(exclude_unset=True)
     changes = {name: x for name, x in sent.items() if x is not None or name in _CLEARABLE}
     return LifetimeOut.of(lifetimes.correct(plant, id, record, lambda old: replace(old, **changes)))

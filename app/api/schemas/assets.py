@@ -20,6 +20,7 @@ from app.api.schemas.common import (
     TimeIn,
     example,
 )
+from app.api.schemas.covariates import CovariatesIn
 from app.fleet.assets.asset_settings import settings_of
 from app.ingest.limits import MOST_LISTED_REJECTIONS
 from app.store.queries.assets import Asset
@@ -57,6 +58,7 @@ class AssetIn(Body):
     entry_age: Amount | None = Field(
         None, description="The age from which a failure would have been recorded. Absent: `age`."
     )
+    covariates: CovariatesIn = Field(default_factory=dict)
 
 
 class AssetPatch(Body):
@@ -71,6 +73,9 @@ class AssetPatch(Body):
     meter_modulus: Positive | None = None
     installed: TimeIn | None = None
     entry_age: Amount | None = None
+    covariates: CovariatesIn | None = Field(
+        None, description="Replaces them all, for the whole life."
+    )
     since: TimeIn | None = Field(
         None, description='From when the rate, source, scale or modulus holds: a time, or "start".'
     )
@@ -114,6 +119,7 @@ class AssetOut(Answer):
     meter_modulus: float | None = None
     installed: Moment | None = Field(None, description="As registered.")
     earlier_settings: list[EarlierSettingsOut] = Field(default_factory=list)
+    covariates: dict[str, float | str] = Field(default_factory=dict)
 
     @classmethod
     def of(cls, asset: Asset) -> Self:
@@ -126,6 +132,7 @@ class AssetOut(Answer):
             usage_per_day=asset.usage_per_day,
             observed_usage_per_day=asset.ledger.odometer.usage_per_day,
             labels=dict(asset.labels),
+            covariates=dict(asset.covariates),
             registered_at=asset.registration.time,
             registered_age=asset.registration.age,
             registered_meter=asset.registration.meter,
@@ -229,6 +236,9 @@ class ReplacementIn(Body):
     age: Amount | None = Field(None, description="The old component's. Absent: from its readings.")
     time: TimeIn | None = None
     again: Flag = Field(False, description="True: a further one, however soon after the last.")
+    mode: Name | None = Field(None, description="How the old component failed.")
+    covariates: CovariatesIn | None = Field(None, description="The old one's, if not the asset's.")
+    new_covariates: CovariatesIn | None = Field(None, description="Those that change from now on.")
 
 
 class ReplacementPatch(Body):
@@ -236,6 +246,8 @@ class ReplacementPatch(Body):
     failed: Flag | None = None
     age: Amount | None = None
     time: TimeIn | None = None
+    mode: Name | None = Field(None, description="Null clears it.")
+    covariates: CovariatesIn | None = None
 
 
 class ReplacementOut(Answer):
@@ -249,4 +261,6 @@ class ReplacementOut(Answer):
     age: float
     time: Moment
     duplicate: bool = Field(description="True: this was recorded before, and nothing changed.")
+    mode: str | None = None
+    covariates: dict[str, float | str] = Field(default_factory=dict)
     notes: list[NoteOut] = Field(default_factory=list)

@@ -1,13 +1,19 @@
 """Degradation models."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from pydantic import Field
 
 from app.api.schemas.backtests import ReportCardOut
 from app.api.schemas.common import Amount, Body, Finite, Name, Number, Positive, example
+from app.api.schemas.covariates import TermsIn, WithCovariates
 from app.api.schemas.versions import VersionOut
-from app.prognostics.degradation import KINDS, PathParameters, PathSpecification
+from app.prognostics.degradation import (
+    KINDS,
+    DegradationFitRequest,
+    PathParameters,
+    PathSpecification,
+)
 
 if TYPE_CHECKING:
     Kind = str
@@ -75,9 +81,20 @@ class DegradationFitIn(Body):
         None, description="Of wear, for a trend. Absent: from the first samples to the threshold."
     )
     false_alarms_per_year: Positive = Field(1, description="For each asset, of a baseline alarm.")
+    covariates: TermsIn | None = Field(None, description="What sets the pace of wear.")
+    conditions: list[Name] | None = Field(
+        None, max_length=4, description="Signals that move a reading at once. Absent: found."
+    )
+    modes: list[Name] | None = Field(
+        None, min_length=1, max_length=20, description="What the signals foretell. Absent: found."
+    )
+
+    def request(self) -> DegradationFitRequest:
+        given = {k: tuple(x) if isinstance(x, list) else x for k, x in self}
+        return DegradationFitRequest(**cast("dict[str, Any]", given))
 
 
-class DegradationModelOut(VersionOut):
+class DegradationModelOut(VersionOut, WithCovariates):
     model_config = example(
         _GIVEN
         | {"version": 1, "serving": True, "source": "given", "created_at": "2026-03-01T08:00:00Z"}
@@ -93,4 +110,6 @@ class DegradationModelOut(VersionOut):
     histories: int
     weights: dict[str, Finite] = Field(default_factory=dict, description="How each signal counts.")
     details: dict[str, Finite] = Field(default_factory=dict)
+    conditions: list[str] = Field(default_factory=list, description="Taken out of the readings.")
+    modes: list[str] = Field(default_factory=list, description="Those that the signals foretell.")
     backtest: ReportCardOut | None = Field(None, description="Null for given parameters.")

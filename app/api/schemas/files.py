@@ -13,7 +13,7 @@ from app.ingest.files.options import Options, Shape
 from app.ingest.repairs import Meaning
 
 LongText = Annotated[str, Field(max_length=20_000), AfterValidator(printable)]
-_MANY = ("signal", "label", "point", "quality", "time")
+_MANY = ("signal", "label", "point", "quality", "time", "covariate")
 _MEANINGS: dict[str, Meaning] = {
     **dict.fromkeys(("failed", "failure", "true"), "failed"),
     **dict.fromkeys(("not_failed", "working", "suspended", "planned", "false"), "not_failed"),
@@ -38,6 +38,9 @@ class FileOptions(BaseModel):
         "",
         description="Each column's role, by heading or place: age:Laufzeit,failed:3,ignore:Note.",
     )
+    covariates: LongText = Field(
+        "", description="The columns of lifetimes or assets that hold conditions: celsius,batch."
+    )
     names: LongText = Field("", description="Headings for a file with none: unit,cycle,vibration.")
     words: LongText = Field(
         "", description="What words mean: Worn:failed,Swap:not_failed,*:inspection."
@@ -55,13 +58,14 @@ class FileOptions(BaseModel):
             (role.strip(), name)
             for role, _, name in (x.partition(":") for x in self.columns.split(",") if x)
         ]
+        pairs += [("covariate", name) for name in self.covariates.split(",") if name.strip()]
         many = [
             pair
             for pair in pairs
             if pair[0] in _MANY and (pair[0] != "time" or sum(x == "time" for x, _ in pairs) > 1)
         ]
         plain = self.model_dump(
-            include=FileOptions.model_fields.keys() - {"columns", "names", "words"}
+            include=FileOptions.model_fields.keys() - {"columns", "covariates", "names", "words"}
         )
         return Options(
             **plain,

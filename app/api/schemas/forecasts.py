@@ -7,6 +7,7 @@ from pydantic import Field
 from app.api.schemas.assets import READING_EXAMPLE, ReadingOut, ReplacementOut
 from app.api.schemas.backtests import ProofOut
 from app.api.schemas.common import Answer, EstimateOut, Finite, Moment, NoteOut, example
+from app.api.schemas.covariates import ExposureOut, ModeRiskOut
 from app.fleet.models.rungs import GIVEN, RungName
 from app.prognostics.decisions import Basis, Status
 
@@ -87,6 +88,8 @@ class ForecastOut(Answer):
     models: dict[str, int] = Field(description="The versions behind this answer.")
     backtest: ProofOut | None = Field(None, description="On a signal: how its model's bounds held.")
     rung: RungOut
+    exposure: ExposureOut | None = Field(None, description="Where the life depends on conditions.")
+    modes: list[ModeRiskOut] = Field(default_factory=list, description="The likeliest first.")
     notes: list[NoteOut]
 
 

@@ -11,6 +11,7 @@ from app.api.schemas.common import (
     Body,
     BoundsOut,
     Finite,
+    Flag,
     Name,
     NoteOut,
     Number,
@@ -18,6 +19,7 @@ from app.api.schemas.common import (
     Probability,
     example,
 )
+from app.api.schemas.covariates import ModeOut, TermsIn, WithCovariates
 from app.api.schemas.versions import VersionOut
 from app.prognostics.life import FAMILIES, BandedCurves, LifeReport, Prior
 from app.prognostics.starting_points import PARTS
@@ -89,6 +91,10 @@ class LifeFitIn(Body):
     prior: PriorIn | None = None
     fixed_shape: Positive | None = Field(None, description="Weibayes: fit only a Weibull's scale.")
     confidence: Probability = Field(0.9, description="The level of the parameters' bounds.")
+    covariates: TermsIn | None = None
+    by_mode: Flag = Field(
+        False, description="Fit each failure mode, with the others as suspensions."
+    )
 
 
 class RecordCountsOut(Answer):
@@ -118,7 +124,7 @@ class CandidateOut(Answer):
     chosen: bool
 
 
-class LifeModelOut(VersionOut):
+class LifeModelOut(VersionOut, WithCovariates):
     model_config = example(
         {
             "version": 1,
@@ -149,6 +155,12 @@ class LifeModelOut(VersionOut):
     )
     goodness: GoodnessOut | None = None
     comparison: list[CandidateOut] = Field(default_factory=list, description="With `auto`.")
+    intercept: Finite = Field(None, description="b0, with covariates.")
+    parameters_at: Literal["zero", "typical"] | None = Field(
+        None, description="With covariates: the parameters hold where every x is 0, or `typical`."
+    )
+    typical: dict[str, Finite] = Field(default_factory=dict, description="The mean conditions.")
+    modes: dict[str, ModeOut] = Field(default_factory=dict, description="The greatest first.")
 
 
 class CurvePoint(Answer):

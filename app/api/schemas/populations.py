@@ -18,6 +18,7 @@ from app.api.schemas.common import (
     Probability,
     example,
 )
+from app.api.schemas.covariates import CovariatesIn
 from app.fleet.records.lives import Life
 from app.prognostics.decisions import RULES
 from app.store.queries.verdicts import VerdictState
@@ -114,6 +115,8 @@ class LifetimeIn(Body):
     count: Count = 1
     entry_age: Amount = Field(0, description="The age at which records of the part began.")
     last_ok_age: Amount | None = Field(None, description="It failed between this and `age`.")
+    mode: Name | None = Field(None, description="How it failed.")
+    covariates: CovariatesIn | None = None
 
 
 class LifetimePatch(Body):
@@ -124,6 +127,8 @@ class LifetimePatch(Body):
     count: Count | None = None
     entry_age: Amount | None = None
     last_ok_age: Amount | None = None
+    mode: Name | None = None
+    covariates: CovariatesIn | None = Field(None, description="Replaces them all.")
 
 
 class LifetimeOut(Answer):
@@ -135,6 +140,8 @@ class LifetimeOut(Answer):
     count: int
     entry_age: float
     last_ok_age: float | None = None
+    mode: str | None = None
+    covariates: dict[str, float | str] = Field(default_factory=dict)
     asset: str | None = Field(None, description="Where it served, if a replacement ended it.")
     import_id: int | None = None
     verdict: VerdictState | None = Field(None, description="A `rejected` life is in no fit.")
@@ -153,6 +160,8 @@ class LifetimeOut(Answer):
             count=life.count,
             entry_age=life.entry_age,
             last_ok_age=life.last_ok_age,
+            mode=life.mode,
+            covariates=dict(life.covariates),
             asset=part.service.asset if part.service else None,
         )
 

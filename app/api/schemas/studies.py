@@ -167,6 +167,10 @@ class LineStudyIn(Body):
     life: LineLifeIn | None = None
     signal: PathModelIn | None = None
     sample_interval: Span | None = Field(None, description="Working time between samples.")
+    defect_free: DurationIn | None = Field(None, description="Before the signal starts to grow.")
+    failure_once_triggered: Literal["signal", "life"] = Field(
+        "signal", description="life: once a sensor rule has acted, draw the failure from the life."
+    )
     planned_downtime: DurationIn
     failure_downtime: DurationIn
     planned_cost: Positive
@@ -197,6 +201,8 @@ class LineStudyIn(Body):
             buffer=self.buffer,
             replications=self.replications,
             seed=self.seed,
+            defect_free=self.defect_free.duration() if self.defect_free else None,
+            failure_once_triggered=self.failure_once_triggered,
         )
 
 

@@ -16,6 +16,7 @@ _COMPARED = (
     "signal",
     "threshold",
     "parameters",
+    "coefficients",
     "derived",
     "records",
     "histories",

@@ -18,6 +18,7 @@ from app.fleet.readings.ages import lock_with_population
 from app.ingest.rows import HistorySample
 from app.ingest.usage.odometer import Odometer
 from app.ingest.usage.registration import DAY, Registration, life_at, start_of_day
+from app.prognostics.covariates import Level
 from app.store.database import Page, Transaction, Window, new_stamp
 from app.store.queries import assets, components, histories, populations, summaries, systems
 from app.store.queries.assets import Asset, Ledger
@@ -40,6 +41,7 @@ class Description:
     meter_modulus: float | None = None
     installed: float | None = field(default=None, compare=False)
     entry_age: float | None = field(default=None, compare=False)
+    covariates: Mapping[str, Level] = field(default_factory=dict)
 
 
 def register(plant: Plant, description: Description) -> Asset:
@@ -69,6 +71,7 @@ def add(
             ledger=Ledger(Odometer(given.age)),
             revision=new_stamp(),
             epoch=new_stamp(),
+            covariates=description.covariates,
         )
         new.append((asset, Summary(asset.id, asset.population, unit, asset.age, asset.as_of)))
     added = [asset for asset, _ in new]
@@ -82,6 +85,7 @@ def description_of(asset: Asset) -> Description:
     return Description(
         *(asset.id, asset.population, given.age, given.meter, asset.usage_per_day, asset.labels),
         *(counting.source, counting.scale, counting.modulus),
+        covariates=asset.covariates,
     )
 
 
@@ -113,6 +117,7 @@ def change(
         if changes.get("population", asset.population) != asset.population:
             _move(transaction, asset, changes["population"])
         asset.labels = changes.get("labels", asset.labels)
+        asset.covariates = changes.get("covariates", asset.covariates)
         corrected = {
             x: changes[x] for x in ("age", "meter", "installed", "entry_age") if x in changes
         }
@@ -129,7 +134,7 @@ def change(
         reregister(transaction, asset, new, redo_from, now)
         if since is not None and asset.life:
             refits.queue(transaction, asset.population, now)
-        elif corrected:
+        elif corrected or "covariates" in changes:
             refits.queue_if_held(transaction, asset.population, now)
     return asset
 
@@ -155,7 +160,8 @@ def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
         systems.refuse_if_member(transaction, asset=asset_id)
         for part, service in components.served_in(transaction, asset_id) if keep_lives else []:
             name = f"{asset_id[:160]} life {service.life + 1}, record {part.id}"
-            kept = replace(part.lifetime, component=name)
+            covariates = {**asset.covariates, **dict(part.lifetime.covariates)}
+            kept = replace(part.lifetime, component=name, covariates=tuple(covariates.items()))
             components.add_imported(transaction, asset.population, [kept])
             by_age = training_data.served_samples(transaction, asset_id, service.life)
             samples = [HistorySample(name, age, signals) for age, signals in by_age.items()]

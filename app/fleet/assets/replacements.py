@@ -1,6 +1,8 @@
 """Ending one component's life and starting the next, in any order."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from app.errors import NotFoundError
 from app.fleet import refits
@@ -13,6 +15,7 @@ from app.fleet.records import doubts, lives
 from app.ingest.rows import Lifetime
 from app.ingest.usage.meter import CLOCK_ERROR, HOUR, passed
 from app.ingest.usage.registration import Ending
+from app.prognostics.covariates import Level
 from app.prognostics.life.checks.outliers import LONG_GAP
 from app.prognostics.values import Note
 from app.store.database import Transaction
@@ -40,6 +43,11 @@ _START_UNKNOWN = Note(
     "Nothing tells when the asset's first part was put in, so its life counts from its earliest "
     "reading. If it had run before that, give its age with PATCH on replacement 1.",
 )
+_OF_OLD_PART = Note(
+    "covariates_of_old_part",
+    "These covariates are taken to describe the part that came out. If they hold for the new one "
+    "too, PATCH the asset with them, or send new_covariates next time.",
+)
 _COUNTED_FROM_FIRST = Note(
     "registered_age_spent",
     "The registered age is taken to count from when the first part was put in. If it is the age "
@@ -59,6 +67,8 @@ class RecordedReplacement:
     time: float
     duplicate: bool = False
     notes: tuple[Note, ...] = ()
+    mode: str | None = None
+    covariates: Mapping[str, Level] = field(default_factory=dict)
 
 
 def record(
@@ -70,8 +80,15 @@ def record(
     time: float | None = None,
     idempotency_key: str | None = None,
     again: bool = False,
+    mode: str | None = None,
+    covariates: Mapping[str, Level] | None = None,
+    new_covariates: Mapping[str, Level] | None = None,
 ) -> RecordedReplacement:
-    """`again` says that it is a further one, however soon after the last."""
+    """`again` says that it is a further one, however soon after the last.
+
+    `covariates` are the old part's, and `new_covariates` the new one's, where they are not the
+    asset's.
+    """
     now = plant.clock()
     with plant.database.write() as transaction:
         asset = lock_with_population(transaction, asset_id)
@@ -83,10 +100,17 @@ def record(
         served = components.served_in(transaction, asset_id)
         if number := retries.repeated(transaction, asset, served, service, failed):
             return replace(_find(transaction, asset_id, number), duplicate=True, notes=(_REPEATED,))
-        part = Component(0, Lifetime(0.0, failed), None, changed_at=now)
-        life = _put_in(transaction, asset, part, service)
+        old = {**asset.covariates, **(covariates or {})}
+        lifetime = Lifetime(0.0, failed, mode=mode, covariates=tuple(old.items()))
+        life = _put_in(transaction, asset, Component(0, lifetime, None, changed_at=now), service)
         _renumber_forecasts(transaction, asset, life + 1, 1)
-        return _learn_from(transaction, asset, life + 1, now)
+        if new_covariates and life + 1 == asset.life:
+            asset.covariates = {**asset.covariates, **new_covariates}
+            assets.save_description(transaction, asset)
+        done = _learn_from(transaction, asset, life + 1, now)
+        if new_covariates is None and old != asset.covariates:
+            return replace(done, notes=(*done.notes, _OF_OLD_PART))
+        return done
 
 
 def listed(plant: Plant, asset_id: str) -> list[RecordedReplacement]:
@@ -108,15 +132,16 @@ def correct(
     failed: bool | None,
     age: float | None,
     time: float | None = None,
+    **details: Any,
 ) -> RecordedReplacement:
-    """An age that a person gives here is believed."""
+    """An age that a person gives here is believed. `details` are the mode and the covariates."""
     now = plant.clock()
     with plant.database.write() as transaction:
         asset = lock_with_population(transaction, asset_id)
         _find(transaction, asset_id, number)
         part, service = components.served_in(transaction, asset_id)[number - 1]
         lifetime = part.lifetime if failed is None else replace(part.lifetime, failed=failed)
-        part = replace(part, lifetime=lifetime, changed_at=now)
+        part = replace(part, lifetime=replace(lifetime, **details), changed_at=now)
         if age is not None:
             service = replace(service, ending=replace(service.ending, age=age))
             components.end_recount(transaction, part.id, keep=False)
@@ -143,6 +168,9 @@ def undo(plant: Plant, asset_id: str, number: int) -> None:
         _find(transaction, asset_id, number)
         part, service = components.served_in(transaction, asset_id)[number - 1]
         ages.tick(asset, plant.clock())
+        if number == asset.life and part.lifetime.covariates:
+            asset.covariates = {**asset.covariates, **dict(part.lifetime.covariates)}
+            assets.save_description(transaction, asset)
         _take_out(transaction, asset, part, service)
         _renumber_forecasts(transaction, asset, number, -1)
         verdicts.remove(transaction, asset.population, lives.subject_of(part.id))
@@ -152,7 +180,13 @@ def undo(plant: Plant, asset_id: str, number: int) -> None:
 def all_of(transaction: Transaction, asset_id: str) -> list[RecordedReplacement]:
     return [
         RecordedReplacement(
-            asset_id, at.life + 1, part.lifetime.failed, part.lifetime.age, at.ending.time
+            asset_id,
+            at.life + 1,
+            part.lifetime.failed,
+            part.lifetime.age,
+            at.ending.time,
+            mode=part.lifetime.mode,
+            covariates=dict(part.lifetime.covariates),
         )
         for part, at in components.served_in(transaction, asset_id)
     ]

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from app.fleet.cache import Cache
-from app.fleet.forecasts.basis import ForecastBasis, signal_situation
+from app.fleet.forecasts.basis import ForecastBasis
+from app.fleet.forecasts.situations import by_signal
 from app.fleet.models.serving_models import ServingModels
 from app.prognostics.decisions import Advice, Situation, advise
 from app.prognostics.decisions.hysteresis import Standing, standing_of, steady_status, worst
@@ -23,9 +24,9 @@ def advice_for(serving: ServingModels, basis: ForecastBasis, confidence: float) 
     """The status depends on the stored samples alone, never on when anyone asked."""
     advice = advise(basis.situation, serving.population.policy, confidence)
     track = basis.track
-    if basis.situation.basis == "degradation" and track is not None:
+    if basis.situation.basis == "degradation" and track is not None and not serving.duty:
         now = _standing(serving, basis.situation, advice)
-        if basis.moment is not None and basis.moment.age == basis.situation.age:
+        if basis.moment and basis.moment.age == basis.situation.age and not track.load:
             _standings.put(_key(serving, basis.moment), now)
         status = steady_status(now, _earlier(serving, track))
         if status != advice.status:
@@ -40,8 +41,9 @@ def _earlier(serving: ServingModels, track: Track) -> Iterator[Standing]:
         standing = _standings.get(key)
         if standing is None and model is not None:
             said = model.assess(moment.state(), moment.age)
-            if (situation := signal_situation(serving, said, moment.age, moment.gap)) is None:
+            if (found := by_signal(serving, said, moment.age, moment.gap)) is None:
                 return
+            situation = found.situation
             advice = advise(situation, serving.population.policy)
             standing = _standings.put(key, _standing(serving, situation, advice))
         if standing is not None:

@@ -93,15 +93,15 @@ def _fan(view: View, reach: float) -> list[FanPoint]:
 def _cost_curve(view: View) -> list[CostPoint]:
     """From age alone it is a new part's curve, as in the cost_rate rule."""
     situation, costs = view.basis.situation, view.serving.population.policy.replacement_costs
-    life, age = situation.residual, situation.age
+    life, age, start = situation.residual, situation.age, situation.age
     if situation.basis == "life" and situation.new_part is not None:
-        life, age = situation.new_part, 0.0
+        life, age, start = situation.new_part, 0.0, situation.age - situation.worn_age
     end = life.quantile(0.9 * _reach(life))
     if costs is None or not 0 < end < 1e150:
         return []
     times = np.linspace(0.0 if age else end / 12, end, CURVE_POINTS, dtype=np.float64)
     rates = cost_rate_curve(life, times, *costs, age)
-    return [CostPoint(*row) for row in np.column_stack([age + times, rates]).tolist()]
+    return [CostPoint(*row) for row in np.column_stack([start + times, rates]).tolist()]
 
 
 def _grid(residual: ResidualLife, count: int, age: float) -> Floats:

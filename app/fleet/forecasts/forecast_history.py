@@ -14,10 +14,11 @@ from app.fleet.forecasts.advising import advice_for
 from app.fleet.forecasts.basis import ForecastBasis
 from app.fleet.forecasts.external_basis import RECENT, basis_with, recent_predictions
 from app.fleet.forecasts.forecasts import Spread, spread_of
+from app.fleet.forecasts.tracks import followed, new_track
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Basis, Status
-from app.prognostics.degradation.tracking import Track, follow
+from app.prognostics.degradation.tracking import Track
 from app.prognostics.values import Estimate
 from app.store.database import Page, Transaction, Window
 from app.store.queries import assets, readings
@@ -57,7 +58,7 @@ def history(
     """
     with plant.database.read() as transaction:
         asset = assets.get(transaction, asset_id)
-        serving = serving_models_of(transaction, asset.population)
+        serving = serving_models_of(transaction, asset.population).under(asset.covariates)
         said = recent_predictions(transaction, serving, asset, None)
         said_at = {each.age: each.time for each in said}
         ages = sorted((said_at | dict(readings.ages(transaction, asset_id, asset.life))).items())
@@ -82,15 +83,14 @@ def history(
 def _tracks(
     transaction: Transaction, serving: ServingModels, asset: Asset, stops: list[float]
 ) -> Iterator[Track | None]:
-    model = serving.degradation
-    if model is None:
+    track, done = new_track(serving), 0
+    if track is None:
         yield from (None for _ in stops)
         return
-    track, done = Track(model.start()), 0
     samples = (x for chunk in readings.samples(transaction, asset.id, asset.life) for x in chunk)
     for stop, group in groupby(samples, lambda sample: bisect_left(stops, sample.age)):
         yield from (track for _ in range(done, stop))
-        track, done = follow(model, track, ((x.age, x.signals) for x in group)), stop
+        track, done = followed(serving, track, [(x.age, x.signals) for x in group]), stop
     yield from (track for _ in range(done, len(stops)))
 
 

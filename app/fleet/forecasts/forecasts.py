@@ -10,15 +10,18 @@ import numpy as np
 
 from app.errors import ConflictError
 from app.fleet.forecasts.advising import advice_for
-from app.fleet.forecasts.basis import ForecastBasis, current_track
+from app.fleet.forecasts.basis import ForecastBasis
 from app.fleet.forecasts.external_basis import basis_with, recent_predictions
+from app.fleet.forecasts.situations import Exposure, ModeRisk
 from app.fleet.forecasts.stale_signals import stale_signal_of
+from app.fleet.forecasts.tracks import current_track
 from app.fleet.models.model_versions import refit_notes, review_notes
 from app.fleet.models.rungs import BY_AGE_OF_HISTORIES, EXTERNAL, Rung
 from app.fleet.models.serving_models import BacktestSummary, ServingModels, serving_models_of
 from app.fleet.plant import Plant
 from app.ingest.usage.meter import QUIRKS
 from app.ingest.usage.registration import DAY
+from app.prognostics.covariates import Level
 from app.prognostics.decisions import Basis, Policy, Status
 from app.prognostics.degradation.backtest.notes import notes_on_bounds
 from app.prognostics.degradation.tracking import Track
@@ -30,6 +33,9 @@ from app.store.queries.assets import Asset
 
 LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 QUIRK_NOTE_DAYS = 30
+_DUTY_IGNORED = Note(
+    "duty_ignored", "An outside prediction speaks for this asset, and the duty does not change it."
+)
 _THRESHOLD_BY_AGE = Note(
     "threshold_by_age",
     "This forecast is from age alone, where a risk threshold that suits a sharp prediction is "
@@ -88,6 +94,8 @@ class Forecast:
     backtest: BacktestSummary | None
     notes: tuple[Note, ...]
     rung: Rung
+    exposure: Exposure | None = None
+    modes: tuple[ModeRisk, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,10 +108,10 @@ class View:
     stale: Note | None = None
 
 
-def view_of(plant: Plant, asset_id: str) -> View:
+def view_of(plant: Plant, asset_id: str, duty: Mapping[str, Level] | None = None) -> View:
     with plant.database.read() as transaction:
         asset = assets.get(transaction, asset_id)
-        serving = serving_models_of(transaction, asset.population)
+        serving = serving_models_of(transaction, asset.population).under(asset.covariates, duty)
         track = current_track(transaction, serving, asset)
         stale = stale_signal_of(transaction, asset, plant.clock(), serving)
         return view_with(transaction, asset, serving, track, stale.note)
@@ -127,7 +135,7 @@ def views_of(transaction: Transaction, assets: Iterable[Asset]) -> list[View | N
     for asset in assets:
         if asset.population not in known:
             known[asset.population] = serving_models_of(transaction, asset.population)
-        serving = known[asset.population]
+        serving = known[asset.population].under(asset.covariates)
         track = current_track(transaction, serving, asset)
         try:
             views.append(view_with(transaction, asset, serving, track))
@@ -163,6 +171,8 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         notes += (view.stale,)
     if situation.basis == "life" and population.policy.effective_rule == "risk_threshold":
         notes += (_THRESHOLD_BY_AGE,)
+    if situation.basis == "external" and view.serving.duty:
+        notes += (_DUTY_IGNORED,)
     proof = view.serving.proof if situation.basis == "degradation" else None
     if proof is not None:
         notes += tuple(notes_on_bounds(proof.coverage, proof.components))
@@ -188,6 +198,8 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         backtest=proof,
         notes=notes,
         rung=_rung(view.serving, situation.basis),
+        exposure=view.basis.exposure,
+        modes=view.basis.modes,
     )
 
 

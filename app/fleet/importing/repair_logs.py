@@ -7,9 +7,10 @@ from app.fleet.assets.assets import Description
 from app.fleet.plant import Plant
 from app.fleet.records import lifetimes
 from app.fleet.records.lifetimes import Imported
+from app.ingest import cells
 from app.ingest.cells import LONGEST_NAME
 from app.ingest.repairs import LoggedLife, LoggedLives
-from app.ingest.rows import Lifetime
+from app.ingest.rows import Lifetime, covariates, optional
 from app.ingest.usage.registration import DAY
 from app.prognostics.values import Note
 from app.store.database import Transaction
@@ -31,7 +32,7 @@ def add(
         running = [life for life in log.lives if life.running and _asset_id(life) not in found]
         new = {life.name: life for life in running} if register else {}
         kept = [x for x in log.lives if x.name not in new and not _is_recorded(transaction, x, own)]
-        rows = [Lifetime(x.age, x.failed, x.name, entry_age=min(x.entry_age, x.age)) for x in kept]
+        rows = [_lifetime(life) for life in kept]
         done = lifetimes.add(inner, population, rows, again=True, import_id=import_id)
         # An earlier import may have stored as a record the part that an asset now holds.
         for part in components.named(transaction, population, list(new)).values():
@@ -60,6 +61,17 @@ def _asset_id(life: LoggedLife) -> str:
     return life.position[:LONGEST_NAME].strip()
 
 
+def _lifetime(life: LoggedLife) -> Lifetime:
+    return Lifetime(
+        life.age,
+        life.failed,
+        life.name,
+        entry_age=min(life.entry_age, life.age),
+        mode=optional(life.details, "mode", cells.name),
+        covariates=optional(life.details, "covariates", covariates) or (),
+    )
+
+
 def _description(life: LoggedLife, population: str, log: LoggedLives) -> Description:
     return Description(
         id=_asset_id(life),
@@ -68,6 +80,7 @@ def _description(life: LoggedLife, population: str, log: LoggedLives) -> Descrip
         meter=life.meter,
         usage_per_day=log.per_day,
         entry_age=min(life.entry_age, life.age),
+        covariates=dict(_lifetime(life).covariates),
     )
 
 

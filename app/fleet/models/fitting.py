@@ -1,5 +1,7 @@
 """Asking for a population's models to be fitted to all that it knows."""
 
+from collections.abc import Mapping
+
 import orjson
 
 from app.errors import InvalidInputError
@@ -8,8 +10,9 @@ from app.fleet.models import model_versions
 from app.fleet.models.training import LifeChoice as LifeChoice
 from app.fleet.plant import Plant
 from app.fleet.refits import fit_kind
+from app.prognostics.covariates import Level, named
 from app.prognostics.degradation import DegradationFitRequest
-from app.prognostics.life import LifeFitRequest, Prior
+from app.prognostics.life import AcceleratedLife, LifeFitRequest, LifeModel, Prior
 from app.store.database import dump
 from app.store.queries import populations
 from app.store.queries.jobs import Job
@@ -31,6 +34,11 @@ def prior_from(
         raise InvalidInputError(
             f"Population {similar!r} counts {other}, and this one counts {unit}. Name another, or "
             "give the prior's parameters in this one's unit."
+        )
+    if report.get("coefficients") or report.get("modes"):
+        raise InvalidInputError(
+            f"The life model of {similar!r} has covariates or modes, and so no one set of "
+            "parameters. Give the prior's parameters, or fit that population without them."
         )
     if report["family"] != family:
         raise InvalidInputError(
@@ -54,3 +62,18 @@ def request_life_fit(plant: Plant, population: str, request: LifeFitRequest | Li
 
 def request_degradation_fit(plant: Plant, population: str, request: DegradationFitRequest) -> Job:
     return submit(plant, fit_kind("degradation"), population, dump(request))
+
+
+def under_duty(model: LifeModel, duty: Mapping[str, Level]) -> LifeModel:
+    if not (isinstance(model, AcceleratedLife) and model.design.terms):
+        raise InvalidInputError(
+            'The life model has no covariates. Leave duty out, or fit it with "covariates".',
+            code="unknown_covariate",
+        )
+    clock = model.clock({})
+    for name in (x for x in duty if named(dict.fromkeys(clock.signals, 1), x) is None):
+        raise InvalidInputError(
+            f"The life model does not depend on {name!r}. Use: {', '.join(clock.signals)}.",
+            code="unknown_covariate",
+        )
+    return model.under(clock.service(clock.start(), 0.0, duty).duty)

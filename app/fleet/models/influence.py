@@ -8,7 +8,7 @@ from app.errors import CannotFitError
 from app.fleet.records.doubts import Doubt
 from app.fleet.records.lives import Life, records_of
 from app.prognostics.decisions import Policy, Situation, advise
-from app.prognostics.life import LifeFit, LifeModel, LifeRecords
+from app.prognostics.life import AcceleratedLife, LifeFit, LifeModel, LifeRecords
 from app.prognostics.life.checks.influence import extremes, influence
 from app.prognostics.values import Note
 from app.store.database import Transaction
@@ -56,9 +56,10 @@ def for_life_fit(
     population: Population,
     model: LifeModel,
     refit: Callable[[LifeRecords], LifeFit],
+    records: LifeRecords,
 ) -> list[InfluentialRecords]:
     """`doubts` are those of the lives that the fit believed."""
-    records, unit, found = records_of(lives), population.unit, []
+    unit, found = population.unit, []
     advised = replacement_age(model, population.policy)
     for rows, doubted in _groups(lives, records, doubts)[:_MOST_GROUPS]:
         named, start = _named([lives[row] for row in rows], unit)
@@ -71,7 +72,8 @@ def for_life_fit(
             continue
         age = replacement_age(fit.model, population.policy)
         material = age != advised and not (age and advised and abs(age / advised - 1) < MATERIAL)
-        figures = ", ".join(f"{name} {x:,.4g}" for name, x in fit.report.parameters.items())
+        shown = fit.report.parameters or fit.report.derived
+        figures = ", ".join(f"{name} {x:,.4g}" for name, x in shown.items())
         message = (
             f"{start} the advice would be {told_age(age, unit)} ({figures}). With all the "
             f"records it is {told_age(advised, unit)}."
@@ -167,5 +169,6 @@ def told_age(age: float | None, unit: str) -> str:
 
 
 def replacement_age(model: LifeModel, policy: Policy) -> float | None:
-    new_part = model.residual(0.0)
+    """Under typical conditions, if the life depends on them."""
+    new_part = model.typical_life() if isinstance(model, AcceleratedLife) else model.residual(0.0)
     return advise(Situation(0.0, "life", new_part, new_part), policy).replacement.at_age

@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 
 import orjson
 
 from app.errors import ConflictError, InvalidInputError
 from app.fleet.cache import Cache
-from app.fleet.models.rungs import GIVEN, Rung, life_rung, signal_rung
+from app.fleet.models.rungs import BY_AGE_OF_HISTORIES, GIVEN, Rung, life_rung, signal_rung
+from app.prognostics.covariates import Level, named
 from app.prognostics.decisions import Policy
 from app.prognostics.degradation import DegradationModel, unpack_degradation_model
-from app.prognostics.life import LifeModel, unpack_life_model
+from app.prognostics.degradation.conditions.modes import SeenModes
+from app.prognostics.life import AcceleratedLife, LifeModel, unpack_life_model
+from app.prognostics.life.accelerated.exposure import ExposureClock
 from app.prognostics.prediction_error import ErrorModel, ThresholdCost, unpack_error_model
 from app.prognostics.values import Note
 from app.store.database import Transaction
@@ -49,6 +53,88 @@ class ServingModels:
     predicted: frozenset[tuple[str, int]] = frozenset()
     held: tuple[StoredModel, ...] = ()
     rungs: Mapping[Role, Rung] = field(default_factory=dict)
+    seen_modes: tuple[str, ...] = ()
+    mode_notes: tuple[Note, ...] = ()
+    covariates: Mapping[str, Level] = field(default_factory=dict)
+    duty: Mapping[str, Level] = field(default_factory=dict)
+
+    def under(
+        self, covariates: Mapping[str, Level], duty: Mapping[str, Level] | None = None
+    ) -> "ServingModels":
+        """The models as they speak for an asset with these covariates, under this future duty."""
+        names, model, life, rungs = self.covariate_names, self.degradation, self.life, self.rungs
+        for name in (x for x in duty or () if named(dict.fromkeys(names, 1), x) is None):
+            cure = f"Use: {', '.join(names)}." if names else 'Fit a model with "covariates" first.'
+            raise InvalidInputError(
+                f"The duty names {name!r}, but no model of population {self.population.id!r} "
+                f"depends on that. {cure}",
+                code="unknown_covariate",
+            )
+        own = {name: x for name in names if (x := named(covariates, name)) is not None}
+        if not (own or duty):
+            return self
+        # A life model that knows nothing of the conditions gives way to one that does.
+        if (
+            model
+            and model.covariates
+            and model.by_age
+            and life
+            and not isinstance(life, AcceleratedLife)
+        ):
+            life, rungs = model.by_age, {**rungs, "life": BY_AGE_OF_HISTORIES}
+        return replace(
+            self,
+            stamp=hash((self.stamp, *own.items())),
+            life=life,
+            degradation=model and model.under(own, duty or {}),
+            rungs=rungs,
+            covariates=own,
+            duty=duty or {},
+        )
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        life, model = self.any_life, self.degradation
+        names = (
+            [term.name for term in life.design.terms] if isinstance(life, AcceleratedLife) else []
+        )
+        return tuple(dict.fromkeys([*names, *(model.covariates if model else ())]))
+
+    @property
+    def clock(self) -> ExposureClock | None:
+        """That of the life model, if conditions set its pace."""
+        life = self.any_life
+        if isinstance(life, AcceleratedLife) and life.design.terms:
+            return life.clock(self.covariates)
+        return None
+
+    @property
+    def track_stamp(self) -> int | None:
+        """Equal, in any process, while a track stays valid. None if no model reads samples."""
+        own = self.keys["degradation"].stamp if self.degradation else None
+        if not (self.clock or self.covariates):
+            return own
+        life = self.keys.get("life") if self.clock else None
+        text = orjson.dumps([own, life and life.stamp, self.covariates, self.clock is None])
+        return int.from_bytes(blake2b(text, digest_size=7).digest())
+
+    def with_models(
+        self, life: LifeModel | None, model: DegradationModel | None
+    ) -> "ServingModels":
+        """Where the life model has modes, it supplies the risk from those that no signal sees."""
+        found = replace(self, life=life, degradation=model, seen_modes=(), mode_notes=())
+        if not (model and isinstance(life, AcceleratedLife) and life.modes):
+            return found
+        if isinstance(model, SeenModes):
+            return replace(found, degradation=replace(model, lives=None), seen_modes=model.seen)
+        mode = life.steepest_mode
+        message = (
+            f"Nothing tells which failure mode the signal sees. It is taken to see {mode}, the most "
+            "like wear-out, and the risk from the others is added. Give the histories' failures "
+            'their modes, or name it in the "modes" of the signal\'s fit.'
+        )
+        notes = (Note("mode_assumed", message),) if len(life.modes) > 1 else ()
+        return replace(found, seen_modes=(mode,), mode_notes=notes)
 
     @property
     def watches_baseline(self) -> bool:
@@ -137,7 +223,7 @@ def _open(
         error=error,
         error_notes=notes,
         rungs=rungs,
-    )
+    ).with_models(life, degradation)
 
 
 def _with_best_threshold(known: ServingModels) -> ServingModels:

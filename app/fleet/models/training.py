@@ -14,6 +14,7 @@ from app.fleet.plant import Plant
 from app.fleet.records import doubts
 from app.fleet.records.doubts import Doubt
 from app.fleet.records.lives import Life, counted, records_of
+from app.prognostics.covariates import TermKind
 from app.prognostics.degradation import (
     DegradationFitRequest,
     DegradationModel,
@@ -44,6 +45,8 @@ class LifeChoice:
 
     confidence: float = 0.9
     family: str = "auto"
+    covariates: Mapping[str, TermKind] | None = None
+    by_mode: bool = False
 
 
 _LIFE_CHOICE = TypeAdapter(LifeChoice)
@@ -63,38 +66,51 @@ def fit_life(
     plant: Plant, population_id: str, request: str, progress: Progress, automatic: bool
 ) -> Trained:
     """A fit that a user asked for believes every record, and says which of them are doubted."""
+    choice = _LIFE_CHOICE.validate_json(request)
     with plant.database.read() as transaction:
         population = populations.get(transaction, population_id)
         lives = counted(transaction, population_id)
         doubted = doubts.screen(transaction, lives, population.unit)
         signal_model = models.find(transaction, population_id, "degradation")
+        names = list(choice.covariates or ())
+        loads = (
+            training_data.signal_histories(transaction, population_id, lives, names)
+            if names
+            else []
+        )
     lives = recorded = doubts.cautious(lives, doubted) if automatic else lives
-    filled = orjson.loads(signal_model.report).get("filled_lives") if signal_model else None
-    lives = [_filled_in(life, filled) for life in lives] if filled else lives
-    choice = _LIFE_CHOICE.validate_json(request)
+    by_signal = orjson.loads(signal_model.report) if signal_model else {}
+    if filled := by_signal.get("filled_lives"):
+        mode = next(iter(by_signal.get("modes", ())), None)
+        lives = [_filled_in(life, filled, mode) for life in lives]
+    records = training_data.with_loads(lives, loads, names)
     if choice.family == "auto":
-        fit = choose_life_model(records_of(lives), choice.confidence, progress)
-        requests = [LifeFitRequest(fit.report.family, choice.confidence), LifeFitRequest()]
+        usual = LifeFitRequest(covariates=choice.covariates, by_mode=choice.by_mode)
+        fit = choose_life_model(
+            records, choice.confidence, progress, covariates=usual.covariates, by_mode=usual.by_mode
+        )
+        requests = [replace(usual, family=fit.report.family, confidence=choice.confidence), usual]
     else:
         requests = [_LIFE_REQUEST.validate_json(request)]
-        fit = assess_life_model(records_of(lives), requests[0], progress)
+        fit = assess_life_model(records, requests[0], progress)
     progress(1.0, "Finding the records that decide it")
     refit = partial(_first_fit, requests)
     found = influence.for_life_fit(
-        lives, [] if automatic else doubted, population, fit.model, refit
+        lives, [] if automatic else doubted, population, fit.model, refit, records
     )
     report = fields_of(fit.report) | {"goodness": fit.goodness, "comparison": fit.comparison}
+    report |= {"charts": fit.charts} if fit.charts else {}
     notes = (*fit.report.notes, *_notes(found, doubted, population.unit))
     if count := sum(x is not y for x, y in zip(lives, recorded, strict=True)):
         report["records"], notes = records_of(recorded).counts(), (_filled_note(count), *notes)
     return Trained(fit.model, report | {"deciding_records": found}, notes, recorded)
 
 
-def _filled_in(life: Life, filled: Mapping[str, float]) -> Life:
+def _filled_in(life: Life, filled: Mapping[str, float], mode: str | None) -> Life:
     own, age = life.lifetime, filled.get(life.history or "")
     if age is None or own.failed or own.age > age:
         return life
-    return replace(life, lifetime=replace(own, age=age, failed=True))
+    return replace(life, lifetime=replace(own, age=age, failed=True, mode=mode))
 
 
 def _filled_note(count: int) -> Note:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, groupby, islice
 
@@ -13,6 +13,7 @@ from app.fleet.records.lives import Life, counted, records_of
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
 from app.prognostics.degradation import History
+from app.prognostics.degradation.conditions.pace import covariates_of
 from app.prognostics.life import LifeRecords
 from app.prognostics.values import Floats
 from app.store.database import Transaction, Window
@@ -31,12 +32,15 @@ def life_records(transaction: Transaction, population: str) -> LifeRecords:
 
 
 def signal_histories(
-    transaction: Transaction, population: str, lives: Sequence[Life] | None = None
+    transaction: Transaction,
+    population: str,
+    lives: Sequence[Life] | None = None,
+    only: Collection[str] | None = None,
 ) -> list[History]:
     """Those of these lives, or of all: imported ones, then finished lives, then running ones."""
     lives = counted(transaction, population) if lives is None else lives
     outcomes = {life.lifetime.component: life.lifetime for life in lives}
-    found, grids = [], _Grids()
+    found, grids = [], _Grids(only)
     # A query for each history, since PostgreSQL's driver holds a whole result in memory.
     for outline in histories.outlines(transaction, population, Window()).items:
         if outcome := outcomes.get(name := outline.component):
@@ -47,6 +51,22 @@ def signal_histories(
             served = _served(transaction, life.asset, life.number - 1)
             found.append(grids.history(str(life.history), served, life.lifetime))
     return _spelt_alike([history for history in found if len(history.ages)])
+
+
+def with_loads(
+    lives: Sequence[Life], found: Sequence[History], names: Sequence[str]
+) -> LifeRecords:
+    """The records of these lives, in which a covariate that was sent as a signal varies."""
+    by_name = {history.name: history for history in found if history.signals}
+    if not by_name:
+        return records_of(lives)
+    rows = [
+        covariates_of(by_name[life.history], names)
+        if life.history in by_name
+        else dict(life.lifetime.covariates)
+        for life in lives
+    ]
+    return replace(records_of(lives), covariates=tuple(rows))
 
 
 def as_spelt_in(found: Sequence[History], signals: Sequence[str]) -> tuple[str, ...]:
@@ -75,7 +95,8 @@ def _served(transaction: Transaction, asset: str, life: int) -> Rows:
 class _Grids:
     """Makes histories within a limit on them all: each holds its every signal at every age."""
 
-    def __init__(self) -> None:
+    def __init__(self, only: Collection[str] | None = None) -> None:
+        self._only = only and {name.casefold() for name in only}
         self._names: set[str] = set()
         self._values = 0
 
@@ -85,13 +106,16 @@ class _Grids:
         while batch := list(islice(rows, _ROWS_AT_ONCE)):
             sent = dict.fromkeys(chain.from_iterable(signals for _, signals in batch))
             new = [signal for signal in sent if signal not in columns]
+            new = [x for x in new if x.casefold() in self._only] if self._only else new
             self._admit(name, new, len(ages) * len(new) + len(batch) * (len(columns) + len(new)))
             columns |= {signal: array("d", [np.nan]) * len(ages) for signal in new}
             ages.extend(age for age, _ in batch)
             for signal, column in columns.items():
                 column.fromlist([signals.get(signal, np.nan) for _, signals in batch])
         arrays = {signal: np.array(column) for signal, column in columns.items()}
-        return History(name, np.array(ages), arrays, outcome.age, outcome.failed, outcome.entry_age)
+        ending = (outcome.age, outcome.failed, outcome.entry_age)
+        stated = dict(outcome.covariates)
+        return History(name, np.array(ages), arrays, *ending, covariates=stated, mode=outcome.mode)
 
     def _admit(self, name: str, signals: list[str], values: int) -> None:
         self._names.update(signals)

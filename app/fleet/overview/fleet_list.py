@@ -10,10 +10,10 @@ from app.errors import ConflictError, UnavailableError
 from app.fleet.alerts import events, status_changes
 from app.fleet.forecasts.answers import view_unless_baseline
 from app.fleet.forecasts.baseline_forecasts import baseline_forecast
-from app.fleet.forecasts.basis import track_and_checkpoint
 from app.fleet.forecasts.forecasts import Forecast, forecast
 from app.fleet.forecasts.stale_signals import stale_signal_of
 from app.fleet.forecasts.track_records import to_keep
+from app.fleet.forecasts.tracks import track_and_checkpoint
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
@@ -76,7 +76,7 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
         for asset in assets.get_many(transaction, asset_ids):
             if asset.population not in known:
                 known[asset.population] = serving_models_of(transaction, asset.population)
-            serving = known[asset.population]
+            serving = known[asset.population].under(asset.covariates)
             stale = stale_signal_of(transaction, asset, now, serving)
             summary, checkpoint, kept = _summary(transaction, asset, serving, stale.note)
             moments = [next_ticks.get(asset.id), stale.look_again_at]

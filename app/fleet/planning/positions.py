@@ -1,5 +1,6 @@
 """A population's assets as the positions of a spares study, and what had to be left out."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import fmean
@@ -8,10 +9,11 @@ from app.errors import ConflictError
 from app.fleet.forecasts.advising import advice_for
 from app.fleet.forecasts.basis import basis_at
 from app.fleet.forecasts.forecasts import View, views_of
+from app.fleet.forecasts.tracks import new_track
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.ingest.usage.registration import DAY
 from app.prognostics.decisions import Situation, advise
-from app.prognostics.degradation.tracking import Track
+from app.prognostics.life import AcceleratedLife
 from app.prognostics.planning.spares import Position, Successor
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Note
@@ -64,16 +66,17 @@ def roster_of(transaction: Transaction, population_id: str, now: float, by_day: 
             no_rate.append(asset.id)
             continue
         residual, by_age = view.basis.situation.residual, view.basis.situation.basis == "life"
-        if by_age:
+        pace = _pace(view.basis.situation, new_part) if serving.covariate_names else 1.0
+        if by_age and not serving.covariate_names:
             residual = alike.setdefault(asset.age, residual)
             due = None if replace_at is None else max(replace_at - asset.age, 0.0)
         else:
             due = _advised(view, stored)
-            if due != 0:
+            if due != 0 and not by_age:
                 risks.append(1.0 if due is None else residual.failure_probability(due))
         lag = max(now - asset.as_of, 0.0) / DAY if by_day else 0.0
         watched = not by_age or view.basis.moment is not None
-        positions.append(Position(residual, due, rate, lag, watched))
+        positions.append(Position(residual, due, rate, lag, watched, pace))
 
     successor = None
     if new_part is not None:
@@ -89,12 +92,18 @@ def roster_of(transaction: Transaction, population_id: str, now: float, by_day: 
 
 def _new_part(serving: ServingModels) -> ResidualLife | None:
     """What an asset would be told at age 0, before its first sample."""
-    track = Track(serving.degradation.start()) if serving.degradation else None
+    if serving.covariate_names and isinstance(by_age := serving.any_life, AcceleratedLife):
+        return by_age.typical_life()
     try:
-        life = basis_at(serving, track, 0.0).situation.residual
+        life = basis_at(serving, new_track(serving), 0.0).situation.residual
     except ConflictError:
         return None
     return life if life.quantile(0.5) > 0 else None
+
+
+def _pace(situation: Situation, typical: ResidualLife | None) -> float:
+    own = situation.new_part.quantile(0.5) if situation.new_part else 0.0
+    return typical.quantile(0.5) / own if typical and 0 < own < math.inf else 1.0
 
 
 def _advised(view: View, stored: Mapping[str, Summary]) -> float | None:

@@ -77,7 +77,7 @@ def _member(view: View, rate: float) -> Member:
     life = serving.any_life
     new_part, interval = None, math.inf
     if life is not None:
-        new = life.residual(0.0)
+        new = situation.new_part or life.residual(0.0)
         new_part = Rescaled(new, rate)
         interval = advise(Situation(0.0, "life", new, new), policy).replacement.due_in or math.inf
     return Member(

@@ -4,7 +4,8 @@ Nothing here is stored. A doubt follows from the records as they are, so it goes
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -13,6 +14,7 @@ import numpy as np
 from app.fleet.records.lives import Life, records_of
 from app.ingest.usage.meter import HOUR, usage_per_hour
 from app.ingest.usage.registration import DAY, Ending, Registration
+from app.prognostics.covariates import Level
 from app.prognostics.life.checks.outliers import find_outliers
 from app.prognostics.values import Note
 from app.store.database import Transaction
@@ -45,9 +47,11 @@ def screen(transaction: Transaction, lives: Sequence[Life], unit: str) -> list[D
     trusted = np.array([life.verdict == "accepted" for life in rest], bool)
     origin = np.array([(life.part and life.part.import_id) or 0 for life in rest], float)
     sides = find_outliers(records_of(rest), trusted, origin)
-    usual = _failure_ages([life for life, side in zip(rest, sides, strict=True) if not side])
+    believed = [life for life, side in zip(rest, sides, strict=True) if not side]
+    usual = _failure_ages(believed)
     doubts = [_with_slip(doubt, usual, unit) for doubt in found.values()]
-    for index in np.flatnonzero(sides):
+    ran_apart = _apart_from(believed) if sides.any() else bool
+    for index in (row for row in np.flatnonzero(sides) if not ran_apart(rest[row])):
         code, word = ("far_longer", "beyond") if sides[index] > 0 else ("far_shorter", "short of")
         reason = (
             f"It is far {word} all the others: the failures lie from {usual[0]:,.6g} to "
@@ -55,6 +59,23 @@ def screen(transaction: Transaction, lives: Sequence[Life], unit: str) -> list[D
         )
         doubts.append(_with_slip(Doubt(rest[index], code, reason), usual, unit))
     return doubts
+
+
+def _apart_from(believed: Sequence[Life]) -> Callable[[Life], bool]:
+    """Whether a part ran under conditions that no believed failure did, which may explain its age."""
+    known: defaultdict[str, set[Level]] = defaultdict(set)
+    for name, level in (
+        x for life in believed if life.lifetime.failed for x in life.lifetime.covariates
+    ):
+        known[name].add(level)
+
+    def is_new(name: str, level: Level) -> bool:
+        if isinstance(level, str):
+            return level not in known[name]
+        numbers = [x for x in known[name] if not isinstance(x, str)]
+        return not (numbers and min(numbers) <= level <= max(numbers))
+
+    return lambda life: any(x in known and is_new(x, y) for x, y in life.lifetime.covariates)
 
 
 def own_doubts(

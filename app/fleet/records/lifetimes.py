@@ -12,7 +12,7 @@ from app.fleet.records.lives import Life
 from app.ingest.rows import Lifetime
 from app.prognostics.life.checks.outliers import LONG_GAP
 from app.prognostics.values import Note
-from app.store.database import Page, Transaction, Window, dump, is_serial
+from app.store.database import Page, Transaction, Window, dump, fields_of, is_serial
 from app.store.queries import components, imports, populations, verdicts
 from app.store.queries.components import Component
 from app.store.queries.imports import Changes, Import
@@ -51,7 +51,7 @@ def add(
     """A named row replaces the record of that name. Unnamed rows are known again as a whole."""
     by_name = _by_name(rows)
     unnamed = [row for row in rows if row.component is None]
-    batch = hashlib.sha256("".join(sorted(map(dump, unnamed))).encode()).hexdigest()
+    batch = hashlib.sha256("".join(sorted(map(_text, unnamed))).encode()).hexdigest()
     notes: tuple[Note, ...] = ()
     with plant.database.write() as transaction:
         unit = populations.get(transaction, population, lock=True).unit
@@ -94,6 +94,11 @@ def take_back(transaction: Transaction, undone: Import, changes: Changes) -> Non
 
 def waiting_rows(changes: Changes) -> list[Lifetime]:
     return [Lifetime(*values) for values in changes]
+
+
+def _text(row: Lifetime) -> str:
+    """Without an empty mode and covariates, so that a sheet from before those is known again."""
+    return dump({k: x for k, x in fields_of(row).items() if x or k not in ("mode", "covariates")})
 
 
 def _left_waiting(

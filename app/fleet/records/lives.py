@@ -1,11 +1,12 @@
 """Every life that a population knows of: imported, ended, running, or told only by a history."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.ingest.rows import Lifetime
+from app.prognostics.covariates import Level
 from app.prognostics.life import LifeRecords
 from app.store.database import Transaction, Window
 from app.store.queries import assets, components, histories, verdicts
@@ -69,18 +70,29 @@ def every(transaction: Transaction, population: str) -> list[Life]:
     """Lifetimes, then as suspensions the histories with no outcome and the running assets."""
     rulings = verdicts.of(transaction, population)
     parts = components.page(transaction, population, Window()).items
-    found = _of_parts(parts, rulings)
+    running = assets.running(transaction, population)
+    stated = {asset.id: asset.covariates for asset, _ in running if asset.covariates}
+    found = [_inheriting(life, stated.get(life.asset or "")) for life in _of_parts(parts, rulings)]
     named = {part.lifetime.component for part in parts}
     for outline in histories.outlines(transaction, population, Window()).items:
         if outline.component not in named:
             subject, age = f"history-{outline.component}", outline.last_age
             verdict = _standing(rulings.get(subject), age)
             found.append(Life(subject, Lifetime(age, False, outline.component), verdict=verdict))
-    for asset, life, age, entry_age in assets.running(transaction, population):
-        subject, running = f"running-{asset}", Lifetime(age, False, entry_age=entry_age)
-        verdict = _standing(rulings.get(subject), age)
-        found.append(Life(subject, running, None, asset, life + 1, verdict))
+    for asset, entry_age in running:
+        subject, covariates = f"running-{asset.id}", tuple(asset.covariates.items())
+        own = Lifetime(asset.age, False, entry_age=entry_age, covariates=covariates)
+        verdict = _standing(rulings.get(subject), asset.age)
+        found.append(Life(subject, own, None, asset.id, asset.life + 1, verdict))
     return found
+
+
+def _inheriting(life: Life, stated: Mapping[str, Level] | None) -> Life:
+    """A covariate that an asset was given later holds for its earlier parts too."""
+    if not stated:
+        return life
+    covariates = tuple({**stated, **dict(life.lifetime.covariates)}.items())
+    return replace(life, lifetime=replace(life.lifetime, covariates=covariates))
 
 
 def counted(transaction: Transaction, population: str) -> list[Life]:
@@ -96,6 +108,8 @@ def records_of(lives: Sequence[Life]) -> LifeRecords:
         [row.count for row in rows],
         [row.entry_age for row in rows],
         [np.nan if row.last_ok_age is None else row.last_ok_age for row in rows],
+        covariates=[dict(x.covariates) for x in rows] if any(x.covariates for x in rows) else (),
+        modes=[row.mode for row in rows] if any(row.mode for row in rows) else (),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from app.ingest.rows import Lifetime
 from app.store.queries.components import Component
@@ -18,12 +19,13 @@ def by_import(parts: Iterable[Component]) -> dict[int, list[Lifetime]]:
     return sheets
 
 
-def earlier_edition(sheets: dict[int, list[Lifetime]], rows: Sequence[Lifetime]) -> int | None:
+def earlier_edition(sheets: dict[int, list[Lifetime]], sent: Sequence[Lifetime]) -> int | None:
     """The latest import that holds mostly the same rows."""
-    single = _single(rows)
-    for import_id, old in reversed(sheets.items()):
-        if min(len(old), len(rows)) < FEWEST_SHARED:
+    for import_id, sheet in reversed(sheets.items()):
+        if min(len(sheet), len(sent)) < FEWEST_SHARED:
             continue
+        old, rows = _comparable(sheet, sent), _comparable(sent, sheet)
+        single = _single(rows)
         # Rows that repeat within a sheet, as inspection data does, also agree by chance.
         theirs = _single(old)
         if len(single & theirs) >= max(FEWEST_SHARED, _MOSTLY * min(len(single), len(theirs))):
@@ -33,6 +35,22 @@ def earlier_edition(sheets: dict[int, list[Lifetime]], rows: Sequence[Lifetime])
         if len(old) == len(rows) and in_place >= enough:
             return import_id
     return None
+
+
+def _comparable(rows: Sequence[Lifetime], others: Sequence[Lifetime]) -> Sequence[Lifetime]:
+    """A sheet may come again with its modes, or with more covariates."""
+    if not any(row.mode or row.covariates for row in rows):
+        return rows
+    names = {name for row in others for name, _ in row.covariates}
+    modes = any(row.mode for row in others)
+    return [
+        replace(
+            row,
+            mode=row.mode if modes else None,
+            covariates=tuple(pair for pair in row.covariates if pair[0] in names),
+        )
+        for row in rows
+    ]
 
 
 def _single(rows: Iterable[Lifetime]) -> set[Lifetime]:

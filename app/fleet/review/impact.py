@@ -7,8 +7,8 @@ from statistics import median
 
 from app.errors import ConflictError
 from app.fleet.forecasts.advising import advice_for
-from app.fleet.forecasts.basis import track_and_checkpoint
 from app.fleet.forecasts.forecasts import view_with
+from app.fleet.forecasts.tracks import track_and_checkpoint
 from app.fleet.models.influence import replacement_age, told_age
 from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.prognostics.decisions import Advice
@@ -73,17 +73,19 @@ def impact_of(
     stamp = new_stamp()
     new = replace(old, stamp=stamp, keys={**old.keys, role: ModelKey(population, role, 0, stamp)})
     if isinstance(model, LifeModel):
-        new = replace(new, life=model)
+        new = new.with_models(model, old.degradation)
     else:
-        new = replace(new, degradation=model)
+        new = new.with_models(old.life, model)
     pairs: dict[str, tuple[Advice, Advice]] = {}
     chosen = summaries.nearest_to_alarm(transaction, population, MOST_COMPARED)
     for asset in assets.get_many(transaction, chosen):
-        track = track_and_checkpoint(transaction, old, asset)[0]
-        fresh = track if role == "life" else track_and_checkpoint(transaction, new, asset)[0]
+        was, now = old.under(asset.covariates), new.under(asset.covariates)
+        track = fresh = track_and_checkpoint(transaction, was, asset)[0]
+        if now.track_stamp != was.track_stamp:
+            fresh = track_and_checkpoint(transaction, now, asset)[0]
         with suppress(ConflictError):  # no model spoke for it
-            before = _advice(transaction, old, asset, track)
-            pairs[asset.id] = before, _advice(transaction, new, asset, fresh)
+            before = _advice(transaction, was, asset, track)
+            pairs[asset.id] = before, _advice(transaction, now, asset, fresh)
     cleared = [name for name, (x, y) in pairs.items() if x.status == "alarm" != y.status]
     raised = [name for name, (x, y) in pairs.items() if x.status != "alarm" == y.status]
     if isinstance(model, LifeModel) and old.any_life is not None:

@@ -64,7 +64,7 @@ LIFETIMES = Layout(
     more=(
         *("last_ok_on", "interval_start", "interval_end", "meter_installed", "meter_removed"),
         *("meter_now", "failed_age", "working_age", "failed_count", "working_count", "left_count"),
-        *("machine", "site", "part", "time", "meter"),
+        *("machine", "site", "part", "time", "meter", "mode", "covariate"),
     ),
 )
 HISTORIES = Layout(
@@ -104,6 +104,7 @@ ASSETS = Layout(
     },
     ("id",),
     "labels",
+    ("covariate",),
 )
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")

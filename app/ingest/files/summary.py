@@ -35,6 +35,8 @@ ROLES = {
     "failed_count": "how many failed",
     "working_count": "how many were taken out or last seen working",
     "left_count": "how many are left",
+    "mode": "the failure mode",
+    "covariate": "a covariate",
     "machine": "the machine",
     "part": "the part that was changed",
     "site": "the site, which is part of the machine's name",

@@ -71,6 +71,9 @@ class _Findings:
     risk: float
     wearing: bool = True
 
+    def age_at(self, time: float) -> float:
+        return max(self.start + time, 0.0)
+
 
 def advise(situation: Situation, policy: Policy, confidence: float = 0.9) -> Advice:
     """Apply a policy to one part's forecast, with bounds at the given confidence."""
@@ -81,12 +84,12 @@ def advise(situation: Situation, policy: Policy, confidence: float = 0.9) -> Adv
 
     due_in = at_age = order = None
     if plan.replace_after is not None:
-        due_in, at_age = max(plan.replace_after - elapsed, 0.0), found.start + plan.replace_after
+        due_in, at_age = max(plan.replace_after - elapsed, 0.0), found.age_at(plan.replace_after)
     replacement = Replacement(policy.effective_rule, due_in, at_age, plan.cost_rate)
     notes = [*plan.notes, *_replacement_notes(found, replacement, situation.age)]
     if plan.order_after is not None and policy.lead_time is not None:
         order_in = max(plan.order_after - elapsed, 0.0)
-        order = Order(order_in, found.start + plan.order_after, plan.order_cost_rate)
+        order = Order(order_in, found.age_at(plan.order_after), plan.order_cost_rate)
         notes += _order_notes(order, replacement, policy.lead_time)
     status = _status(found, replacement, order)
     return Advice(found.health, found.rul, status, replacement, order, (*notes, *policy.notes()))
@@ -104,13 +107,13 @@ def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Finding
         return _Findings(health, rul, plan, age, risk=0.0)
 
     plan = fixed_age_plan(new_part, policy)
-    left = math.inf if plan.replace_after is None else plan.replace_after - age
+    left = math.inf if plan.replace_after is None else plan.replace_after - situation.worn_age
     # An overdue part stays due. Far past the records a predictive life can lengthen again, but
     # that shows the model's ignorance, not the part's health.
     wearing = left <= 0 or (plan.replace_after is not None and health.value >= ALARM_INDEX)
     wearing = wearing or health.value < WARNING_INDEX or _new_is_better(situation)
     risk = residual.failure_probability(left) if 0 < left < math.inf else 0.0
-    return _Findings(health, rul, plan, 0.0, risk, wearing)
+    return _Findings(health, rul, plan, age - situation.worn_age, risk, wearing)
 
 
 def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _Findings:
@@ -127,7 +130,8 @@ def _by_condition(situation: Situation, policy: Policy, confidence: float) -> _F
     risk = 0.0
     if plan.replace_after:
         risk = 1 - float(np.interp(plan.replace_after, table.times, table.survival))
-    return _Findings(health, rul, plan, situation.age, risk)
+    wearing = not situation.competing or health.value < WARNING_INDEX or _new_is_better(situation)
+    return _Findings(health, rul, plan, situation.age, risk, wearing)
 
 
 def _probabilities(confidence: float) -> tuple[float, float, float]:
@@ -142,7 +146,7 @@ def _health(
         bounds = Bounds(lower, upper)
     else:
         bounds = situation.quantile_bounds(RISK, confidence)
-    return health_and_rul(situation.age, quantile, bounds, safety_factor)
+    return health_and_rul(situation.worn_age, quantile, bounds, safety_factor)
 
 
 def _new_is_better(situation: Situation) -> bool:

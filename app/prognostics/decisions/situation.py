@@ -20,6 +20,9 @@ class Situation:
     cached by identity. `sample_gap` is the usual usage between samples. `quantile_bounds` takes a
     probability and a confidence, and bounds that residual quantile over the model's parameters.
     `steady`: the signal shows no wear, so no work is to be planned from the forecast.
+    `age_at_duty`: where the load has varied, the age at which a part would be as worn if it had
+    always run under the duty to come, as `new_part` will. `competing`: the residual holds failure
+    modes that the signal does not see.
     """
 
     age: float
@@ -29,6 +32,12 @@ class Situation:
     sample_gap: float | None = None
     quantile_bounds: Callable[[float, float], Bounds] | None = None
     steady: bool = False
+    age_at_duty: float | None = None
+    competing: bool = False
+
+    @property
+    def worn_age(self) -> float:
+        return self.age if self.age_at_duty is None else self.age_at_duty
 
     def __post_init__(self) -> None:
         require_at_least("age", self.age)

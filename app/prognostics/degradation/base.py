@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import median
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 from app.errors import CannotFitError
+from app.prognostics.covariates import Level
 from app.prognostics.life import LifeModel
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats, Note, Packed
@@ -32,6 +33,8 @@ class History:
     end_age: float
     failed: bool
     entry_age: float = 0.0
+    covariates: Mapping[str, Level] = field(default_factory=dict)
+    mode: str | None = None
 
     @property
     def watched_from(self) -> float:
@@ -66,6 +69,7 @@ class Assessment:
     `by_age`: the residual is from age alone, so a population's own life model is to be preferred.
     `suspect`: a jump towards failure is unconfirmed or unexplained, and deserves a warning.
     `steady`: the signal shows no wear, so the residual is no ground for planning work.
+    `duty`: the conditions that are taken to come, if they set the pace of wear.
     """
 
     residual: ResidualLife | None
@@ -74,6 +78,7 @@ class Assessment:
     by_age: bool = False
     suspect: bool = False
     steady: bool = False
+    duty: Mapping[str, Level] = field(default_factory=dict)
 
 
 class DegradationModel(ABC):
@@ -83,6 +88,20 @@ class DegradationModel(ABC):
     @abstractmethod
     def signals(self) -> tuple[str, ...]:
         """The names of the signals that the model reads."""
+
+    @property
+    def context(self) -> tuple[str, ...]:
+        """Those of the signals that tell the conditions, and show no wear."""
+        return ()
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The names of the conditions that set the pace of wear."""
+        return ()
+
+    def under(self, covariates: Mapping[str, Level], duty: Mapping[str, Level]) -> Self:
+        """The model for a part with these covariates, which is to run under this duty."""
+        return self
 
     @property
     def by_age(self) -> LifeModel | None:

@@ -22,13 +22,13 @@ from app.prognostics.degradation.base import (
     State,
     signals_among,
 )
-from app.prognostics.degradation.cleaning.profile import ERROR_CODES, UNLIMITED
+from app.prognostics.degradation.cleaning.profile import UNLIMITED
 from app.prognostics.degradation.specification import (
     DegradationFit,
     DegradationFitRequest,
     DegradationReport,
 )
-from app.prognostics.values import Note, Packed
+from app.prognostics.values import ERROR_CODES, Note, Packed
 
 BASELINE = "baseline"
 LEARNING_SAMPLES = 24

@@ -1,5 +1,6 @@
 """Fitting a degradation model together with its backtest; and `auto`, which chooses by it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -21,11 +22,11 @@ from app.prognostics.degradation.baseline import BASELINE, fit_baseline_model
 from app.prognostics.degradation.blend import Blend
 from app.prognostics.degradation.candidates import Round, fit_round, trend_of_all
 from app.prognostics.degradation.cleaning.cleaner import CleanedModel
-from app.prognostics.degradation.cleaning.leaks import without_leaks
 from app.prognostics.degradation.hazard import HAZARD, fit_hazard_model
 from app.prognostics.degradation.hazard_backtest import backtest_hazard, mostly_survive
 from app.prognostics.degradation.level_check import check_levels
 from app.prognostics.degradation.path import PATH_KINDS
+from app.prognostics.degradation.preparation import prepare
 from app.prognostics.degradation.registry import AUTO, FITS, KINDS
 from app.prognostics.degradation.specification import (
     DegradationFit,
@@ -33,9 +34,10 @@ from app.prognostics.degradation.specification import (
     DegradationReport,
 )
 from app.prognostics.degradation.trend import TREND
-from app.prognostics.values import Floats, Note, Progress, no_progress
+from app.prognostics.values import Floats, Progress, no_progress
 
 _BACKTEST_SHARE = 0.8
+_CLEARLY_BETTER = 0.85
 _WATCH_THRESHOLD = (*PATH_KINDS, TREND)
 
 
@@ -81,13 +83,29 @@ def fit_degradation_model(
         progress(1 - _BACKTEST_SHARE * (1 - share), step)
 
     progress(0.0, "Fitting to all the histories")
-    histories, request, leaks = _honest(histories, request)
-    fit = _fit_and_test(histories, request, stage)
+    ready = prepare(histories, request)
+    fit = _fit_and_test(ready.histories, ready.request, stage)
+    loss = (
+        fit.card.loss if request.kind == AUTO and fit.card.components >= FEWEST_TO_JUDGE else None
+    )
+    if loss and ready.on_usage and ready.duty_loss > loss / 2:
+        rival = _fit_and_test(ready.on_usage.histories, ready.on_usage.request, stage)
+        if (rival.card.loss or math.inf) < _CLEARLY_BETTER * math.hypot(loss, ready.duty_loss):
+            ready, fit = ready.on_usage, rival
     checks = () if fit.report.kind == BASELINE else notes_on(fit.card)
-    details = {**fit.report.details, "failed_histories": float(sum(x.failed for x in histories))}
-    report = replace(fit.report, notes=(*leaks, *checks, *fit.report.notes), details=details)
+    details = {
+        **fit.report.details,
+        "failed_histories": float(sum(x.failed for x in ready.histories)),
+    }
+    report = replace(fit.report, notes=(*checks, *fit.report.notes), details=details)
     progress(1.0, "Done")
-    return replace(fit, report=report)
+    return replace(
+        fit,
+        model=ready.wrapped(fit.model, report.kind),
+        report=ready.told(report),
+        leader=fit.leader and (fit.leader[0], ready.wrapped(fit.leader[1])),
+        filled_lives=ready.as_ages(fit.filled_lives),
+    )
 
 
 def _fit_and_test(
@@ -168,11 +186,11 @@ def fit_candidate(
     histories: Sequence[History], request: DegradationFitRequest, kind: str
 ) -> DegradationModel:
     """One kind alone, with no backtest."""
-    histories, request, _ = _honest(histories, request)
-    model = fit_round(histories, request, [kind]).candidates()[kind]
+    ready = prepare(histories, request)
+    model = fit_round(ready.histories, ready.request, [kind]).candidates()[kind]
     if isinstance(model, CannotFitError):
         raise model
-    return model
+    return ready.wrapped(model)
 
 
 def fit_without_each_fold(
@@ -183,7 +201,8 @@ def fit_without_each_fold(
     The candidates are fitted once for each fold. As in the backtest of `auto`, a fold's calibration
     comes from the other folds' forecasts. It takes `FEWEST_TO_JUDGE` failed histories.
     """
-    histories, request, _ = _honest(histories, request)
+    ready, count = prepare(histories, request), len(histories)
+    histories, request = ready.histories, ready.request
     if request.kind in (HAZARD, BASELINE):
         raise CannotFitError(f"A {request.kind} model cannot be replayed. Choose a model of wear.")
     kinds = list(FITS) if request.kind == AUTO else [request.kind]
@@ -206,21 +225,9 @@ def fit_without_each_fold(
             model = _blended(training, request, fits, calibration, others).model
         else:
             model = _blend(training, fits, Calibration({request.kind: 1.0}, floor=0.0))
-        models.append(CleanedModel(cleaner, model))
-    return [models[fold] for fold in held_out.folds_of(histories, len(models))]
-
-
-def _honest(
-    histories: Sequence[History], request: DegradationFitRequest
-) -> tuple[Sequence[History], DegradationFitRequest, tuple[Note, ...]]:
-    """Without the signals that give the answer away."""
-    kept, notes = without_leaks(histories, request.signals)
-    if kept is not histories and request.signals:
-        gone = {name for x in histories for name in x.signals} - {
-            y for x in kept for y in x.signals
-        }
-        request = replace(request, signals=tuple(x for x in request.signals if x not in gone))
-    return kept, request, notes
+        models.append(ready.wrapped(CleanedModel(cleaner, model)))
+    folds = dict(zip(ready.places, held_out.folds_of(histories, len(models)).tolist(), strict=True))
+    return [models[folds.get(place, 0)] for place in range(count)]
 
 
 def _best(kinds: Sequence[str], cases: Cases | None) -> str:

@@ -7,6 +7,10 @@ from app.prognostics.degradation import blend
 from app.prognostics.degradation.base import DegradationModel, History
 from app.prognostics.degradation.baseline import BASELINE, unpack_baseline_model
 from app.prognostics.degradation.cleaning.cleaner import unpack_cleaned_model
+from app.prognostics.degradation.conditions.compensation import COMPENSATED, unpack_compensated
+from app.prognostics.degradation.conditions.exposed import EXPOSED, unpack_exposed
+from app.prognostics.degradation.conditions.modes import SEEN_MODES, unpack_seen_modes
+from app.prognostics.degradation.conditions.own_response import OWN_RESPONSE, unpack_own_response
 from app.prognostics.degradation.hazard import HAZARD, unpack_hazard_model
 from app.prognostics.degradation.learned import fit_learned_model, unpack_learned_model
 from app.prognostics.degradation.path import PATH_KINDS, unpack_path_model
@@ -45,5 +49,9 @@ _UNPACKERS: Mapping[str, Callable[[Packed], DegradationModel]] = {
     HAZARD: unpack_hazard_model,
     BASELINE: unpack_baseline_model,
     "guarded": lambda packed: unpack_cleaned_model(packed, unpack_degradation_model),
+    COMPENSATED: lambda packed: unpack_compensated(packed, unpack_degradation_model),
+    OWN_RESPONSE: lambda packed: unpack_own_response(packed, unpack_degradation_model),
+    EXPOSED: lambda packed: unpack_exposed(packed, unpack_degradation_model),
+    SEEN_MODES: lambda packed: unpack_seen_modes(packed, unpack_degradation_model),
     blend.KIND: lambda packed: blend.unpack_blend(packed, unpack_degradation_model),
 }

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from app.prognostics.covariates import TermKind, check_kinds
 from app.prognostics.degradation.base import DegradationModel
+from app.prognostics.life.accelerated.effects import Effect
 from app.prognostics.values import Note
 
 Crossing: TypeAlias = Literal["first_passage", "marginal"]
@@ -76,6 +78,9 @@ class DegradationFitRequest:
 
     `direction` is that of wear, where the first samples should not decide it. A baseline alarm is
     set for `false_alarms_per_year` on an asset that gains `usage_per_year`.
+
+    `covariates` set the pace of wear. `conditions` are the signals that move a reading at once,
+    and `modes` the failures that the signals foretell. Both are found if they are None.
     """
 
     kind: str
@@ -85,6 +90,12 @@ class DegradationFitRequest:
     direction: Direction | None = None
     false_alarms_per_year: float = 1.0
     usage_per_year: float = 8760.0
+    covariates: Mapping[str, TermKind] | None = None
+    conditions: tuple[str, ...] | None = None
+    modes: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        check_kinds(self.covariates or {})
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +117,10 @@ class DegradationReport:
     notes: tuple[Note, ...] = ()
     weights: Mapping[str, float] = field(default_factory=dict)
     details: Mapping[str, float] = field(default_factory=dict)
+    conditions: tuple[str, ...] = ()
+    modes: tuple[str, ...] = ()
+    coefficients: Mapping[str, float] = field(default_factory=dict)
+    effects: tuple[Effect, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

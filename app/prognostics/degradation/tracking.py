@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, State
 from app.prognostics.values import Note
@@ -45,6 +45,10 @@ class Track:
     left_out: int = 0
     objection: str = ""
     recent: tuple[Moment, ...] = ()
+    wear_age: float | None = None
+    """Of the newest sample of wear, for a model that reads conditions too."""
+    load: "Track | None" = None
+    """The track of a life model's clock of exposure."""
 
     @property
     def usual_gap(self) -> float | None:
@@ -52,17 +56,36 @@ class Track:
         return median(self.gaps) if self.gaps else None
 
     def is_stale(self, age: float) -> bool:
-        gap = self.usual_gap
-        return gap is not None and self.age is not None and age - self.age > STALE_AFTER_GAPS * gap
+        gap, last = self.usual_gap, self.sampled_at
+        return gap is not None and last is not None and age - last > STALE_AFTER_GAPS * gap
+
+    @property
+    def sampled_at(self) -> float | None:
+        return self.age if self.wear_age is None else self.wear_age
+
+
+class Filter(Protocol):
+    """What a track needs of a model."""
+
+    @property
+    def signals(self) -> tuple[str, ...]: ...
+
+    @property
+    def context(self) -> tuple[str, ...]: ...
+
+    def objection(self, signal: str, value: float) -> str | None: ...
+
+    def update(self, state: State, age: float, values: Mapping[str, float]) -> State: ...
 
 
 def follow(
-    model: DegradationModel, track: Track, samples: Iterable[tuple[float, Mapping[str, float]]]
+    model: Filter, track: Track, samples: Iterable[tuple[float, Mapping[str, float]]]
 ) -> Track:
     """Take in (age, signals) pairs, in order of age. Any split of them gives the same track."""
     before, newest, values, gaps = track.before, track.age, dict(track.values), track.gaps
     left_out, objection = track.left_out, track.objection
-    names = model.signals
+    names, context = model.signals, frozenset(model.context)
+    worn = track.wear_age if context else newest
     passed: deque[tuple[float, tuple[float, ...], State]] = deque(maxlen=REMEMBERED_MOMENTS)
     for age, signals in samples:
         usable: dict[str, float] = {}
@@ -75,7 +98,13 @@ def follow(
                 if (value := others.get(name.casefold())) is None:
                     continue
             reason = model.objection(name, value)
-            if reason is None and value == 0 and age == newest and values.get(name):
+            if (
+                reason is None
+                and value == 0
+                and age == newest
+                and values.get(name)
+                and name not in context
+            ):
                 reason = "it is 0 while the machine stands"
             if reason is None:
                 usable[name] = value
@@ -87,15 +116,19 @@ def follow(
         if newest is not None and age > newest:
             before = model.update(before, newest, values)
             passed.append((newest, gaps, before))
-            gaps = (*gaps[1 - REMEMBERED_GAPS :], age - newest)
             values = {}
+        if not context.issuperset(usable):
+            if worn is not None and age > worn:
+                gaps = (*gaps[1 - REMEMBERED_GAPS :], age - worn)
+            worn = age
         newest = age
         values.update(usable)
     recent = (*track.recent, *(Moment.of(*each) for each in passed))[-REMEMBERED_MOMENTS:]
-    return Track(before, newest, values, gaps, left_out, objection, recent)
+    found = Track(before, newest, values, gaps, left_out, objection, recent)
+    return replace(found, wear_age=worn, load=track.load) if context or track.load else found
 
 
-def state_of(model: DegradationModel, track: Track) -> State:
+def state_of(model: Filter, track: Track) -> State:
     """With the newest values taken in."""
     if track.age is None:
         return track.before
@@ -118,7 +151,7 @@ def assess_track(model: DegradationModel, track: Track, state: State, age: float
         notes.append(
             Note(
                 "stale_signal",
-                f"The signal is stale: the last usable sample was at age {track.age:g}, and they "
+                f"The signal is stale: the last usable sample was at age {track.sampled_at:g}, and they "
                 f"usually come every {track.usual_gap:g}. The forecast goes on ageing without "
                 "them. Check the sensor.",
             )

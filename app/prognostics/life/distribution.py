@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from app.prognostics.life.family import Family
+from app.prognostics.life.family import HazardForm
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats
 
@@ -27,7 +27,7 @@ class LifeDistribution(Protocol):
 class ParametricLife:
     """A family at one point, or at many side by side."""
 
-    family: Family
+    family: HazardForm
     points: Floats
 
     def log_cumulative_hazard(self, ages: Floats) -> Floats:

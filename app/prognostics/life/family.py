@@ -93,8 +93,8 @@ class Inference:
     notes: tuple[Note, ...] = ()
 
 
-class Family(ABC):
-    """A parametric life distribution.
+class HazardForm(ABC):
+    """The curves of a parametric life distribution.
 
     A *point* is one member of the family: its first axis holds whatever the family evaluates
     from, and its other axes broadcast against the ages. Logarithms are used throughout because
@@ -103,9 +103,6 @@ class Family(ABC):
     """
 
     name: str
-    title: str
-    description: str
-    """With `title` and the parameters' descriptions, this is all that the pages know of a family."""
     parameters: tuple[Parameter, ...]
 
     @abstractmethod
@@ -119,6 +116,14 @@ class Family(ABC):
     @abstractmethod
     def age_at(self, log_cumulative_hazards: Floats, points: Floats) -> Floats:
         """The inverse of `log_cumulative_hazard`."""
+
+
+class Family(HazardForm):
+    """A life distribution that users can name, give and fit."""
+
+    title: str
+    description: str
+    """With `title` and the parameters' descriptions, this is all that the pages know of a family."""
 
     @abstractmethod
     def mean_and_sd(self, point: Floats) -> tuple[float, float]:

@@ -1,12 +1,14 @@
 """The two ways to a life model: from records, or from parameters taken as known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.errors import InvalidInputError
 from app.prognostics.checks import require_probability
+from app.prognostics.covariates import TermKind, check_kinds
+from app.prognostics.life.accelerated.fitting import AcceleratedFit, fit_accelerated_life
 from app.prognostics.life.distribution import ParametricLife
 from app.prognostics.life.estimation.likelihood import log_likelihood
 from app.prognostics.life.estimation.posterior import update_prior
@@ -23,16 +25,22 @@ from app.prognostics.values import Progress, no_progress
 
 @dataclass(frozen=True, slots=True)
 class LifeFitRequest:
-    """A `fixed_shape` makes the fit Weibayes: only the Weibull scale is estimated."""
+    """A `fixed_shape` makes the fit Weibayes: only the Weibull scale is estimated.
+
+    `covariates` gives each one's kind of term. `by_mode` fits each failure mode by itself.
+    """
 
     family: str = "weibull"
     confidence: float = 0.9
     prior: Prior | None = None
     fixed_shape: float | None = None
+    covariates: Mapping[str, TermKind] | None = None
+    by_mode: bool = False
 
     def __post_init__(self) -> None:
         family = family_named(self.family)
         require_probability("confidence", self.confidence)
+        check_kinds(self.covariates or {})
         if self.fixed_shape is not None:
             self._check_fixed_shape(family, self.fixed_shape)
         if self.prior is not None:
@@ -57,6 +65,7 @@ class LifeFitRequest:
 class LifeFit:
     model: LifeModel
     report: LifeReport
+    accelerated: AcceleratedFit | None = None
 
 
 def given_life_model(family: str, parameters: Mapping[str, float]) -> LifeFit:
@@ -86,6 +95,8 @@ def fit_life_model(
     """
     family = family_named(request.family)
     progress(0.0, "Estimating the parameters")
+    if request.covariates or request.by_mode:
+        return _accelerated(family, records, request, progress)
     inference = _infer(family, records, request, progress)
     progress(0.8, "Tabulating the predictive life")
     best, posterior = inference.best, inference.posterior
@@ -119,6 +130,24 @@ def fit_life_model(
     )
     progress(1.0, "Fitted")
     return LifeFit(model, report)
+
+
+def _accelerated(
+    family: Family, records: LifeRecords, request: LifeFitRequest, progress: Progress
+) -> LifeFit:
+    assisted = request.prior is not None or request.fixed_shape is not None
+    fit = fit_accelerated_life(
+        records,
+        family,
+        request.covariates or {},
+        by_mode=request.by_mode,
+        confidence=request.confidence,
+        baseline=(lambda alike: _infer(family, alike, request, progress)) if assisted else None,
+        progress=progress,
+    )
+    notes = (*notes_on_prior(request.prior), *fit.report.notes)
+    progress(1.0, "Fitted")
+    return LifeFit(fit.model, replace(fit.report, notes=notes, prior=request.prior), fit)
 
 
 def _infer(

@@ -16,12 +16,11 @@ from app.prognostics.life.distribution import (
     usage_until,
 )
 from app.prognostics.life.estimation.predictive import PredictiveTable
-from app.prognostics.life.family import Family
-from app.prognostics.life.registry import family_named
+from app.prognostics.life.family import HazardForm
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Bounds, Floats, Packed
 
-_KIND = "life"
+PLAIN = "life"
 _FEWEST_EFFECTIVE_DRAWS = 100
 
 
@@ -38,7 +37,9 @@ class Curves:
 class LifeModel:
     """A population's life: a predictive table with posterior draws, or one known point."""
 
-    def __init__(self, family: Family, draws: Floats, table: PredictiveTable | None = None) -> None:
+    def __init__(
+        self, family: HazardForm, draws: Floats, table: PredictiveTable | None = None
+    ) -> None:
         self._draws = ParametricLife(family, draws)
         self._table = table
         self._lifetime: LifeDistribution = table or ParametricLife(family, draws[:, 0])
@@ -102,18 +103,7 @@ class LifeModel:
         arrays = {"draws": self._draws.points}
         if self._table:
             arrays["knots"] = self._table.knots
-        return Packed(_KIND, words={"family": (self._draws.family.name,)}, arrays=arrays)
-
-
-def unpack_life_model(packed: Packed) -> LifeModel:
-    if packed.kind != _KIND:
-        raise InvalidInputError(f"A stored '{packed.kind}' model cannot be read as a life model.")
-    knots = packed.arrays.get("knots")
-    return LifeModel(
-        family_named(packed.words["family"][0]),
-        np.asarray(packed.arrays["draws"], dtype=float),
-        None if knots is None else PredictiveTable(np.asarray(knots, dtype=float)),
-    )
+        return Packed(PLAIN, words={"family": (self._draws.family.name,)}, arrays=arrays)
 
 
 def _check_age(age: float) -> None:

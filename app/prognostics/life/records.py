@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from app.errors import InvalidInputError
+from app.prognostics.covariates import Covariates
 from app.prognostics.values import Floats
 
 
@@ -57,11 +58,18 @@ class LifeRecords:
     count: Floats
     entry_age: Floats
     last_ok_age: Floats
+    covariates: tuple[Covariates, ...] = ()
+    modes: tuple[str | None, ...] = ()
+    """Each of these two is empty, or has an entry for every row."""
 
     def __post_init__(self) -> None:
         age, count, entry, last_ok = self.age, self.count, self.entry_age, self.last_ok_age
         if age.ndim != 1 or any(c.shape != age.shape for c in (self.failed, count, entry, last_ok)):
             raise InvalidInputError("Life records need one value in each column for every row.")
+        if {len(self.covariates), len(self.modes)} - {0, age.size}:
+            raise InvalidInputError(
+                "Life records need covariates or a mode for every row, or none."
+            )
         if self.failed.dtype != np.bool_:
             raise InvalidInputError("In life records, failed must be true or false.")
         _require(np.isfinite(age) & (age >= 0), "age must be a finite number, 0 or more")
@@ -81,6 +89,9 @@ class LifeRecords:
         count: ArrayLike | None = None,
         entry_age: ArrayLike | None = None,
         last_ok_age: ArrayLike | None = None,
+        *,
+        covariates: Sequence[Covariates] = (),
+        modes: Sequence[str | None] = (),
     ) -> Self:
         """Records from sequences. By default each row is one exact failure, watched from new."""
         ages = np.asarray(age, dtype=float)
@@ -94,12 +105,19 @@ class LifeRecords:
             count=column(count, 1.0),
             entry_age=column(entry_age, 0.0),
             last_ok_age=column(last_ok_age, np.nan),
+            covariates=tuple(covariates),
+            modes=tuple(modes),
         )
 
     def without(self, rows: Sequence[int]) -> Self:
         """The records but for these rows, which count from 0."""
         columns = (self.age, self.failed, self.count, self.entry_age, self.last_ok_age)
-        return self.of(*(np.delete(column, rows) for column in columns))
+        kept = np.delete(np.arange(self.age.size), rows).tolist()
+        return self.of(
+            *(column[kept] for column in columns),
+            covariates=[self.covariates[row] for row in kept] if self.covariates else (),
+            modes=[self.modes[row] for row in kept] if self.modes else (),
+        )
 
     def evidence(self) -> LikelihoodTerms:
         """What the records say, without the dead on arrival and the spans of no length."""

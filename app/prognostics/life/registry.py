@@ -6,11 +6,12 @@ from types import MappingProxyType
 from app.errors import InvalidInputError
 from app.prognostics.life.families.cflc import Cflc
 from app.prognostics.life.families.cmbl import Cmbl
+from app.prognostics.life.families.lognormal import Lognormal
 from app.prognostics.life.families.weibull import Weibull
 from app.prognostics.life.family import Family
 
 FAMILIES: Mapping[str, Family] = MappingProxyType(
-    {family.name: family for family in (Weibull(), Cmbl(), Cflc())}
+    {family.name: family for family in (Weibull(), Lognormal(), Cmbl(), Cflc())}
 )
 
 

@@ -1,10 +1,13 @@
 """Fitting a life model together with its check, and choosing a family by the data."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from app.errors import CannotFitError
+from app.prognostics.covariates import TermKind
 from app.prognostics.life.checks.goodness_of_fit import Goodness, Verdict, check_fit
+from app.prognostics.life.checks.groups import LifeCharts, check_groups
 from app.prognostics.life.fitting import LifeFitRequest, fit_life_model
 from app.prognostics.life.model import LifeModel
 from app.prognostics.life.records import LifeRecords
@@ -12,6 +15,7 @@ from app.prognostics.life.registry import FAMILIES
 from app.prognostics.life.report import LifeReport
 from app.prognostics.values import Note, Progress, no_progress
 
+_USUAL = "weibull"  # Of two that fit alike, it expects the more failures, both early and late.
 _CLEAR_EVIDENCE = 2.0
 """A lead in BIC below this is, on Kass and Raftery's scale, not worth more than a mention."""
 
@@ -38,6 +42,7 @@ class AssessedFit:
     goodness: Goodness
     comparison: tuple[Candidate, ...]
     """Empty where the family was named."""
+    charts: LifeCharts | None = None
 
 
 def assess_life_model(
@@ -46,16 +51,24 @@ def assess_life_model(
     """Fit the requested family, and check the fit against the records."""
     fit = fit_life_model(records, request, lambda share, step: progress(0.9 * share, step))
     progress(0.9, "Checking the fit")
-    goodness = check_fit(records, fit.model, request.confidence)
+    if fit.accelerated:
+        goodness, charts = check_groups(fit.accelerated, request.confidence)
+    else:
+        goodness, charts = check_fit(records, fit.model, request.confidence), None
     report = fit.report
     if goodness.verdict == "doubtful":
         report = replace(report, notes=(*report.notes, Note("doubtful_fit", goodness.message)))
     progress(1.0, "Fitted")
-    return AssessedFit(fit.model, report, goodness, ())
+    return AssessedFit(fit.model, report, goodness, (), charts)
 
 
 def choose_life_model(
-    records: LifeRecords, confidence: float = 0.9, progress: Progress = no_progress
+    records: LifeRecords,
+    confidence: float = 0.9,
+    progress: Progress = no_progress,
+    *,
+    covariates: Mapping[str, TermKind] | None = None,
+    by_mode: bool = False,
 ) -> AssessedFit:
     """Fit every family, and keep the simplest that no other clearly beats.
 
@@ -64,7 +77,7 @@ def choose_life_model(
     fits: dict[str, AssessedFit] = {}
     refusals: dict[str, CannotFitError] = {}
     for index, name in enumerate(FAMILIES):
-        request = LifeFitRequest(family=name, confidence=confidence)
+        request = LifeFitRequest(name, confidence, covariates=covariates, by_mode=by_mode)
         try:
             fits[name] = assess_life_model(records, request, _stage(progress, index, name))
         except CannotFitError as refusal:
@@ -73,7 +86,7 @@ def choose_life_model(
         raise next(iter(refusals.values()))
     criteria = {name: _criterion(fit.report) for name, fit in fits.items()}
     close = [name for name in fits if criteria[name] <= min(criteria.values()) + _CLEAR_EVIDENCE]
-    chosen = min(close, key=lambda name: (fits[name].report.free_parameters, criteria[name]))
+    chosen = min(close, key=lambda x: (fits[x].report.free_parameters, x != _USUAL, criteria[x]))
     comparison = tuple(
         _fitted(fits[name], name == chosen) if name in fits else _refused(name, refusals[name])
         for name in FAMILIES

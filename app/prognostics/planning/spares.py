@@ -31,7 +31,8 @@ class Position:
     """A running part. Positions that share one `residual` object share its table.
 
     `rate` is usage for each unit of time, and `lag` the time since the part's age was known.
-    `watched` says that a signal will time the replacement of the parts that follow it.
+    `watched` says that a signal will time the replacement of the parts that follow it. Those
+    wear `pace` times as fast here as the successor does.
     """
 
     residual: ResidualLife
@@ -39,6 +40,7 @@ class Position:
     rate: float = 1.0
     lag: float = 0.0
     watched: bool = False
+    pace: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,6 +148,7 @@ def _follow(
     lags = np.array([position.lag for position in positions])
     dues = np.array([_limit(position.replace_in) for position in positions])
     watched = np.array([position.watched for position in positions])
+    paces = np.array([position.pace for position in positions])
     leads = (study.lead_time or 0.0) / rates
     ends = np.maximum(leads, horizon)
 
@@ -171,7 +174,7 @@ def _follow(
             seen, missed = watched[which], random.random(which.size) < successor.missed
             used = np.where(seen, np.where(missed, lives, lives * successor.life_used), used)
             failed = np.where(seen, missed, failed)
-        times = times + used / rates[which]
+        times = times + used / (rates * paces)[which]
 
 
 def _draws_in_a_trial(study: Study) -> float:
@@ -179,7 +182,7 @@ def _draws_in_a_trial(study: Study) -> float:
     successor, positions = study.successor, study.positions
     if successor is None or not positions:
         return len(positions)
-    rates = np.array([position.rate for position in positions])
+    rates = np.array([position.rate * position.pace for position in positions])
     usages = (rates * study.period * study.periods).clip(study.lead_time or _TINY, _HUGE)
     lives = _lookup(_table(successor.life), (np.arange(256) + 0.5) / 256)
     lives = np.minimum(lives, usages.max())

@@ -134,8 +134,9 @@ class _Station:
         part = line.planner.new_part(line.random(_PARTS, self._number, self._parts))
         schedule = line.planner.schedule(line.policy, part)
         self._parts += 1
-        self._age, self._life, self._replace_at = 0.0, part.life, schedule.replace_at
-        self._order_at = min(schedule.order_at, self._replace_at, part.life)
+        self._life = line.planner.life_under(schedule, part)
+        self._age, self._replace_at = 0.0, schedule.replace_at
+        self._order_at = min(schedule.order_at, self._replace_at, self._life)
         self.failed = False
         self.spare_arrives = math.inf
 

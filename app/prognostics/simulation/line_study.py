@@ -53,7 +53,11 @@ class LinePolicy:
 
 @dataclass(frozen=True, slots=True)
 class LineStudy:
-    """Parts fail when their `signal` reaches its threshold or, without one, by their `life`."""
+    """Parts fail when their `signal` reaches its threshold or, without one, by their `life`.
+
+    The signal starts to grow after a `defect_free` time. Once a policy has acted on it, the
+    failure comes from the signal still, or is drawn afresh from the life, as in Kaiser's thesis.
+    """
 
     layout: Block
     stations: Mapping[str, Duration]
@@ -73,6 +77,8 @@ class LineStudy:
     replications: int = 10
     seed: int = 0
     kind: Literal["line"] = "line"
+    defect_free: Duration | None = None
+    failure_once_triggered: Literal["signal", "life"] = "signal"
 
     def __post_init__(self) -> None:
         if Counter(self.layout.places()) != Counter(self.stations.keys()):
@@ -111,6 +117,11 @@ class LineStudy:
             given_life_model(self.life.family, self.life.parameters)
         elif not self.signal:
             raise InvalidInputError("Nothing says how parts fail. Give a life, a signal or both.")
+        if not self.signal and (self.defect_free or self.failure_once_triggered == "life"):
+            raise InvalidInputError(
+                "defect_free and failure_once_triggered belong to a signal. Give one, or leave "
+                "them out."
+            )
         if self.signal:
             given_path_model(self.signal)
             if self.sample_interval is None:

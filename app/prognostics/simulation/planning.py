@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,10 +31,14 @@ _MOST_UNREAD = 1_000
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
-    """The ages at which to order and to replace, unless the part fails first."""
+    """The ages at which to order and to replace, unless the part fails first.
+
+    At `triggered_at` the plan became final, or the signal's rule first called for a replacement.
+    """
 
     order_at: float = math.inf
     replace_at: float = math.inf
+    triggered_at: float | None = None
 
     @classmethod
     def of(cls, advice: Advice, age: float) -> "Schedule":
@@ -59,12 +63,15 @@ class Watcher:
         self._transform = transform_of(signal)
         self._threshold = self._transform.level(signal.threshold)
 
-    def schedule(self, part: Part, policy: Policy, freeze: bool = False) -> Schedule:
+    def schedule(
+        self, part: Part, policy: Policy, freeze: bool = False, *, at_trigger: bool = False
+    ) -> Schedule:
+        """With `at_trigger`, the median that reliability_then_median waits for is not moved again."""
         track, unread = Track(self.model.start()), []
         order_at, plan, review_at, review_gap = math.inf, Schedule(), 0.0, math.inf
         for number, level in enumerate(map(float, part.levels), start=1):
-            age, gap = number * self._interval, abs(self._threshold - level)
-            unread.append((age, {self._name: self._transform.value(level)}))
+            age, gap = part.onset + number * self._interval, abs(self._threshold - level)
+            unread.append((number * self._interval, {self._name: self._transform.value(level)}))
             review = self._thorough or age >= review_at or gap <= review_gap
             if review or len(unread) == _MOST_UNREAD:
                 track, unread = follow(self.model, track, unread), []
@@ -75,8 +82,9 @@ class Watcher:
             if plan.order_at < next_sample:
                 order_at = min(order_at, plan.order_at)
             final = freeze and plan.replace_at - age <= (policy.lead_time or 0.0)
+            final = final or (at_trigger and plan.triggered_at is not None)
             if final or plan.replace_at < next_sample:
-                return Schedule(min(order_at, plan.order_at), plan.replace_at)
+                return Schedule(min(order_at, plan.order_at), plan.replace_at, age)
             action = min(plan.replace_at, plan.order_at if order_at == math.inf else math.inf)
             if freeze:
                 action = min(action, plan.replace_at - (policy.lead_time or 0.0))
@@ -86,10 +94,14 @@ class Watcher:
     def _plan(self, track: Track, age: float, policy: Policy) -> Schedule:
         self.forecasts += 1
         check_size("forecasts", self.forecasts, line_study.MOST_FORECASTS)
-        residual = self.model.assess(state_of(self.model, track), age).residual
+        residual = self.model.assess(state_of(self.model, track), track.age or 0.0).residual
         assert residual is not None  # Only a model with an onset level has nothing to say.
         situation = Situation(age, "degradation", residual, sample_gap=self._interval)
-        return Schedule.of(advise(situation, policy), age)
+        plan, risk = Schedule.of(advise(situation, policy), age), 1 - policy.reliability
+        waits = policy.effective_rule == "reliability_then_median"
+        if waits and residual.failure_probability(self._interval) >= risk:
+            return replace(plan, triggered_at=age)
+        return plan
 
 
 class Planner:
@@ -107,6 +119,10 @@ class Planner:
         study = self._study
         if study.signal:
             part = part_by_signal(study.signal, self._interval, study.horizon, random)
+            if study.defect_free or study.failure_once_triggered == "life":
+                own = random.spawn(1)[0]
+                onset = float(study.defect_free.draw(own, 1)[0]) if study.defect_free else 0.0
+                part = replace(part, life=onset + part.life, onset=onset, luck=own.random())
         else:
             part = part_by_life(self._life, random)
         self._used.update(parts=1, samples=part.levels.size)
@@ -116,8 +132,17 @@ class Planner:
 
     def schedule(self, chosen: LinePolicy, part: Part) -> Schedule:
         if self._watcher and chosen.forecast == "signal":
-            return self._watcher.schedule(part, self._study.policy_for(chosen), chosen.freeze)
+            policy, redrawn = self._study.policy_for(chosen), self._study.failure_once_triggered
+            return self._watcher.schedule(part, policy, chosen.freeze, at_trigger=redrawn == "life")
         return Schedule() if self._study.stop_together else self.fixed(chosen)
+
+    def life_under(self, schedule: Schedule, part: Part) -> float:
+        """The age at which the part would fail."""
+        age = schedule.triggered_at
+        if age is None or self._study.failure_once_triggered == "signal":
+            return part.life
+        reached = self._life.failure_probability(age)
+        return max(self._life.quantile(min(reached + part.luck * (1 - reached), 1 - 1e-12)), age)
 
     def fixed(self, chosen: LinePolicy) -> Schedule:
         """The schedule from age alone: a part's, or the whole line's if it stops together."""

@@ -16,10 +16,15 @@ _BATCH = 256
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Part:
-    """`levels` holds the readings before the failure, one an interval, on the path's own scale."""
+    """`levels` holds the readings from `onset` to failure, one an interval, on the path's scale.
+
+    `luck` is a further random share, for a failure that is drawn afresh.
+    """
 
     life: float
     levels: Floats = field(default_factory=lambda: np.empty(0))
+    onset: float = 0.0
+    luck: float = 0.5
 
 
 def part_by_life(new: ResidualLife, random: Generator) -> Part:

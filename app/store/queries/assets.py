@@ -13,6 +13,7 @@ from app.errors import ConflictError, NotFoundError
 from app.ingest.usage.meter import Counting
 from app.ingest.usage.odometer import Odometer
 from app.ingest.usage.registration import Period, Registration
+from app.prognostics.covariates import Level
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
 from app.store.tables import assets
@@ -67,6 +68,7 @@ class Asset(Struct):
     revision: int
     epoch: int
     checkpoint: Place | None = None
+    covariates: Mapping[str, Level] = {}
 
     @property
     def usage_per_day(self) -> float | None:
@@ -179,10 +181,10 @@ def count(transaction: Transaction, population: str) -> int:
     return transaction.scalar(select(func.count()).where(assets.c.population_id == population)) or 0
 
 
-def running(transaction: Transaction, population: str) -> list[tuple[str, int, float, float]]:
-    """The id, life, age and entry age of each running component."""
+def running(transaction: Transaction, population: str) -> list[tuple[Asset, float]]:
+    """Each asset, with the entry age of its running component."""
     rows = direct.rows(transaction, f"{_SELECT} WHERE population_id = ? ORDER BY id", [population])
-    return [(x.id, x.life, x.age, 0.0 if x.life else _entry_age(x)) for x in map(_asset, rows)]
+    return [(x, 0.0 if x.life else _entry_age(x)) for x in map(_asset, rows)]
 
 
 def usual_usage_per_day(transaction: Transaction, population: str) -> float | None:
@@ -233,6 +235,7 @@ def _description(asset: Asset) -> dict[str, object]:
         "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
         "population_id": asset.population,
         "labels": dump(asset.labels),
+        "covariates": dump(asset.covariates) if asset.covariates else None,
         "usage_per_day": asset.usage_per_day,
         "registered_at": asset.registration.time,
         "registered_age": asset.registration.age,
@@ -277,4 +280,5 @@ def _asset(row: Sequence[Any]) -> Asset:
         revision=row[10],
         epoch=row[11],
         checkpoint=None if row[12] is None else (row[12], row[13]),
+        covariates=orjson.loads(row[17]) if row[17] else {},
     )

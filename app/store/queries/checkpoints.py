@@ -3,6 +3,7 @@
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import orjson
 from sqlalchemy import select
@@ -40,10 +41,15 @@ def find(transaction: Transaction, asset: Asset, model_stamp: int) -> Checkpoint
     content = orjson.loads(transaction.execute(query).scalar_one())
     if content["model_stamp"] != model_stamp:
         return None
-    track = content["track"]
-    recent = tuple(Moment(age, gap, b64decode(text)) for age, gap, text in track["recent"])
-    track |= {"before": tuple(track["before"]), "gaps": tuple(track["gaps"]), "recent": recent}
-    return Checkpoint(model_stamp, Track(**track), tuple(content["reached"]), content["serial"])
+    track = _track(content["track"])
+    return Checkpoint(model_stamp, track, tuple(content["reached"]), content["serial"])
+
+
+def _track(stored: dict[str, Any]) -> Track:
+    recent = tuple(Moment(age, gap, b64decode(text)) for age, gap, text in stored["recent"])
+    stored |= {"before": tuple(stored["before"]), "gaps": tuple(stored["gaps"]), "recent": recent}
+    stored["load"] = stored.get("load") and _track(stored["load"])
+    return Track(**stored)
 
 
 def save(transaction: Transaction, new: Sequence[tuple[Asset, Checkpoint]]) -> None:
@@ -58,5 +64,8 @@ def save(transaction: Transaction, new: Sequence[tuple[Asset, Checkpoint]]) -> N
 
 
 def _text(checkpoint: Checkpoint) -> str:
-    recent = [(x.age, x.gap, b64encode(x.packed).decode()) for x in checkpoint.track.recent]
-    return dump(fields_of(checkpoint) | {"track": fields_of(checkpoint.track) | {"recent": recent}})
+    track = checkpoint.track
+    recent = [(x.age, x.gap, b64encode(x.packed).decode()) for x in track.recent]
+    load = track.load and fields_of(track.load) | {"recent": ()}
+    stored = fields_of(track) | {"recent": recent, "load": load}
+    return dump(fields_of(checkpoint) | {"track": stored})

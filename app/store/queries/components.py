@@ -180,6 +180,8 @@ def _columns(lifetime: Lifetime) -> dict[str, object]:
         "count": lifetime.count,
         "entry_age": lifetime.entry_age,
         "last_ok_age": lifetime.last_ok_age,
+        "mode": lifetime.mode,
+        "covariates": dump(dict(lifetime.covariates)) if lifetime.covariates else None,
     }
 
 
@@ -204,6 +206,10 @@ def _service(row: AnyRow) -> Service:
 
 def _component(row: AnyRow) -> Component:
     count = row._mapping["count"]  # a row is a tuple, which has a count of its own
-    lifetime = Lifetime(row.age, row.failed, row.name, count, row.entry_age, row.last_ok_age)
+    lifetime = Lifetime(
+        *(row.age, row.failed, row.name, count, row.entry_age, row.last_ok_age),
+        mode=row.mode,
+        covariates=tuple(orjson.loads(row.covariates).items()) if row.covariates else (),
+    )
     service = None if row.asset_id is None else _service(row)
     return Component(row.id, lifetime, service, row.import_id, row.changed_at)

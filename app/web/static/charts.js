@@ -21,7 +21,8 @@ const colour = (name) => ({
 // Plotly reads a few HTML tags in titles, and a signal's or unit's name is the user's text.
 const text = (value) =>
   value.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const columns = (rows, x, y) => ({ x: rows.map(x), y: rows.map(y) });
+const safe = (value) => (typeof value === "string" ? text(value) : value);
+const columns = (rows, x, y) => ({ x: rows.map(x).map(safe), y: rows.map(y) });
 
 export function line(name, rows, x, y, tone = "accent") {
   const style = { color: colour(tone), width: 2 };
@@ -31,6 +32,11 @@ export function line(name, rows, x, y, tone = "accent") {
 export function dots(name, rows, x, y, tone = "soft") {
   const marker = { color: colour(tone), size: 5 };
   return { ...columns(rows, x, y), name: text(name), mode: "markers", marker };
+}
+
+export function bars(name, rows, x, y) {
+  const marker = { color: colour("accent") };
+  return { ...columns(rows, x, y), name: text(name), type: "bar", marker };
 }
 
 export function band(name, rows, x, lower, upper) {

@@ -8,7 +8,7 @@ from app.ingest.cells import CLOCK_TOLERANCE
 from app.ingest.files.columns.column import UNUSED, Column
 from app.ingest.files.columns.numbers import is_open_end
 from app.ingest.files.options import ambiguous
-from app.ingest.files.roles import life_roles, unused, words
+from app.ingest.files.roles import life_details, life_roles, unused, words
 from app.ingest.files.sheet import Sheet
 from app.ingest.repairs import Meaning
 from app.ingest.usage.registration import DAY, start_of_day
@@ -26,9 +26,11 @@ _COUNTS = ("count", "failed_count", "working_count", "left_count")
 
 def life_rows(sheet: Sheet, unit: str, now: float) -> Placed:
     _drop_roles_that_add_nothing(sheet)
+    if sheet.get("failed", "censored"):
+        life_details.give_mode(sheet)
     unused.question_the_rest(sheet)
     numeric = {role: x for role in (*_USAGES, *_COUNTS) if (x := sheet.get(role))}
-    sheet.settle_decimal_mark(numeric.values())
+    sheet.settle_decimal_mark([*numeric.values(), *life_details.numeric_covariates(sheet)])
     values = {
         role: sheet.usages(column, unit) if role in _USAGES else sheet.numbers(column)
         for role, column in numeric.items()
@@ -46,6 +48,10 @@ def life_rows(sheet: Sheet, unit: str, now: float) -> Placed:
         _add_dates(sheet, rows, unit, now)
     if "left_count" in values:
         _count_those_taken_out(rows)
+    life_details.give_mode(sheet)
+    details = zip(life_details.modes_of(sheet), life_details.covariates_of(sheet), strict=True)
+    for row, (mode, covariates) in zip(rows, details, strict=True):
+        row |= {name: x for name, x in (("mode", mode), ("covariates", covariates)) if x}
     found: Placed = []
     for place, row in enumerate(rows):
         try:
@@ -101,6 +107,15 @@ def _outcomes(sheet: Sheet, *, dated: bool) -> Sequence[Meaning | None]:
         )
     if read:
         return read[0]
+    if (mode := sheet.get("mode")) and sheet.options.failed is None and not (dated or optional):
+        sheet.note(
+            "failed_by_mode", f"A part is taken to have failed if it has a {mode.heading!r}."
+        )
+        said = (text and words.usual_meaning(text.casefold()) for text in mode.texts)
+        return [
+            "failed" if x and y in (None, "failed") else "not_failed"
+            for x, y in zip(mode.texts, said, strict=True)
+        ]
     if broke := None if dated else sheet.get("failed_on"):
         return ["not_failed" if day is None else "failed" for day in sheet.days(broke)[0]]
     if not sheet.get("failed_count", "failed_age", "interval_end", "failed_on"):
@@ -201,7 +216,9 @@ def _lifetimes(sheet: Sheet, row: Row) -> Iterator[Row]:
         groups = [(ended, failures), (False, row.pop("working_count", rest))]
     for did, count in groups:
         if count != 0:
-            kept = {name: x for name, x in row.items() if did or name != "last_ok_age"}
+            kept = {
+                name: x for name, x in row.items() if did or name not in ("last_ok_age", "mode")
+            }
             yield kept | {k: x for k, x in (("failed", did), ("count", count)) if x is not None}
 
 

@@ -7,7 +7,7 @@ from app.errors import InvalidInputError
 from app.ingest.files.columns.column import UNUSED, Column
 from app.ingest.files.layouts import AGES, Layout, unit_in
 from app.ingest.files.options import ambiguous
-from app.ingest.files.roles import life_roles, unused, words
+from app.ingest.files.roles import life_details, life_roles, unused, words
 from app.ingest.files.sheet import Sheet
 from app.ingest.usage.registration import DAY, start_of_day
 
@@ -25,14 +25,17 @@ def plain_rows(sheet: Sheet, layout: Layout, unit: str, now: float) -> list[obje
             f"No column is headed as the {layout.needed[0]}. The fields are {', '.join(layout.names)}",
             f"?columns={layout.needed[0]}:heading",
         )
-    sheet.settle_decimal_mark(x for x in sheet.columns if x.role not in _NOT_NUMBERS)
+    numeric = [x for x in sheet.columns if x.role not in (*_NOT_NUMBERS, "covariate")]
+    sheet.settle_decimal_mark([*numeric, *life_details.numeric_covariates(sheet)])
     fields = {x.role: _values(sheet, x, unit) for x in sheet.columns if x.role in layout.names}
-    labels = sheet.every("label")
+    labels, covariates = sheet.every("label"), life_details.covariates_of(sheet)
     rows: list[object] = []
     for place in range(sheet.size):
         row = {str(role): x for role, cells in fields.items() if (x := cells[place]) is not None}
         if labels:
             row["labels"] = {x.heading: x.texts[place] for x in labels if x.texts[place]}
+        if covariates[place]:
+            row["covariates"] = covariates[place]
         try:
             if place in sheet.broken:
                 raise InvalidInputError(sheet.broken[place])

@@ -8,11 +8,19 @@ from app.errors import InvalidInputError
 from app.ingest.cells import CLOCK_TOLERANCE, LARGEST_NUMBER
 from app.ingest.files.columns.column import UNUSED, Column, name_key, rises
 from app.ingest.files.options import ANY_OTHER, ambiguous
-from app.ingest.files.roles import life_roles, life_shapes, log_positions, unused, words
+from app.ingest.files.roles import (
+    life_details,
+    life_roles,
+    life_shapes,
+    log_positions,
+    unused,
+    words,
+)
 from app.ingest.files.sheet import Sheet
 from app.ingest.repairs import Log, Meaning, RepairEvent
 
 _ONE_MACHINE = "the machine"
+_DETAILS = ("mode", "covariate")
 _CALLED_OFF = re.compile(
     r"can|canc|cancel+ed|void(ed)?|rejected|declined|deleted|duplicate|not (done|required)|skipped"
     r"|storniert|abgelehnt|annul[ée]e?|cancelad[ao]|(.* )?(dlfl|ncmp)( .*)?"
@@ -35,7 +43,7 @@ def read_log(sheet: Sheet, failures: Sheet | None, unit: str, now: float) -> Log
         meanings = [_outcome_of_all(sheet, when, apart=failures is not None)] * sheet.size
     called_off = _called_off(sheet, meanings)
     meanings = ["inspection" if row in called_off else x for row, x in enumerate(meanings)]
-    sheet.settle_decimal_mark([meter] if meter else [])
+    sheet.settle_decimal_mark([*filter(None, [meter]), *life_details.numeric_covariates(sheet)])
     per_day = None if meter else sheet.per_day(unit)
     events = _events(sheet, (machine, part, when, meter), meanings, unit, now)
     failed = []
@@ -92,7 +100,16 @@ def give_roles(sheet: Sheet) -> tuple[Column | None, Column | None, Column | Non
             "?columns=time:heading or ?columns=meter:heading",
         )
     for column in sheet.columns:
-        if column.role not in (None, UNUSED, "failed", "censored", "part", "site", "signal"):
+        if column.role not in (
+            None,
+            UNUSED,
+            "failed",
+            "censored",
+            "part",
+            "site",
+            "signal",
+            *_DETAILS,
+        ):
             column.role = None
     for role, chosen in (("machine", machine), ("time", when), ("meter", meter)):
         if chosen is not None:
@@ -198,6 +215,8 @@ def _events(
     parts = part.texts if part else empty
     spelt: dict[str, str] = {}
     events, faults = [], []
+    life_details.give_mode(sheet)
+    modes, covariates = life_details.modes_of(sheet), life_details.covariates_of(sheet)
     for row, meaning in enumerate(meanings):
         time, usage, name = times[row], meters[row], whose[row]
         fault = sheet.broken.get(row)
@@ -229,7 +248,14 @@ def _events(
             dated = time if type(time) is float else None
             events.append(
                 RepairEvent(
-                    name, place, dated, usage if type(usage) is float else None, meaning, row + 1
+                    name,
+                    place,
+                    dated,
+                    usage if type(usage) is float else None,
+                    meaning,
+                    row + 1,
+                    mode=modes[row],
+                    covariates=covariates[row],
                 )
             )
     if faults:

@@ -7,7 +7,7 @@ from statistics import median
 from app.errors import InvalidInputError
 from app.ingest.files.columns.column import Column, rises, steps
 from app.ingest.files.options import ambiguous
-from app.ingest.files.roles import life_shapes, words
+from app.ingest.files.roles import life_details, life_shapes, words
 from app.ingest.files.sheet import Sheet
 from app.ingest.usage.registration import DAY
 
@@ -59,9 +59,17 @@ def lifetime_rows(sheet: Sheet, unit: str) -> list[tuple[int, object]]:
     give_roles(sheet)
     if sheet.get("failed") is None:
         raise ambiguous("No column says in which row a part failed", "?columns=failed:heading")
-    sheet.settle_decimal_mark(sheet.every("age"))
+    sheet.settle_decimal_mark([*sheet.every("age"), *life_details.numeric_covariates(sheet)])
     followed = follow(sheet, unit)
-    rows: list[tuple[int, object]] = list(followed.lifetimes)
+    life_details.give_mode(sheet)
+    modes, covariates = life_details.modes_of(sheet), life_details.covariates_of(sheet)
+    rows: list[tuple[int, object]] = []
+    for place, life in followed.lifetimes:
+        details = (
+            ("mode", life["failed"] and modes[place - 1]),
+            ("covariates", covariates[place - 1]),
+        )
+        rows.append((place, life | {name: x for name, x in details if x}))
     for row, (name, age) in enumerate(zip(followed.names, followed.ages, strict=True)):
         if row in sheet.broken or name is None or type(age) is not float:
             fault = sheet.broken.get(row, "it needs a part's name, and an age or a date")

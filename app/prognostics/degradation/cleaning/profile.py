@@ -8,13 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from app.prognostics.degradation.base import History, without_young
-from app.prognostics.values import Floats, Packed
+from app.prognostics.values import ERROR_CODES, Floats, Packed
 
 UNLIMITED = 1e100
 """Stands for no limit where a number must be finite. No measurement is as large."""
-NINES = (999, 999.9, 9999, 99999, 999999)
-FULL_SCALES = (255, 1023, 4095, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
-ERROR_CODES = frozenset(sign * float(code) for code in NINES + FULL_SCALES for sign in (1, -1))
 BAND_EDGES = (0.01, 0.03, 0.08, 0.2, 0.5, 0.8, 0.92, 0.97, 0.99)
 FEWEST_STEPS = 8
 FEWEST_STEPS_IN_BAND = 20

@@ -73,7 +73,7 @@ def check_fit(records: LifeRecords, model: LifeModel, confidence: float = 0.9) -
             f" The model's survival is furthest from the records' at age {gap_age:.6g}, "
             f"by {100 * gap:.2g} percentage points."
         )
-    return Goodness(verdict, message, p_value, gap, gap_age, _plot_points(estimate, model))
+    return Goodness(verdict, message, p_value, gap, gap_age, plot_points(estimate, model))
 
 
 def _judge(records: LifeRecords, model: LifeModel) -> tuple[Verdict, str, float | None]:
@@ -227,7 +227,7 @@ def _largest_gap(estimate: SurvivalEstimate, model: LifeModel) -> tuple[float | 
     return float(gaps.max()), float(estimate.age[gaps.argmax()])
 
 
-def _plot_points(estimate: SurvivalEstimate, model: LifeModel) -> tuple[PlotPoint, ...]:
+def plot_points(estimate: SurvivalEstimate, model: LifeModel) -> tuple[PlotPoint, ...]:
     """Exact failures are plotted halfway up their step, and intervals at its top.
 
     The records say nothing of ages before the estimate starts, so the model supplies that share.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.prognostics.life.family import Family, Posterior
+from app.prognostics.life.family import HazardForm, Posterior
 from app.prognostics.values import Floats
 
 _FIRST_HAZARD, _LAST_HAZARD = 1e-12, 30.0
@@ -57,7 +57,23 @@ class PredictiveTable:
         return value + run * (slope + turn), slope + 2 * turn
 
 
-def compile_predictive(family: Family, posterior: Posterior) -> PredictiveTable:
+def table_through(log_ages: Floats, log_hazards: Floats) -> PredictiveTable:
+    """From values of log H alone, which rise strictly."""
+    gaps = log_ages[1:] - log_ages[:-1]
+    secants = np.maximum((log_hazards[1:] - log_hazards[:-1]) / gaps, _FLATTEST)
+    before, after = secants[:-1], secants[1:]
+    inner = (before * gaps[1:] + after * gaps[:-1]) / (gaps[1:] + gaps[:-1])
+    slopes = [secants[:1], np.minimum(inner, 1.9 * np.minimum(before, after)), secants[-1:]]
+    return PredictiveTable(np.array([log_ages, log_hazards, np.concatenate(slopes)]))
+
+
+def compile_draws(family: HazardForm, draws: Floats) -> PredictiveTable:
+    """From draws of equal weight. Their sampling error is larger than that of the table."""
+    even = np.full(draws.shape[1], -np.log(draws.shape[1]))
+    return compile_predictive(family, Posterior(draws, even, draws, slope_tolerance=2e-3))
+
+
+def compile_predictive(family: HazardForm, posterior: Posterior) -> PredictiveTable:
     """Tabulate S(age) = Σ weight·S(age | point), halving each gap until its slope is right."""
     with np.errstate(divide="ignore", over="ignore"):
         knots = _knots_at(family, posterior, _first_log_ages(family, posterior))
@@ -80,7 +96,7 @@ def compile_predictive(family: Family, posterior: Posterior) -> PredictiveTable:
     return PredictiveTable(knots[:, : int((knots[1] < np.log(_LAST_HAZARD)).sum()) + 1])
 
 
-def _first_log_ages(family: Family, posterior: Posterior) -> Floats:
+def _first_log_ages(family: HazardForm, posterior: Posterior) -> Floats:
     """Ages close together around the typical life, and ever further apart away from it."""
     lives = np.log(family.age_at(np.array([[-1.0], [0.0]]), posterior.draws))
     early, typical = np.median(np.clip(lives, -_LARGEST_LOG_AGE, _LARGEST_LOG_AGE), axis=1)
@@ -88,13 +104,13 @@ def _first_log_ages(family: Family, posterior: Posterior) -> Floats:
     return np.unique(np.clip(log_ages, -_LARGEST_LOG_AGE, _LARGEST_LOG_AGE))
 
 
-def _knots_at(family: Family, posterior: Posterior, log_ages: Floats) -> Floats:
+def _knots_at(family: HazardForm, posterior: Posterior, log_ages: Floats) -> Floats:
     # A few ages at a time keep the work within the processor's cache.
     batches = np.array_split(log_ages, -(-log_ages.size * posterior.log_weights.size // 16_000))
     return np.hstack([_mix(family, posterior, batch) for batch in batches if batch.size])
 
 
-def _mix(family: Family, posterior: Posterior, log_ages: Floats) -> Floats:
+def _mix(family: HazardForm, posterior: Posterior, log_ages: Floats) -> Floats:
     ages = np.exp(log_ages)[:, np.newaxis]
     spent = np.exp(np.clip(family.log_cumulative_hazard(ages, posterior.points), -600, 600))
     log_surviving = posterior.log_weights - spent

@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
+from app.prognostics.life.estimation.regression import ExtremeValueErrors
 from app.prognostics.life.estimation.weibull_estimate import maximise
 from app.prognostics.life.estimation.weibull_posterior import weibull_posterior
 from app.prognostics.life.estimation.weibull_profile import WeibullProfile
-from app.prognostics.life.family import POSITIVE, Family, Inference, Parameter, exp_or_infinity
+from app.prognostics.life.families.log_location_scale import LogLocationScale
+from app.prognostics.life.family import POSITIVE, Inference, Parameter, exp_or_infinity
 from app.prognostics.life.records import LifeRecords
 from app.prognostics.values import Floats, Progress
 
 
-class Weibull(Family):
+class Weibull(LogLocationScale):
     """H = (age/scale)^shape (Weibull, 1951).
 
     63% of parts fail by the scale. A shape above 1 is wear-out, 1 is random failure, and below 1
@@ -28,6 +30,8 @@ class Weibull(Family):
         ),
         Parameter("scale", POSITIVE, "The age by which 63% of parts have failed."),
     )
+    errors = ExtremeValueErrors()
+    from_regression = np.array([[-1.0, 0.0], [0.0, 1.0]])
 
     def log_cumulative_hazard(self, ages: Floats, points: Floats) -> Floats:
         result: Floats = np.exp(points[0]) * (np.log(ages) - points[1])

@@ -4,6 +4,7 @@ import { call, get, page, segment } from "../api.js";
 import { day, due, number, percent, span } from "../format.js";
 import { amount, button, choice, field, form } from "../forms.js";
 import { forecastCharts, signalCharts } from "../parts/asset-charts.js";
+import { dutyCard, modeCard } from "../parts/covariates.js";
 import {
   card,
   h,
@@ -91,7 +92,7 @@ function components(root, replacements, unit, reload) {
     ["Part", (row) => row.number, "labelled"],
     ["Taken out", (row) => moment(row.time)],
     [`Age, ${unit}`, (row) => number(row.age), "number labelled"],
-    ["Outcome", (row) => (row.failed ? "Failed" : "Still working")],
+    ["Outcome", (row) => (row.failed ? ["Failed", row.mode && `: ${row.mode}`] : "Still working")],
     ["", (row) => form([button("Undo", "undo")], () => undo(row))],
   ];
   const outcomes = [
@@ -101,6 +102,7 @@ function components(root, replacements, unit, reload) {
   ];
   const fields = [
     choice("The old part", "failed", outcomes, { required: true }),
+    field("Failure mode, if known", "mode"),
     amount("Its age, if known", "age", { min: 0 }),
     field("When, if not now", "time", { type: "datetime-local" }),
     button("Record replacement"),
@@ -170,6 +172,11 @@ export async function asset({ id, reload }) {
     dated ? get(`${root}/residual-life`) : { fan: [], posterior: {} },
     history.models.degradation && get(`${owner}/degradation-model`),
   ]);
+  const life = forecast.exposure && history.models.life && (await get(`${owner}/life-model`));
+  const effects = [life, model, ...Object.values(life?.modes ?? {})].flatMap(
+    (x) => x?.effects ?? [],
+  );
+  const conditions = [...new Set(effects.map((effect) => effect.covariate))];
   // A long history is drawn from the forecasts' samples, which span all of it.
   const samples = total <= history.readings.length ? history.readings : history.forecasts;
   const [signal, others] = signalCharts(samples, history.forecasts, model, whole, unit);
@@ -179,6 +186,8 @@ export async function asset({ id, reload }) {
     waiting,
     dated && tiles(forecast),
     forecast.notes.length > 0 && card("Notes", notes(forecast.notes)),
+    forecast.exposure && dutyCard(root, own, conditions, forecast, reload),
+    forecast.modes.length > 1 && modeCard(forecast),
     h("div.grid", signal, dated && forecastCharts(history.forecasts, whole, forecast), earlier),
     others.length > 0 &&
       h("details", h("summary", `Other signals (${others.length})`), h("div.grid", others)),

@@ -3,6 +3,7 @@
 import { get, runJob, segment } from "../api.js";
 import { day, number, percent, span, words } from "../format.js";
 import { amount, button, choice, form } from "../forms.js";
+import { conditionCards, termFields, withTerms } from "../parts/covariates.js";
 import { guess } from "../parts/guess.js";
 import { comparison, lifeCharts, lifeSummary } from "../parts/life-model.js";
 import { policyForm, savings } from "../parts/policy.js";
@@ -34,7 +35,7 @@ function backtest(model) {
       manual("how-to/forecast-from-a-signal#read-the-backtest"),
     ),
     table(columns, candidates, { cards: true }),
-    notes(model.notes),
+    notes([...model.effects.map(({ meaning }) => ({ message: meaning })), ...model.notes]),
   ];
 }
 
@@ -71,15 +72,16 @@ async function serving(path) {
 
 export async function population({ id, reload }) {
   const root = `/populations/${segment(id)}`;
-  const [own, life, signal, jobs, catalogue] = await Promise.all([
+  const [own, life, signal, jobs, catalogue, records] = await Promise.all([
     get(root),
     serving(`${root}/life-model`),
     serving(`${root}/degradation-model`),
     get(`/jobs?population=${segment(id)}&limit=200`),
     get("/catalogue"),
+    get(`${root}/lifetimes?limit=1000`),
   ]);
-  const plots = life ? ["curves", "probability-plot"] : [];
-  const [curves, observed] = await Promise.all(
+  const plots = life ? ["curves", "probability-plot", "charts"] : [];
+  const [curves, observed, charts] = await Promise.all(
     plots.map((name) => get(`${root}/life-model/${name}`)),
   );
   const families = catalogue.life_families;
@@ -89,17 +91,41 @@ export async function population({ id, reload }) {
     );
 
   const offered = [["auto", "Best of all"], ...families.map(({ name, title }) => [name, title])];
-  const fitLife = job(
-    "life-model/fit",
+  const names = records.flatMap((row) => Object.keys(row.covariates));
+  const ways = [
+    ["", "All together"],
+    ["true", "Each by itself"],
+  ];
+  const lifeFields = [
     choice("Family", "family", offered),
+    records.some((row) => row.mode) &&
+      choice("Failure modes", "by_mode", ways, { value: life?.fitted_with?.by_mode ? "true" : "" }),
+    termFields(names, life?.fitted_with?.covariates),
     button("Fit life model", "fit"),
-  );
+  ];
+  const fitLife = form(lifeFields, (values, { progress }) => {
+    const request = { ...withTerms(values), by_mode: values.by_mode === "true" };
+    return runJob(`${root}/life-model/fit`, request, progress).then(reload);
+  });
   const threshold = amount("Threshold, if any", "threshold", {
     value: signal?.fitted_with?.threshold,
   });
-  const { signals, direction, false_alarms_per_year } = signal?.fitted_with ?? {};
-  const fitSignal = form([threshold, button("Fit signal model", "fit")], (values, { progress }) => {
-    const request = { signals, direction, false_alarms_per_year, ...values };
+  const { signals, direction, false_alarms_per_year, covariates, conditions, modes } =
+    signal?.fitted_with ?? {};
+  const signalFields = [
+    threshold,
+    termFields(names, covariates),
+    button("Fit signal model", "fit"),
+  ];
+  const fitSignal = form(signalFields, (values, { progress }) => {
+    const request = {
+      signals,
+      direction,
+      false_alarms_per_year,
+      conditions,
+      modes,
+      ...withTerms(values),
+    };
     return runJob(`${root}/degradation-model/fit`, request, progress).then(reload);
   });
   const replayed = jobs.find((each) => each.state === "done" && each.result?.policies);
@@ -124,7 +150,8 @@ export async function population({ id, reload }) {
     h(
       "div.grid",
       card("Life model", life ? lifeSummary(life, curves, families) : noLife),
-      life && lifeCharts(curves, observed, own.unit),
+      life && conditionCards(life, charts, own.unit),
+      life && lifeCharts(curves, charts.life_against_stress.length ? [] : observed, own.unit),
       card("Family comparison", comparison(life, families), fitLife),
       card("Backtest of the signal model", backtest(signal), fitSignal),
       card("Track record", later(get(`${root}/track-record`).then(trackRecord))),

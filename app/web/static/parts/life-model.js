@@ -5,11 +5,16 @@ import { number, percent, span, words } from "../format.js";
 import { card, h, notes, table } from "../view.js";
 
 const PAPER_TICKS = [0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.99];
-const SAID_ELSEWHERE = ["doubtful_fit", "deciding_record"];
+const SAID_ELSEWHERE = ["doubtful_fit", "deciding_record", "covariate_earns_nothing"];
 const age = (row) => row.age;
 const titleOf = (families, family) => families.find(({ name }) => name === family)?.title ?? family;
 // Weibull paper is only a choice of axes.
-const paper = (survival) => (survival > 0 && survival < 1 ? Math.log(-Math.log(survival)) : null);
+export const paper = (survival) =>
+  survival > 0 && survival < 1 ? Math.log(-Math.log(survival)) : null;
+export const PAPER_AXIS = {
+  tickvals: PAPER_TICKS.map((share) => paper(1 - share)),
+  ticktext: PAPER_TICKS.map(percent),
+};
 
 function banded(rows, name, scale = (value) => value) {
   const column = (suffix) => (row) => scale(row[name + suffix]);
@@ -20,11 +25,7 @@ function banded(rows, name, scale = (value) => value) {
 }
 
 function probabilityPlot(points, observed, x) {
-  const yaxis = {
-    tickvals: PAPER_TICKS.map((share) => paper(1 - share)),
-    ticktext: PAPER_TICKS.map(percent),
-    range: [Math.min(-4, observed[0].y - 1), 2],
-  };
+  const yaxis = { ...PAPER_AXIS, range: [Math.min(-4, observed[0].y - 1), 2] };
   const onPaper = points.filter((row) => row.age >= observed[0].age / 2);
   const traces = [
     banded(onPaper, "survival", paper),
@@ -69,6 +70,9 @@ export function lifeSummary(model, curves, families) {
   return [
     h("p", `${titleOf(families, model.family)}, version ${model.version}, ${source}.`),
     table(columns, [...parameters, ...lives]),
+    model.parameters_at === "zero" &&
+      model.effects.length > 0 &&
+      h("p.soft", "The parameters hold where every term is 0. The lives mix all the conditions."),
     model.goodness && h("p.soft", model.goodness.message),
     notes([...model.deciding_records, ...others]),
   ];

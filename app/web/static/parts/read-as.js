@@ -14,7 +14,7 @@ const QUALITIES = [
   ["good", "good"],
   ["bad", "bad"],
 ];
-const SHARED_ROLES = ["ignored", "ignore", "signal", "label", "point", "quality"];
+const SHARED_ROLES = ["ignored", "ignore", "signal", "label", "point", "quality", "covariate"];
 
 /** A list that acts as soon as an option, which is [value, text], is chosen. */
 export function picker(label, options, chosen, choose) {
@@ -73,7 +73,12 @@ export function outcome({
   rejected = [],
   notes: said,
 }) {
-  const rows = preview.map(({ signals, labels, ...row }) => ({ ...row, ...signals, ...labels }));
+  const rows = preview.map(({ signals, labels, covariates, ...row }) => ({
+    ...row,
+    ...signals,
+    ...labels,
+    ...covariates,
+  }));
   const names = [...new Set(rows.flatMap(Object.keys))].slice(0, 8);
   const decimal = how.decimal && `decimal ${how.decimal}`;
   const manner = [how.format, how.encoding, SEPARATORS[how.separator], decimal].filter(Boolean);
