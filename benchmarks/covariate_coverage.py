@@ -16,7 +16,7 @@ from app.prognostics.life.fitting import fit_life_model
 from app.prognostics.values import Floats
 
 POWER, ENERGY, SIGMA, STEP = -2.0, 0.5, 0.4, 40.0
-AGES = STEP * np.arange(1_500)
+AGES: Floats = np.arange(1_500, dtype=np.float64) * STEP
 PARTS_FORECAST = 10
 Part = tuple[float, float, Floats]
 """A life, its temperature, and its load at each of the AGES."""

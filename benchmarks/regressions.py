@@ -47,7 +47,7 @@ def _regression(path: Path) -> Result:
     peers: dict[str, Callable[[], object]] = {
         "lifelines": lambda: WeibullAFTFitter().fit(frame, "age", "failed", entry_col=column),
         "relife": lambda: ParametricProportionalHazard(Weibull()).fit(
-            ages, x, event=failed, entry=late
+            ages, list(x.T), event=failed, entry=late
         ),
         "surpyval": lambda: surpyval.WeibullPH.fit(x=ages, Z=x, c=(~failed).astype(int), t=spans),
     }

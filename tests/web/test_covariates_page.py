@@ -31,7 +31,6 @@ def test_a_fit_by_load_and_mode_is_drawn_and_another_duty_can_be_tried(sqlite_ur
                 page.locator("section", has_text=title).locator(".main-svg").first
             ).to_be_visible()
         expect(page.locator(".xtick", has_text="<b>surge</b>")).to_be_visible()
-        page.screenshot(path="/tmp/pop.png", full_page=True)
 
         visit(page, "assets/a")
         expect(page.get_by_role("heading", name="Which mode threatens it")).to_be_visible()
@@ -39,7 +38,6 @@ def test_a_fit_by_load_and_mode_is_drawn_and_another_duty_can_be_tried(sqlite_ur
         page.get_by_role("button", name="Compare").click()
         expect(page.get_by_text("At this duty")).to_be_visible()
         expect(page.get_by_text("The forecast is an extrapolation")).to_be_visible()
-        page.screenshot(path="/tmp/asset.png", full_page=True)
         page.get_by_label("The old part").select_option("true")
         page.get_by_label("Failure mode").fill("wear")
         page.get_by_role("button", name="Record replacement").click()

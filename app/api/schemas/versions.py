@@ -159,5 +159,7 @@ class JobOut(Answer):
         fields = {name: getattr(job, name, None) for name in cls.model_fields}
         result = job.result and orjson.loads(job.result)
         if isinstance(result, dict) and "notes" in result:
-            result["notes"] = [NoteOut(**note).model_dump() for note in result["notes"]]
+            result["notes"] = [
+                NoteOut.model_validate(note).model_dump() for note in result["notes"]
+            ]
         return cls.model_validate(fields | {"result": result, "error": job.failure})

@@ -10,7 +10,7 @@ from app.prognostics.decisions import Situation
 from app.prognostics.degradation import Assessment, State
 from app.prognostics.degradation.tracking import Track, state_of
 from app.prognostics.life import AcceleratedLife, LifeModel
-from app.prognostics.life.accelerated.exposure import Service
+from app.prognostics.life.accelerated.exposure import LoadHistory
 from app.prognostics.life.accelerated.prospect import first_of
 from app.prognostics.residual import ResidualLife, Spent, Stretched
 from app.prognostics.values import Note
@@ -116,7 +116,7 @@ def by_signal(
 
 
 def _with_other_modes(
-    serving: ServingModels, life: AcceleratedLife, service: Service, residual: ResidualLife
+    serving: ServingModels, life: AcceleratedLife, service: LoadHistory, residual: ResidualLife
 ) -> tuple[ResidualLife, list[ModeRisk]]:
     seen, seen_keys = " or ".join(serving.seen_modes), {key_of(x) for x in serving.seen_modes}
     if all(key_of(mode) in seen_keys for mode in life.modes) or isinstance(residual, Spent):
@@ -134,7 +134,7 @@ def _service(
     track: Track | None,
     age: float,
     duty: Mapping[str, Level],
-) -> Service:
+) -> LoadHistory:
     clock, load = life.clock(serving.covariates), track and track.load
     state: State = state_of(clock, load) if load else clock.start()
     return clock.service(state, age, duty)

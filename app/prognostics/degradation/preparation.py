@@ -103,8 +103,8 @@ class Prepared:
     def as_ages(self, lives: Mapping[str, float]) -> dict[str, float]:
         return {k: self.scales[k].age(x) if k in self.scales else x for k, x in lives.items()}
 
-    def noting(self, code: str, message: str) -> Self:
-        return replace(self, notes=(*self.notes, Note(code, message)))
+    def noting(self, note: Note) -> Self:
+        return replace(self, notes=(*self.notes, note))
 
 
 def prepare(histories: Sequence[History], request: DegradationFitRequest) -> Prepared:
@@ -182,10 +182,12 @@ def _by_mode(ready: Prepared) -> Prepared:
         return ready
     others = ", ".join(mode for mode in lives.modes if mode not in seen)
     return ready.noting(
-        "signal_sees_some_modes",
-        f"The signals foretell {', '.join(seen)}, but not {others}. Those failures count as "
-        "suspensions in this model and its backtest, and their risk is added to each forecast "
-        'from their ages. If that is wrong, name what the signals see in "modes".',
+        Note(
+            "signal_sees_some_modes",
+            f"The signals foretell {', '.join(seen)}, but not {others}. Those failures count as "
+            "suspensions in this model and its backtest, and their risk is added to each forecast "
+            'from their ages. If that is wrong, name what the signals see in "modes".',
+        )
     )
 
 
@@ -212,10 +214,12 @@ def _exposed(ready: Prepared) -> Prepared:
         failures = [i for i in scales if histories[i].failed and histories[i].end_age]
         losses = [scales[index].duty_loss(histories[index].end_age) for index in failures]
         on_usage = replace(ready, request=replace(request, signals=None)).noting(
-            "duty_unforeseeable",
-            f"How {' and '.join(kinds)} will go on is hard to foresee from the recent past. A model "
-            "that reads them as signals did better on held-out parts, and serves. The coefficients "
-            "set a new part's life, and answer for another duty.",
+            Note(
+                "duty_unforeseeable",
+                f"How {' and '.join(kinds)} will go on is hard to foresee from the recent past. A model "
+                "that reads them as signals did better on held-out parts, and serves. The coefficients "
+                "set a new part's life, and answer for another duty.",
+            )
         )
         return replace(
             ready,
@@ -226,9 +230,11 @@ def _exposed(ready: Prepared) -> Prepared:
             scales={histories[index].name: scale for index, scale in scales.items()},
         )
     return ready.noting(
-        "covariates_unused",
-        f"Too few parts have failed or worn to tell how {' and '.join(kinds)} sets the pace of "
-        "wear, so the model goes by usage alone. A refit learns it once there are more.",
+        Note(
+            "covariates_unused",
+            f"Too few parts have failed or worn to tell how {' and '.join(kinds)} sets the pace of "
+            "wear, so the model goes by usage alone. A refit learns it once there are more.",
+        )
     )
 
 

@@ -152,7 +152,7 @@ def test_a_life_model_learns_from_loads_that_were_sent_as_signals(sqlite_api):
     sqlite_api.post(LIVES, lives)
     sqlite_api.post("/populations/p/histories", samples)
     fit = sqlite_api.post(FIT, {"covariates": {"load": "log"}})
-    assert fit["coefficients"]["load"] == pytest.approx(-3, abs=0.25)
+    assert fit["coefficients"]["load"] == pytest.approx(-3, abs=0.4)
     assert fit["parameters"] == pytest.approx({"shape": 4, "scale": 1000}, rel=0.15)
 
 

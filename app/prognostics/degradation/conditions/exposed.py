@@ -12,7 +12,7 @@ from app.prognostics.covariates import Level
 from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
 from app.prognostics.degradation.conditions.wrapper import Wrapper
 from app.prognostics.life import AcceleratedLife, LifeModel
-from app.prognostics.life.accelerated.exposure import ExposureClock, Service
+from app.prognostics.life.accelerated.exposure import ExposureClock, LoadHistory
 from app.prognostics.life.accelerated.model import unpack_accelerated_life
 from app.prognostics.life.accelerated.prospect import log_rates
 from app.prognostics.residual import ResidualLife, Spent, Stretched
@@ -76,7 +76,7 @@ class ExposedModel(Wrapper):
         own = self.under({**history.covariates, **self.stated}, self.duty)
         return DegradationModel.replay(own, history, ages)
 
-    def service(self, state: State, age: float) -> Service:
+    def service(self, state: State, age: float) -> LoadHistory:
         return self._clock.service(self.split(state)[0][1:], age, self.duty)
 
     def assess(self, state: State, age: float) -> Assessment:
@@ -105,7 +105,7 @@ class ExposedModel(Wrapper):
         rate = self.service(state, float(ages[0])).rate[0]
         return self.inner.fan(inner, worn + (ages - ages[0]) * rate, confidence)
 
-    def _in_usage(self, residual: ResidualLife, service: Service, worn: float) -> ResidualLife:
+    def _in_usage(self, residual: ResidualLife, service: LoadHistory, worn: float) -> ResidualLife:
         """Wider by the doubt about the rate to come, less what the histories already held."""
         cause, examples = self.pace.causes[0], self.pace.design.examples
         unknown = examples * ~service.known[:, np.newaxis]

@@ -23,6 +23,7 @@ _EXPLAINS = 0.5
 """A condition leaves at most this share of some other signal's swings."""
 _SWINGS, _ONLY_ECHOES = 0.3, 0.01
 _SPIKY = 0.3  # Of the variance, in a fiftieth of the samples. A normal signal has 0.14.
+_AMBIGUOUS = 3
 _FLOOR = 1e-9
 _USUAL_NAMES = re.compile(
     r"(.* )?(speed|rpm|load|duty|ambient|throttle|setpoint|set point|drehzahl|altitude)( .*)?"
@@ -56,7 +57,7 @@ def find_conditions(
     readings = Readings.of(histories, names, (), _ROWS)
     if readings.early.sum() < _FEWEST_ROWS:
         return tuple(given), ()
-    search = _Search(readings)
+    search = _Swings(readings)
     usual = [i for i, name in enumerate(names) if sounds_like_a_condition(name)]
     others = [
         index
@@ -77,7 +78,7 @@ def find_conditions(
     return tuple(found), tuple(names[index] for index in echoes)
 
 
-class _Search:
+class _Swings:
     def __init__(self, readings: Readings) -> None:
         self._readings, self._early = readings, readings.early
         low, high = np.quantile(readings.values, [0.002, 0.998], axis=0)
@@ -103,7 +104,7 @@ class _Search:
 
     def is_spiky(self, index: int) -> bool:
         """Shocks move several readings at once too, and they are a sign of wear."""
-        squares = np.sort(self._swings[:, index] ** 2)
+        squares = np.sort((self._scores[:, index] - self._scores[:, index].mean()) ** 2)
         return bool(squares[-(squares.size // 50) :].sum() > _SPIKY * squares.sum())
 
     def extended(self, chosen: list[int], candidates: Sequence[int]) -> list[int]:
@@ -148,6 +149,10 @@ class _Search:
             )
             if ratios.size and ratios.min() < _EXPLAINS:
                 gains[index] = -float(np.log(ratios).sum())
+        if 1 < len(gains) <= _AMBIGUOUS:
+            # So few explain each other about equally, and the one that drifts least is the cause.
+            drift = np.abs(self._moves_at_end(rest)[1])
+            return min(gains, key=lambda index: (not self.is_set_point(index), drift[index]))
         return max(gains, key=gains.__getitem__, default=None)
 
     def _left(self, chosen: list[int], *, whole: bool = True) -> tuple[Floats, Floats]:
@@ -162,15 +167,18 @@ class _Search:
         return left, self._scores - terms @ fitted if whole else self._scores
 
     def _wears(self, values: Floats) -> NDArray[np.bool_]:
-        """Whether each column ends unlike it began in the parts that failed, in level or scatter."""
+        """Whether each column ends unlike it began, in the parts that failed."""
+        size, certainty = np.abs(self._moves_at_end(values))
+        found: NDArray[np.bool_] = (size > 0.3) & (certainty > 3)
+        return found
+
+    def _moves_at_end(self, values: Floats) -> Floats:
+        """Each column's mean move over a life: in units of its scatter, and in standard errors."""
         if self.failures < 2:
-            return np.zeros(values.shape[1], bool)
+            return np.zeros((2, values.shape[1]))
         failed, share = values[self._readings.failed], self._readings.share[self._readings.failed]
-        pairs = [(failed[x][share[x] <= 0.5], failed[x][share[x] >= 0.9]) for x in self._failed]
+        pairs = [(failed[x][share[x] <= 0.5], failed[x][share[x] >= 0.8]) for x in self._failed]
         scatter = np.sqrt(np.mean([new.var(axis=0) for new, _ in pairs], axis=0)) + _FLOOR**0.5
         moves = np.array([old.mean(axis=0) - new.mean(axis=0) for new, old in pairs]) / scatter
-        error = moves.std(axis=0, ddof=1) / np.sqrt(self.failures)
-        lasting = np.abs(moves.mean(axis=0)) > np.maximum(0.3, 3 * error)
-        wild = np.mean([np.abs(old - new.mean(axis=0)).max(axis=0) for new, old in pairs], axis=0)
-        found: NDArray[np.bool_] = lasting | (wild > 4 * scatter)
-        return found
+        error = moves.std(axis=0, ddof=1) / np.sqrt(self.failures) + 1e-12
+        return np.array([moves.mean(axis=0), moves.mean(axis=0) / error])

@@ -15,7 +15,7 @@ _ROOT_STEPS = 24
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Cause:
+class FailureCause:
     """One failure mode, or all failures together if `mode` is None.
 
     `points` are draws of its life under typical conditions, and `slopes` the same draws of b.
@@ -35,9 +35,9 @@ class Cause:
         return Packed("cause", words, arrays=arrays)
 
 
-def unpack_cause(packed: Packed) -> Cause:
+def unpack_cause(packed: Packed) -> FailureCause:
     names = ("best_point", "best_slopes", "points", "slopes")
-    return Cause(
+    return FailureCause(
         next(iter(packed.words["mode"]), None),
         family_named(packed.words["family"][0]),
         *(np.asarray(packed.arrays[name], float) for name in names),
@@ -47,7 +47,7 @@ def unpack_cause(packed: Packed) -> Cause:
 class Competing(HazardForm):
     """The first failure by any cause. A point stacks each cause's, with ln(its rate of ageing)."""
 
-    def __init__(self, causes: Sequence[Cause]) -> None:
+    def __init__(self, causes: Sequence[FailureCause]) -> None:
         self._families = [cause.family for cause in causes]
         ends = accumulate((len(cause.points) + 1 for cause in causes), initial=0)
         self._places = list(pairwise(ends))

@@ -115,13 +115,14 @@ class Design:
     """Terms, with their columns measured from `centre` in units of `scale`: 0 is typical.
 
     `examples` has a column of recorded conditions for each posterior draw. They stand in for a
-    covariate that is not known.
+    covariate that is not known. `swings` is the covariance of x within a life.
     """
 
     terms: tuple[Term, ...]
     centre: Floats
     scale: Floats
     examples: Floats
+    swings: Floats
 
     @cached_property
     def places(self) -> tuple[slice, ...]:
@@ -173,6 +174,7 @@ class Design:
         words["names"] = tuple(term.name for term in self.terms)
         words["kinds"] = tuple(term.kind for term in self.terms)
         arrays = {"centre": self.centre, "scale": self.scale, "examples": self.examples}
+        arrays["swings"] = self.swings
         arrays["ranges"] = np.array([(term.low, term.high) for term in self.terms])
         return Packed("design", words, arrays=arrays)
 
@@ -184,7 +186,7 @@ def unpack_design(packed: Packed) -> Design:
         Term(name, cast("TermKind", kind), low, high, tuple(words[f"levels{index}"]))
         for index, (name, kind, (low, high)) in enumerate(rows)
     )
-    return Design(terms, arrays["centre"], arrays["scale"], arrays["examples"])
+    return Design(terms, arrays["centre"], arrays["scale"], arrays["examples"], arrays["swings"])
 
 
 def plain_design(kinds: Mapping[str, TermKind], records: LifeRecords) -> Design:
@@ -197,7 +199,7 @@ def plain_design(kinds: Mapping[str, TermKind], records: LifeRecords) -> Design:
             f"The covariates need {size} coefficients, and a fit takes {MOST_COLUMNS}. Leave some "
             "out, or merge their levels."
         )
-    return Design(terms, np.zeros(size), np.ones(size), np.zeros((size, 0)))
+    return Design(terms, np.zeros(size), np.ones(size), np.zeros((size, 0)), np.zeros((size, size)))
 
 
 def _course_of(term: Term, given: Level | Varying | None) -> tuple[Floats, Floats] | None:

@@ -54,7 +54,10 @@ def effects_of(
             value = float(unit @ posterior.best)
             coefficients[design.labels[column]] = Estimate(value, ends.lower, ends.upper)
         p_value = None
-        if own.size:
+        if own.size == 1:
+            below = float(posterior.weights @ (posterior.fits[rows[own[0]]] < 0))
+            p_value = max(2 * min(below, 1 - below), 1 / posterior.weights.size)
+        elif own.size:
             best, block = posterior.best[rows[own]], covariance[np.ix_(rows[own], rows[own])]
             p_value = float(chdtrc(own.size, best @ np.linalg.pinv(block) @ best))
         verdict, meaning = _judged(term, coefficients, p_value, bool(open_[rows[own] - 2].any()))

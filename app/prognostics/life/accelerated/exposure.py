@@ -21,11 +21,11 @@ RECENT = 8
 _WANDER = 3
 _HARSHEST = math.log(100.0)
 _LARGEST_LOG = 50.0
-_AGE, _FIRST_AGE, _HEAD = 0, 1, 2
+_AGE, _FIRST_AGE, _SAMPLES, _HEAD = range(4)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Service:
+class LoadHistory:
     """What a part has been through, and what is to come. Arrays have a row for each mode.
 
     `past` and `future` are means of x, weighted by the wear that they do. `wander` is the standard
@@ -40,7 +40,7 @@ class Service:
     known: NDArray[np.bool_]
     duty: Mapping[str, Level]
 
-    def renewed(self) -> "Service":
+    def renewed(self) -> "LoadHistory":
         """That of a new part in the same place."""
         return replace(self, exposure=0 * self.exposure, wander=0 * self.wander)
 
@@ -48,7 +48,7 @@ class Service:
 class ExposureClock:
     """Counts exposure for the coefficients in each row of `slopes`.
 
-    A state is the last age and the first, then for each term its value, recent mean value and
+    A state is the last age, the first, and the count of samples; then for each term its value, recent mean value and
     whether it is known, then x, and then a row of sums for each mode.
     """
 
@@ -65,6 +65,7 @@ class ExposureClock:
             if (level := named(stated, term.name)) is not None:
                 self._stated[term.name] = level
                 self._hold(self._start, index, level)
+        self._swing = (slopes @ design.swings * slopes).sum(axis=1)
         self._backfills = not self._terms(self._start)[2].all()
 
     @property
@@ -109,6 +110,7 @@ class ExposureClock:
             self._advance(own, age)
         for index, value in sent:
             self._hold(own, index, value)
+        own[_SAMPLES] += bool(sent)
         return tuple(own.tolist())
 
     def exposure(self, state: tuple[float, ...]) -> float:
@@ -117,13 +119,15 @@ class ExposureClock:
 
     def service(
         self, state: tuple[float, ...], age: float, duty: Mapping[str, Level] | None = None
-    ) -> Service:
+    ) -> LoadHistory:
         """At or after the last age. The future is like the recent past, but for the `duty`."""
         own = np.array(state)
         self._advance(own, age)
         size, first = self._slopes.shape[1], own[_FIRST_AGE]
         (_, recent, known), sums, x = self._terms(own), self._sums(own), own[self._x]
-        exposure, watched, wander = sums[:, 0], sums[:, 1], np.sqrt(sums[:, 2])
+        exposure, watched, wander = sums[:, 0], sums[:, 1], sums[:, 2]
+        # A few samples say as little of the usual load as those of the parts on record did.
+        wander = np.sqrt(np.maximum(wander, self._swing / own[_SAMPLES])) if first >= 0 else wander
         past = sums[:, 4 : 4 + size] / np.maximum(exposure, 1e-300)[:, np.newaxis]
         if not 0 <= first < age:
             sums[:, 3], sums[:, 4 + size :] = self._now(x)
@@ -138,7 +142,7 @@ class ExposureClock:
             future[:, place] = columns
             factors[:, index] = _rates(self._slopes[:, place] @ columns)
             rate, wander = factors.prod(axis=1), 0 * wander
-        return Service(
+        return LoadHistory(
             exposure=watched * age / (age - first)
             if self._backfills and 0 < first < age
             else exposure,
@@ -150,7 +154,7 @@ class ExposureClock:
             duty=said,
         )
 
-    def notes(self, service: Service) -> Iterator[Note]:
+    def notes(self, service: LoadHistory) -> Iterator[Note]:
         """Of conditions that are not known, or that the records do not cover."""
         design, duty = self.design, service.duty
         lacking = [

@@ -10,7 +10,7 @@ import numpy as np
 from app.errors import CannotFitError
 from app.prognostics.covariates import TermKind, known_modes
 from app.prognostics.life.accelerated import regressions
-from app.prognostics.life.accelerated.causes import Cause
+from app.prognostics.life.accelerated.causes import FailureCause
 from app.prognostics.life.accelerated.design import Design
 from app.prognostics.life.accelerated.effects import effects_of, notes_on_effects
 from app.prognostics.life.accelerated.model import AcceleratedLife
@@ -155,11 +155,11 @@ class _Fitter:
         found: CauseRegression,
         mode: str | None,
         posterior: RegressionPosterior | None = None,
-    ) -> tuple[Cause, ModeReport, RegressionPosterior]:
+    ) -> tuple[FailureCause, ModeReport, RegressionPosterior]:
         posterior = posterior or self._posterior(family.errors, found)
         design, distinct = self.lives.design, self.lives.distinct
         best, draws, to_point = posterior.best, posterior.draws(), family.from_regression
-        cause = Cause(
+        cause = FailureCause(
             mode,
             family,
             best_point=to_point @ best[:2],
@@ -199,7 +199,9 @@ class _Fitter:
         )
         return np.where(np.isfinite(found), found, -np.inf)
 
-    def _report(self, cause: Cause, own: ModeReport, height: float, free: int) -> AcceleratedReport:
+    def _report(
+        self, cause: FailureCause, own: ModeReport, height: float, free: int
+    ) -> AcceleratedReport:
         family, alike = cause.family, self.lives.at_typical(cause.best_slopes)
         counts, best = self.lives.records.counts(), ParametricLife(family, cause.best_point)
         return AcceleratedReport(
@@ -223,7 +225,7 @@ class _Fitter:
             typical=_typical(self.lives.design),
         )
 
-    def _alone(self, cause: Cause, report: AcceleratedReport) -> AcceleratedFit:
+    def _alone(self, cause: FailureCause, report: AcceleratedReport) -> AcceleratedFit:
         shares = self.lives.records.failed[np.newaxis].astype(float)
         return AcceleratedFit(
             AcceleratedLife(self.lives.design, [cause]), report, self.lives, shares

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from app.prognostics.covariates import Level, key_of
-from app.prognostics.life.accelerated.causes import Cause, Competing, unpack_cause
+from app.prognostics.life.accelerated.causes import Competing, FailureCause, unpack_cause
 from app.prognostics.life.accelerated.design import Design, unpack_design
-from app.prognostics.life.accelerated.exposure import ExposureClock, Service
+from app.prognostics.life.accelerated.exposure import ExposureClock, LoadHistory
 from app.prognostics.life.accelerated.prospect import Prospect, log_rates
 from app.prognostics.life.estimation.predictive import PredictiveTable, compile_draws
 from app.prognostics.life.model import LifeModel
@@ -27,7 +27,7 @@ class AcceleratedLife(LifeModel):
     """
 
     def __init__(
-        self, design: Design, causes: Sequence[Cause], table: PredictiveTable | None = None
+        self, design: Design, causes: Sequence[FailureCause], table: PredictiveTable | None = None
     ) -> None:
         self.design, self.causes = design, tuple(causes)
         self._slopes = np.array([cause.best_slopes for cause in causes])
@@ -44,7 +44,7 @@ class AcceleratedLife(LifeModel):
     def steepest_mode(self) -> str:
         """The one whose lives scatter least, as those of wear-out do."""
 
-        def scatter(cause: Cause) -> float:
+        def scatter(cause: FailureCause) -> float:
             early, late = cause.family.age_at(np.array([-2.0, 0.0]), cause.best_point)
             return float(late / early)
 
@@ -59,10 +59,10 @@ class AcceleratedLife(LifeModel):
     def clock(self, covariates: Mapping[str, Level]) -> ExposureClock:
         return self._clocks(tuple(covariates.items()))
 
-    def prospect(self, service: Service, without: Collection[str] = ()) -> Prospect:
+    def prospect(self, service: LoadHistory, without: Collection[str] = ()) -> Prospect:
         return Prospect(self._but(without), service, self.design.examples)
 
-    def new_part(self, service: Service) -> ResidualLife:
+    def new_part(self, service: LoadHistory) -> ResidualLife:
         """The life of a new part under that future duty. Like duties get the very same object."""
         key = tuple(np.round(x, 9).tobytes() for x in (np.log(service.rate), service.future))
         key += (service.known.tobytes(),)
@@ -89,11 +89,13 @@ class AcceleratedLife(LifeModel):
     def _clock(self, covariates: tuple[tuple[str, Level], ...]) -> ExposureClock:
         return ExposureClock(self.design, self._slopes, dict(covariates))
 
-    def _but(self, modes: Collection[str]) -> list[tuple[int, Cause]]:
+    def _but(self, modes: Collection[str]) -> list[tuple[int, FailureCause]]:
         gone = {key_of(mode) for mode in modes}
         return [(i, x) for i, x in enumerate(self.causes) if key_of(x.mode or "") not in gone]
 
-    def _draws_under(self, covariates: Mapping[str, Level], causes: Sequence[Cause]) -> Floats:
+    def _draws_under(
+        self, covariates: Mapping[str, Level], causes: Sequence[FailureCause]
+    ) -> Floats:
         clock = self.clock(covariates)
         service = clock.service(clock.start(), 0.0)
         x, unknown = service.future[0], self.design.examples * ~service.known[:, np.newaxis]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr
 
-from app.prognostics.life.accelerated.causes import Cause
-from app.prognostics.life.accelerated.exposure import Service
+from app.prognostics.life.accelerated.causes import FailureCause
+from app.prognostics.life.accelerated.exposure import LoadHistory
 from app.prognostics.life.distribution import RESTRICTED_MEAN, AgedLife, ParametricLife, usage_until
 from app.prognostics.life.estimation.predictive import table_through
 from app.prognostics.life.estimation.regression_posterior import DRAWS
@@ -23,7 +23,7 @@ _LONG_SPENT = 25.0  # ln H, past which no draw has anything left
 _FEWEST_EFFECTIVE_DRAWS = 40
 
 
-def log_rates(cause: Cause, x: Floats, unknown: Floats) -> Floats:
+def log_rates(cause: FailureCause, x: Floats, unknown: Floats) -> Floats:
     """For each draw, how far ln(rate of wear) at x lies from that of the best fit.
 
     `unknown` has the conditions that stand in, in each draw, for those that x lacks.
@@ -36,7 +36,7 @@ class Prospect:
     """The further hazard of each cause, on one grid of usage, in each draw."""
 
     def __init__(
-        self, causes: Sequence[tuple[int, Cause]], service: Service, examples: Floats
+        self, causes: Sequence[tuple[int, FailureCause]], service: LoadHistory, examples: Floats
     ) -> None:
         """Each cause comes with its row in the service."""
         self.modes = tuple(cause.mode for _, cause in causes)
@@ -93,7 +93,9 @@ class Prospect:
 class _Wearing:
     """One cause in one part: each draw's exposure so far, and its rate of wear to come."""
 
-    def __init__(self, cause: Cause, row: int, service: Service, unknown: Floats) -> None:
+    def __init__(
+        self, cause: FailureCause, row: int, service: LoadHistory, unknown: Floats
+    ) -> None:
         self._cause, self._draws = cause, ParametricLife(cause.family, cause.points)
         self._best = float(service.exposure[row]), float(service.rate[row])
         wander = service.wander[row] * _WANDERS

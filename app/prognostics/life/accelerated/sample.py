@@ -77,7 +77,8 @@ def conditioned(records: LifeRecords, kinds: Mapping[str, TermKind]) -> Conditio
     shares = kept.count / kept.count.sum()
     centre = shares @ means
     scatter = ((means - centre).T * shares) @ (means - centre)
-    scatter += sum(share * own for share, (_, own) in zip(shares, moments, strict=True))
+    swings = 0 * scatter + sum(x * own for x, (_, own) in zip(shares, moments, strict=True))
+    scatter += swings
     varies = scatter.diagonal() > (1e-9 * centre) ** 2
     numeric = [term.kind != "category" for term in design.terms for _ in term.labels]
     scale = np.where(varies & np.array(numeric, bool), np.sqrt(scatter.diagonal()), 1.0)
@@ -89,7 +90,13 @@ def conditioned(records: LifeRecords, kinds: Mapping[str, TermKind]) -> Conditio
         terms = _with_spells(terms, [(ages, (own - centre) / scale) for ages, own in courses])
     return ConditionedLives(
         kept,
-        replace(design, centre=centre, scale=scale, examples=examples),
+        replace(
+            design,
+            centre=centre,
+            scale=scale,
+            examples=examples,
+            swings=swings / np.outer(scale, scale),
+        ),
         x,
         terms,
         varies & independent(scatter, scatter.diagonal()),

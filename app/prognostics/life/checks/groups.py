@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.prognostics.covariates import Level, text_of
-from app.prognostics.life.accelerated.causes import Cause
+from app.prognostics.life.accelerated.causes import FailureCause
 from app.prognostics.life.accelerated.design import Term
 from app.prognostics.life.accelerated.fitting import AcceleratedFit
 from app.prognostics.life.checks.goodness_of_fit import Goodness, PlotPoint, check_fit, plot_points
@@ -100,7 +100,7 @@ def _drawn(every: Floats, own: Floats) -> NDArray[np.bool_]:
 
 
 def _check(
-    fit: AcceleratedFit, cause: Cause, failed: NDArray[np.bool_], confidence: float
+    fit: AcceleratedFit, cause: FailureCause, failed: NDArray[np.bool_], confidence: float
 ) -> Goodness:
     alike = fit.lives.at_typical(cause.best_slopes)
     others = alike.failed & ~failed & ~np.isnan(alike.last_ok_age)
@@ -166,7 +166,7 @@ def _level_plots(
         yield GroupPlot(None, term.name, level, _thinned(points), line)
 
 
-def _spent(cause: Cause, ages: Floats, x: Floats) -> Floats:
+def _spent(cause: FailureCause, ages: Floats, x: Floats) -> Floats:
     worn = ages[:, np.newaxis] * np.exp(-x @ cause.best_slopes)
     return np.exp(cause.family.log_cumulative_hazard(worn, cause.best_point))
 

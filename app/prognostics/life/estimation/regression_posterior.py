@@ -4,6 +4,7 @@ With complete records that prior makes the bounds and the predictive exact (Lawl
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,12 +45,16 @@ class RegressionPosterior:
         return Bounds(min(float(ends[0]), best), max(float(ends[1]), best))
 
     def draws(self) -> Floats:
-        """Columns of equal weight, with the posterior's mean, in an order that means nothing."""
+        """Columns of equal weight, with the posterior's two moments, in an order that means nothing."""
         order = self.fits[1].argsort()
         shares = (np.arange(DRAWS) + 0.5) / DRAWS
         kept = self.fits[:, order[self.weights[order].cumsum().searchsorted(shares)]]
-        centred = kept + (self.fits @ self.weights - kept.mean(axis=1))[:, np.newaxis]
-        return np.random.default_rng(DRAWS).permutation(centred, axis=1)
+        kept -= kept.mean(axis=1, keepdims=True)
+        with suppress(np.linalg.LinAlgError):
+            wanted = np.linalg.cholesky(np.cov(self.fits, aweights=self.weights, ddof=0))
+            kept = wanted @ np.linalg.solve(np.linalg.cholesky(kept @ kept.T / DRAWS), kept)
+        kept += (self.fits @ self.weights)[:, np.newaxis]
+        return np.random.default_rng(DRAWS).permutation(kept, axis=1)
 
 
 def best_regression(

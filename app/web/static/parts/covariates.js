@@ -143,7 +143,7 @@ export function dutyCard(root, own, names, forecast, reload) {
   }
   const pace = `It wears ${number(exposure.rate, 2)} times as fast as under typical conditions. `;
   const until = amount(`For the next ${unit}`, "horizon", { min: 0 });
-  const buttons = [button("Compare"), button("Save as its conditions", "save")];
+  const buttons = [button("Compare"), button("Save for its whole life", "save")];
   return card(
     "What if it runs differently?",
     h("p", pace, manual(HELP)),
