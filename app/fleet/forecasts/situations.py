@@ -68,7 +68,7 @@ def by_age(
         new_part=life.new_part(service),
         sample_gap=gap,
         quantile_bounds=prospect.quantile_bounds,
-        age_at_duty=exposure / rate,
+        age_at_duty=exposure / float(service.renewed().rate[row]),
     )
     return Circumstances(
         situation,

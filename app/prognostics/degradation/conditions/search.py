@@ -70,6 +70,7 @@ def find_conditions(
     fixed = [names.index(name) for name in given if name in names][:MOST_CONDITIONS]
     chosen = search.extended(fixed, usual)
     chosen = search.improved(search.extended(chosen, others), len(chosen), others)
+    chosen = search.without_wear(chosen, [*fixed, *usual], others)
     echoes = search.echoes(chosen) if chosen else []
     targets = {i for i, name in enumerate(names) if watched is None or name in watched}
     if not search.moves_any(chosen, targets - set(echoes) - set(chosen) - set(usual)):
@@ -121,6 +122,30 @@ class _Swings:
                 rest = [other for other in chosen if other != index]
                 best = self._best(rest, candidates)
                 chosen = rest if best is None else [*rest, best]
+        return chosen
+
+    def without_wear(
+        self, chosen: list[int], kept: list[int], candidates: Sequence[int]
+    ) -> list[int]:
+        """A reading whose own wear is hidden by its swings makes every other signal seem to wear."""
+
+        def wear(own: list[int]) -> float:
+            left, rest = self._left(own)
+            others = np.delete(np.arange(left.size), own)
+            drift = np.abs(self._moves_at_end(rest)[0] * np.sqrt(left))[others]
+            return float(np.log(drift + np.sqrt(left[others]) + 1e-3).sum())
+
+        for index in (
+            [x for x in chosen if x not in kept] if self.failures >= _FEWEST_FAILURES else ()
+        ):
+            rest, left = [x for x in chosen if x != index], self._left(chosen, whole=False)[0]
+            alike = [
+                x for x in candidates if x not in chosen and left[x] < 0.05 * self._variances[x]
+            ]
+            chosen = min([chosen, *([*rest, other] for other in alike)], key=wear)
+        for index in [x for x in reversed(chosen) if x not in kept]:
+            rest = [other for other in chosen if other != index]
+            chosen = rest if self._wears(self._left(rest)[1])[index] else chosen
         return chosen
 
     def moves_any(self, chosen: list[int], targets: set[int]) -> bool:

@@ -6,7 +6,7 @@ typical conditions. Each failure mode has its own b, and so its own exposure.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from app.prognostics.values import Floats, Note
 RECENT = 8
 """Usage is weighted by this power of its share, so the last twelfth counts for half."""
 _WANDER = 3
+_RATE_STEP = 0.02
 _HARSHEST = math.log(100.0)
 _LARGEST_LOG = 50.0
 _AGE, _FIRST_AGE, _SAMPLES, _HEAD = range(4)
@@ -41,8 +42,13 @@ class LoadHistory:
     duty: Mapping[str, Level]
 
     def renewed(self) -> "LoadHistory":
-        """That of a new part in the same place."""
-        return replace(self, exposure=0 * self.exposure, wander=0 * self.wander)
+        """That of a new part in the same place. A duty that wanders is rounded, so that it recurs."""
+        rate, future = self.rate, self.future
+        if self.wander.max() > _RATE_STEP:
+            rate = np.exp(np.round(np.log(rate) / _RATE_STEP) * _RATE_STEP)
+            future = np.round(2 * future) / 2 + 0.0
+        none = np.zeros(rate.size)
+        return LoadHistory(none, future, rate, future, none, self.known, self.duty)
 
 
 class ExposureClock:

@@ -64,12 +64,13 @@ class AcceleratedLife(LifeModel):
 
     def new_part(self, service: LoadHistory) -> ResidualLife:
         """The life of a new part under that future duty. Like duties get the very same object."""
+        service = service.renewed()
         key = tuple(np.round(x, 9).tobytes() for x in (np.log(service.rate), service.future))
         key += (service.known.tobytes(),)
         if (found := self._new_parts.get(key)) is None:
             if len(self._new_parts) >= 1_000:
                 self._new_parts.clear()
-            found = self._new_parts[key] = self.prospect(service.renewed()).residual
+            found = self._new_parts[key] = self.prospect(service).residual
         return found
 
     def typical_life(self, covariates: Mapping[str, Level] | None = None) -> ResidualLife:
