@@ -29,7 +29,7 @@ class Settings(BaseSettings):
         default=100_000, ge=1, description="How many unusable readings are kept"
     )
     send_webhooks: bool = Field(
-        default=True, description="`false` queues webhooks without sending them"
+        default=True, description="`false` queues webhooks and notifications without sending them"
     )
     mqtt_url: str | None = Field(
         default=None, repr=False, description="The broker, as `mqtts://user:password@host:8883`"
@@ -63,6 +63,13 @@ class Settings(BaseSettings):
         repr=False,
         description=f"An admin key of {SHORTEST_ADMIN_KEY} or more characters, which is never stored",
     )
+    secret_key: str | None = Field(
+        default=None,
+        repr=False,
+        description="A random key, as long as an admin key, that encrypts the secrets of "
+        "notifications. With SQLite it may be left out, and is then made in a `.key` file beside "
+        "the database",
+    )
     allow_anyone_without_a_key: bool = Field(
         default=False, description="Serve other machines although there is no key"
     )
@@ -73,7 +80,7 @@ class Settings(BaseSettings):
         default="info", description="`debug`, `info`, `warning` or `error`"
     )
 
-    @field_validator("admin_key")
+    @field_validator("admin_key", "secret_key")
     @classmethod
     def _long_enough(cls, key: str | None) -> str | None:
         if key is not None and (len(key) < SHORTEST_ADMIN_KEY or not re.fullmatch("[!-~]+", key)):

@@ -18,6 +18,7 @@ from app.api.monitoring.traffic import Measure, Traffic
 from app.api.requests.upload_queue import UploadQueue
 from app.api.responses import problems
 from app.api.routes import (
+    access,
     alerts,
     assets,
     catalogue,
@@ -28,6 +29,7 @@ from app.api.routes import (
     imports,
     jobs,
     life_models,
+    machines,
     mappings,
     metrics,
     populations,
@@ -38,9 +40,11 @@ from app.api.routes import (
     reviews,
     simulations,
     spares,
+    stock,
     systems,
     tags,
     versions,
+    work,
 )
 from app.api.schemas.common import Problem
 from app.fleet.keys import Keyring
@@ -53,7 +57,7 @@ How long each machine has left, how sure that is, and when to order the spare an
 A **population** is a kind of part. An **asset** is a position in the plant, which holds one
 **component** at a time. Ages, lead times and horizons are in the population's `unit`.
 Lists are paged by `limit` and `offset`, with `X-Total-Count` and `Link` headers.
-Once an API key has been made, requests need one with the `read`, `ingest` or `admin` scope.
+Once an API key has been made, requests need one with the `read`, `ingest`, `plan` or `admin` scope.
 """
 ROUTERS = (
     health.router,
@@ -61,6 +65,7 @@ ROUTERS = (
     readings.router,
     gateways.router,
     assets.router,
+    machines.router,
     populations.router,
     records.router,
     imports.router,
@@ -71,12 +76,15 @@ ROUTERS = (
     degradation_models.router,
     versions.router,
     predictions.router,
+    work.router,
     spares.router,
+    stock.router,
     replays.router,
     simulations.router,
     systems.router,
     tags.router,
     alerts.router,
+    access.router,
     metrics.router,
     jobs.router,
     catalogue.router,
@@ -102,7 +110,7 @@ def create_app(plant: Plant) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses=_errors(),
     )
-    app.state.plant = plant
+    app.state.plant, app.state.keyring = plant, keyring
     app.state.turns = UploadQueue()
     # The last one added is the first to see a request.
     if prefix := plant.settings.root_path:

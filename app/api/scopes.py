@@ -11,8 +11,13 @@ _OPEN_PATHS = frozenset({"/healthz", "/readyz", "/ping", "/", "/docs", "/manual"
 _OPEN_FOLDERS = ("/manual/", "/static/", "/static-offline-docs/")
 _INGEST = re.compile(
     r"/(readings|ingest|write|api/v2/write|query"
-    r"|assets/[^/]+/(usage|samples|replacements|predictions)|populations/[^/]+/predictions)"
+    r"|assets/[^/]+/(usage|samples|replacements|predictions)|populations/[^/]+/predictions"
+    r"|machines/[^/]+/readings)"
 )
+_PLAN = re.compile(
+    r"/(shutdowns(/[^/]+)?|orders/[^/]+|populations/[^/]+/(stock|orders)|assets/[^/]+/actions(/[^/]+)?)"
+)
+FEED_PATH = "/work-list.ics"
 _SCHEMES = {
     "Bearer": {"type": "http", "scheme": "bearer", "description": "From `wearline keys create`."},
     "Basic": {"type": "http", "scheme": "basic", "description": "Any user; the key as password."},
@@ -22,7 +27,7 @@ _SCHEMES = {
 
 def needed(method: str, path: str) -> KeyScope | None:
     """None for what is open to all."""
-    if path.startswith("/webhooks"):
+    if path.startswith(("/webhooks", "/notifications", "/keys")):
         return KeyScope.ADMIN
     if method in ("GET", "HEAD"):
         if path in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS):
@@ -33,7 +38,7 @@ def needed(method: str, path: str) -> KeyScope | None:
             return KeyScope.INGEST
         if path == "/life-curves":
             return KeyScope.READ
-    return KeyScope.ADMIN
+    return KeyScope.PLAN if _PLAN.fullmatch(path) else KeyScope.ADMIN
 
 
 def declare(specification: dict[str, Any]) -> dict[str, Any]:

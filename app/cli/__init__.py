@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app import __version__
-from app.cli import backup, client, keys
+from app.cli import backup, client, keys, planning
 from app.cli.simulate import simulate
 from app.errors import WearlineError
 
@@ -107,6 +107,8 @@ cli.command("import")(client.import_file)
 cli.command()(client.fit)
 cli.command()(client.rul)
 cli.command()(client.fleet)
+cli.command()(planning.work_list)
+cli.command()(planning.create_population)
 cli.command()(client.catalogue)
 cli.add_typer(backup.commands)
 

@@ -150,7 +150,7 @@ def fit(
     notes = [{"message": start + x["meaning"]} for start, x in effects if x["verdict"] == "clear"]
     notes += [x for x in model["notes"] if x["code"] != "deciding_record"]
     notes += model.get("deciding_records", [])
-    return _show(title, ("", "Value", "Lower", "Upper"), rows, notes)
+    return show(title, ("", "Value", "Lower", "Upper"), rows, notes)
 
 
 def _figures(start: str, fit: Mapping[str, Any]) -> Iterator[tuple[object, ...]]:
@@ -194,7 +194,9 @@ def rul(
         rows += [(f"At {name}", value) for name, value in duty_to_come.items()]
         age = f"{answer['age']:,.10g} {answer['unit']}"
         title = f"{asset}: {answer['status']} at {age}, basis {answer['basis']}"
-        _show(title, ("", "Value", "Lower", "Upper", "Date"), rows, answer["notes"])
+        advice = answer["advice"]
+        said = [{"message": f"Advice: {advice['action']}. {advice['reason']}"}, *answer["notes"]]
+        show(title, ("", "Value", "Lower", "Upper", "Date"), rows, said)
     _exit_on([answer], fail_on)
 
 
@@ -211,22 +213,23 @@ def fleet(
     as_json: AsJson = False,
 ) -> None:
     """List the fleet, most urgent first."""
-    rows: list[dict[str, Any]] = []
-    for offset in count(0, _PAGE):
-        rows += Remote(url).call(
-            "GET",
-            "/fleet",
-            {"population": population, "status": status, "limit": _PAGE, "offset": offset},
-        )
-        if len(rows) < offset + _PAGE:
-            break
+    rows = every_row(Remote(url), "/fleet", {"population": population, "status": status})
     if as_json:
         print_json(rows)
     else:
         cells = [[row[column] for column in _FLEET_COLUMNS] for row in rows]
         title = "1 asset" if len(rows) == 1 else f"{len(rows):,} assets"
-        _show(title, list(_FLEET_COLUMNS.values()), cells, [])
+        show(title, list(_FLEET_COLUMNS.values()), cells, [])
     _exit_on(rows, fail_on)
+
+
+def every_row(remote: Remote, path: str, query: Mapping[str, str | float | None]) -> list[Any]:
+    rows: list[Any] = []
+    for offset in count(0, _PAGE):
+        rows += remote.call("GET", path, {**query, "limit": _PAGE, "offset": offset})
+        if len(rows) < offset + _PAGE:
+            break
+    return rows
 
 
 def catalogue(url: Url = LOCAL, as_json: AsJson = False) -> None:
@@ -239,8 +242,8 @@ def catalogue(url: Url = LOCAL, as_json: AsJson = False) -> None:
         for each in answer[key]:
             rows.append((each["name"], each["description"]))
             rows += [(f"  {x['name']}", x["description"]) for x in each["parameters"]]
-        _show(title, ("", ""), rows, [])
-    return _show("Degradation kinds", ("",), [(x,) for x in answer["degradation_kinds"]], [])
+        show(title, ("", ""), rows, [])
+    return show("Degradation kinds", ("",), [(x,) for x in answer["degradation_kinds"]], [])
 
 
 def _exit_on(rows: Sequence[Mapping[str, Any]], fail_on: str | None) -> None:
@@ -265,10 +268,10 @@ def _show_receipt(answer: Mapping[str, Any]) -> None:
     notes += [{"message": f"Row {x['row']}: {x['reason']}"} for x in rejected[:_SHOWN_REJECTIONS]]
     if (unused := answer.get("rejected_count", 0)) > _SHOWN_REJECTIONS:
         notes.append({"message": f"{unused:,} in all were not used; --json lists more."})
-    _show("Dry run: nothing stored" if answer.get("dry_run") else "Imported", ("", ""), rows, notes)
+    show("Dry run: nothing stored" if answer.get("dry_run") else "Imported", ("", ""), rows, notes)
 
 
-def _show(
+def show(
     title: str,
     header: Sequence[str],
     rows: Sequence[Sequence[object]],

@@ -71,7 +71,10 @@ class LoggedLife:
 
 @dataclass(slots=True)
 class LoggedLives:
+    """`changes` has each position's renewals, in order."""
+
     lives: list[LoggedLife] = field(default_factory=list)
+    changes: dict[str, list[RepairEvent]] = field(default_factory=dict)
     per_day: float | None = None
     trend: Trend | None = None
     notes: list[Note] = field(default_factory=list)
@@ -90,8 +93,9 @@ def lives_of(log: Log, now: float, until: float | None = None) -> LoggedLives:
         positions[event.machine, event.part].append(event)
         last_meters[event.machine] = max(last_meters[event.machine], event.meter or 0.0)
     watched = []
-    for (machine, _), events in positions.items():
+    for (machine, part), events in positions.items():
         events = _in_order(events)
+        result.changes[f"{machine} {part}".strip()] = _changes(log, events)
         closed = next((x for x in events[::-1][:1] if x.meaning == "end"), None)
         end = last_meters[machine]
         if log.per_day is not None:

@@ -62,6 +62,20 @@ models = Table(
     Index("ix_models_serving", "population_id", "serving"),
 )
 
+machines = Table(
+    "machines",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("location", Id),
+    Column("meter", Double),
+    Column("usage_per_day", Double),
+    Column("covariates", Text, nullable=False),
+    Column("stop_cost", Double),
+    Column("outage_cost", Double),
+    Column("created_at", Double, nullable=False),
+    Index("ix_machines_location", "location"),
+)
+
 assets = Table(
     "assets",
     metadata,
@@ -83,6 +97,13 @@ assets = Table(
     Column("counting", Text, nullable=False, server_default="{}"),
     Column("registration", Text),
     Column("covariates", Text),
+    Column("machine_id", Id),
+    Column("spare_at", Double),
+    Column("open_actions", Text),
+    Column("folded_id", Id),
+    Index("ix_assets_machine", "machine_id"),
+    Index("ix_assets_folded", "folded_id"),
+    Index("ix_assets_spare", "population_id", "spare_at"),
     Index("ix_assets_population", "population_id", "id"),
     Index("ix_assets_summary_due", "summary_due"),
 )
@@ -175,6 +196,9 @@ summaries = Table(
     Column("revision", BigInteger, nullable=False),
     Column("content", Text, nullable=False),
     Column("announced", Text, nullable=False, server_default="{}"),
+    Column("need_rank", Integer),
+    Column("need_at", Double),
+    Index("ix_summaries_need", "population_id", "need_rank", "need_at", "asset_id"),
     Index("ix_summaries_urgency", "rank", "due_at", "margin", "asset_id"),
     Index("ix_summaries_population", "population_id", "rank", "due_at", "margin", "asset_id"),
 )
@@ -315,6 +339,8 @@ webhooks = Table(
     Column("types", Text, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("disabled_at", Double),
+    Column("audience", Text),
+    Column("digested_until", Double),
 )
 
 deliveries = Table(
@@ -398,4 +424,56 @@ mappings = Table(
     metadata,
     Column("id", Id, primary_key=True),
     Column("options", Text, nullable=False),
+)
+
+stock = Table(
+    "stock",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("on_hand", Integer, nullable=False),
+    Column("counted_at", Double, nullable=False),
+    Column("counted_by", Text),
+)
+
+stock_uses = Table(
+    "stock_uses",
+    metadata,
+    _owner("population_id", "populations", key=True),
+    Column("component_id", BigInteger, primary_key=True, autoincrement=False),
+)
+
+orders = Table(
+    "orders",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _owner("population_id", "populations"),
+    Column("quantity", Integer, nullable=False),
+    Column("expected_at", Double, nullable=False),
+    Column("reference", Text),
+    Column("ordered_at", Double, nullable=False),
+    Column("ordered_by", Text),
+    Column("received_at", Double),
+    Index("ix_orders_population", "population_id", "received_at"),
+    sqlite_autoincrement=True,
+)
+
+shutdowns = Table(
+    "shutdowns",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("start", Double, nullable=False),
+    Column("location", Id),
+    Column("machine_id", Id),
+)
+
+actions = Table(
+    "actions",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _owner("asset_id", "assets"),
+    Column("shutdown_id", Id),
+    Column("content", Text, nullable=False),
+    Index("ix_actions_asset", "asset_id", "id"),
+    Index("ix_actions_shutdown", "shutdown_id"),
+    sqlite_autoincrement=True,
 )

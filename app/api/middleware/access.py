@@ -17,7 +17,7 @@ from app.api.responses.problems import problem
 from app.fleet.keys import Keyring
 from app.settings import Settings
 
-KEY_ID = "wearline.key_id"
+KEY_ID, KEY_NAME = "wearline.key_id", "wearline.key_name"
 _HOST = re.compile(rb"(?:\[([^\]]+)\]|([^:]+))(?::\d+)?")
 _MAKE_A_KEY = "Make a key with `wearline keys create`"
 
@@ -43,12 +43,19 @@ class AccessControl:
         detail = "This needs an API key. Send it as `Authorization: Bearer <key>`."
         for secret in _offered(scope):
             if grant := self._keyring.find(secret):
-                scope[KEY_ID] = grant.key_id
+                scope[KEY_ID], scope[KEY_NAME] = grant.key_id, grant.name
                 if needed in grant.scopes:
                     return None
                 detail = f"This key lacks the {needed} scope. {_MAKE_A_KEY} and `--scope {needed}`."
                 return _refuse(scope, 403, "missing_scope", detail)
             detail = f"This API key is unknown or revoked. {_MAKE_A_KEY}."
+        if scope["path"] == scopes.FEED_PATH:
+            # A calendar can send no header, and its address gets about, so only a weak key will do.
+            for secret in _in_query(scope, "key"):
+                if (grant := self._keyring.find(secret)) and grant.scopes == {needed}:
+                    scope[KEY_ID] = grant.key_id
+                    return None
+                detail = "In an address, only a key with the read scope and no other is taken."
         return _refuse(scope, 401, "unauthorized", detail)
 
     def _by_place(self, scope: Scope) -> Response | None:
@@ -111,8 +118,12 @@ def _offered(scope: Scope) -> Iterator[bytes]:
                 with suppress(ValueError):
                     yield b64decode(rest).partition(b":")[2]
     if scope["path"] in scopes.INFLUX_V1_PATHS:
-        query = parse_qsl(scope["query_string"].decode("latin-1"))
-        yield from (value.encode() for name, value in query if name == "p")
+        yield from _in_query(scope, "p")
+
+
+def _in_query(scope: Scope, wanted: str) -> list[bytes]:
+    query = parse_qsl(scope["query_string"].decode("latin-1"))
+    return [value.encode() for name, value in query if name == wanted]
 
 
 def _refuse(scope: Scope, status: int, code: str, detail: str) -> Response:

@@ -8,6 +8,7 @@ from app.api.requests.bodies import JsonRoute
 from app.api.requests.parameters import (
     AssetId,
     IdempotencyKey,
+    MachineFilter,
     Ordinal,
     Paging,
     PopulationFilter,
@@ -35,7 +36,7 @@ from app.store.database import Page
 
 router = APIRouter(prefix="/assets", tags=["Assets"], route_class=JsonRoute)
 
-_CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed", "entry_age")
+_CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed", "entry_age", "machine")
 
 
 @router.post(
@@ -73,7 +74,8 @@ def register_assets(
 
     descriptions = rows.all_or_none(rows.sift(table, describe))
     if table.single:
-        return AssetOut.of(asset_lists.register(plant, descriptions[0]))
+        asset = asset_lists.register(plant, descriptions[0])
+        return AssetOut.of(asset, asset_lists.notes_on_id(plant, asset.id))
     return ImportedOut.of(
         *sent.store(table, "assets", None, lambda x, _: asset_lists.register_all(x, descriptions))
     )
@@ -90,10 +92,15 @@ def _with_times(fields: dict[str, Any], now: float) -> dict[str, Any]:
 
 @router.get("")
 def list_assets(
-    plant: ThePlant, pager: Paging, population: PopulationFilter = None
+    plant: ThePlant,
+    pager: Paging,
+    population: PopulationFilter = None,
+    machine: MachineFilter = None,
+    like: Annotated[Name | None, Query(description="This id, in any case or spacing.")] = None,
 ) -> list[AssetOut]:
     """List the assets, in order of id."""
-    return [AssetOut.of(asset) for asset in pager(assets.page(plant, population, pager.window))]
+    page = assets.page(plant, population, pager.window, machine, like)
+    return [AssetOut.of(asset) for asset in pager(page)]
 
 
 @router.get("/{id}")

@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -10,6 +9,8 @@ from app.api.requests.parameters import (
     Confidence,
     Duty,
     Limit,
+    LocationFilter,
+    MachineFilter,
     Offset,
     Paging,
     PopulationFilter,
@@ -28,7 +29,7 @@ from app.fleet.forecasts.distribution import distribution
 from app.fleet.overview import fleet_list
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Status
-from app.store.database import Window
+from app.store.database import Window, fields_of
 from app.store.queries.summaries import SummaryFilter
 
 router = APIRouter(tags=["Forecasts"])
@@ -79,6 +80,9 @@ def _answer(
 ) -> bytes:
     if cached is None or cached[0] != forecasts.revision_of(plant, asset_id):
         revision, answer = answers.read(plant, asset_id, confidence, horizon)
+        # Whether it gets a spare depends on the other assets too, so this answer is never kept.
+        if answer.advice.action == "order" and fleet_list.settle_spares(plant, answer.population):
+            revision, answer = -1, answers.read(plant, asset_id, confidence, horizon)[1]
         cached = (revision, ForecastOut.model_validate(answer).model_dump_json().encode())
         _answers.put((asset_id, confidence, horizon), cached)
     return cached[1]
@@ -131,14 +135,20 @@ def read_fleet(
     as_csv: WantsCsv,
     population: PopulationFilter = None,
     status: Status | Literal["unknown"] | None = None,
-    search: Annotated[Text | None, Query(description="Part of an id or a label.")] = None,
+    search: Annotated[
+        Text | None, Query(description="Part of an id, a machine or a label.")
+    ] = None,
+    machine: MachineFilter = None,
+    location: LocationFilter = None,
     limit: Limit | None = None,
     offset: Offset = 0,
 ) -> list[FleetRow] | Response:
     """A row for each asset, most urgent first. Without a `limit`, CSV holds every row."""
     window = Window(limit or (None if as_csv else PAGE), offset)
-    page = fleet_list.fleet(plant, SummaryFilter(population, status, search), window)
-    rows = [FleetRow(**asdict(x.summary), labels=x.labels, current=x.current) for x in page.items]
+    page = fleet_list.fleet(
+        plant, SummaryFilter(population, status, search, machine, location), window
+    )
+    rows = [FleetRow.model_validate(fields_of(x.summary) | fields_of(x)) for x in page.items]
     answer = csv_response(FleetRow, rows, "fleet") if as_csv else response
     answer.headers.update(page_headers(request, page, window))
     return answer if as_csv else rows

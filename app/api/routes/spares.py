@@ -1,21 +1,15 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Response
 
 from app.api.requests.parameters import (
-    PAGE,
-    Limit,
-    Offset,
-    PopulationFilter,
     PopulationId,
     ThePlant,
 )
-from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response, page_headers
-from app.api.schemas.spares import FleetSparesOut, SparesOut, SparesRow, WorkItem
+from app.api.responses.lists import CSV_TOO, WantsCsv, csv_response
+from app.api.schemas.spares import FleetSparesOut, SparesOut, SparesRow
 from app.fleet.planning import spares
 from app.fleet.planning.spares import SparesQuery, Unit
-from app.fleet.planning.work_list import work_list
-from app.store.database import Window
 
 router = APIRouter(tags=["Spares"])
 
@@ -54,26 +48,3 @@ def read_fleet_spares(
     answer = FleetSparesOut.model_validate(spares.fleet_spares(plant, question))
     rows = (row for part in (*answer.populations, answer.total) for row in part.rows())
     return csv_response(SparesRow, rows, "spares") if as_csv else answer
-
-
-@router.get("/work-list", response_model=list[WorkItem], responses=CSV_TOO)
-def read_work_list(
-    plant: ThePlant,
-    request: Request,
-    response: Response,
-    as_csv: WantsCsv,
-    population: PopulationFilter = None,
-    days: Annotated[float, Query(ge=0, le=spares.MOST_DAYS, description="How far ahead.")] = 30,
-    limit: Limit | None = None,
-    offset: Offset = 0,
-) -> list[WorkItem] | Response:
-    """What to order and replace: overdue first, then by date, then what cannot be dated.
-
-    Without a `limit`, CSV holds every row.
-    """
-    window = Window(limit or (None if as_csv else PAGE), offset)
-    page = work_list(plant, population, days, window)
-    rows = [WorkItem.model_validate(task) for task in page.items]
-    answer = csv_response(WorkItem, rows, "work-list") if as_csv else response
-    answer.headers.update(page_headers(request, page, window))
-    return answer if as_csv else rows

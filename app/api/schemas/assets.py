@@ -1,5 +1,6 @@
 """Assets, their readings and their replacements."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated, Literal, Self
 
@@ -23,6 +24,7 @@ from app.api.schemas.common import (
 from app.api.schemas.covariates import CovariatesIn
 from app.fleet.assets.asset_settings import settings_of
 from app.ingest.limits import MOST_LISTED_REJECTIONS
+from app.prognostics.values import Note
 from app.store.queries.assets import Asset
 from app.store.queries.readings import StoredReading
 
@@ -59,6 +61,7 @@ class AssetIn(Body):
         None, description="The age from which a failure would have been recorded. Absent: `age`."
     )
     covariates: CovariatesIn = Field(default_factory=dict)
+    machine: Name | None = Field(None, description="It takes that machine's meter and duty.")
 
 
 class AssetPatch(Body):
@@ -76,6 +79,7 @@ class AssetPatch(Body):
     covariates: CovariatesIn | None = Field(
         None, description="Replaces them all, for the whole life."
     )
+    machine: Name | None = Field(None, description="Null takes it off its machine.")
     since: TimeIn | None = Field(
         None, description='From when the rate, source, scale or modulus holds: a time, or "start".'
     )
@@ -120,10 +124,14 @@ class AssetOut(Answer):
     installed: Moment | None = Field(None, description="As registered.")
     earlier_settings: list[EarlierSettingsOut] = Field(default_factory=list)
     covariates: dict[str, float | str] = Field(default_factory=dict)
+    machine: str | None = None
+    notes: list[NoteOut] = Field(default_factory=list, description="On registering it.")
 
     @classmethod
-    def of(cls, asset: Asset) -> Self:
+    def of(cls, asset: Asset, notes: Sequence[Note] = ()) -> Self:
         return cls(
+            machine=asset.machine,
+            notes=[NoteOut.model_validate(note) for note in notes],
             id=asset.id,
             population=asset.population,
             age=asset.age,

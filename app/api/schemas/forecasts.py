@@ -8,6 +8,7 @@ from app.api.schemas.assets import READING_EXAMPLE, ReadingOut, ReplacementOut
 from app.api.schemas.backtests import ProofOut
 from app.api.schemas.common import Answer, EstimateOut, Finite, Moment, NoteOut, example
 from app.api.schemas.covariates import ExposureOut, ModeRiskOut
+from app.fleet.forecasts.next_step import StepAction
 from app.fleet.models.rungs import GIVEN, RungName
 from app.prognostics.decisions import Basis, Status
 
@@ -51,6 +52,18 @@ class AdvisedReplacementOut(OrderOut):
     rule: str
 
 
+class AdviceOut(Answer):
+    action: StepAction
+    due_in: Finite = Field(description="Null for none, and for an inspection on the next round.")
+    date: Moment | None
+    reason: str
+
+
+class SpareOut(Answer):
+    state: Literal["on_hand", "on_order"]
+    date: Moment | None = Field(description="When one that is on order is expected.")
+
+
 class ForecastOut(Answer):
     model_config = example(
         _WHO
@@ -58,6 +71,8 @@ class ForecastOut(Answer):
         | _HEALTH
         | {
             "confidence": 0.9,
+            "advice": {"action": "replace", "due_in": 13.1, "date": "2026-03-02T03:42:00Z"}
+            | {"reason": "By its signal, the cheapest time to replace it is in 13.1 hours."},
             "failure_risk": {"horizon": 50, "probability": 0.216},
             "replacement": {"rule": "cost_rate", "due_in": 13.1, "at_age": 113.1}
             | {"date": "2026-03-02T03:42:00Z", "cost_rate": 0.27},
@@ -76,14 +91,19 @@ class ForecastOut(Answer):
     basis: Basis | Literal["baseline"] = Field(
         description="Which kind of model spoke. A baseline alarm gives a status, and null figures."
     )
-    status: Status
+    status: Status = Field(description="It follows the advice. Alarm: act on the part now.")
+    advice: AdviceOut = Field(description="The next thing to do.")
+    spare: SpareOut | None = Field(None, description="The one that is kept for this asset.")
+    health_status: Status | None = Field(None, description="The health index's own stop light.")
     confidence: float
     health_index: EstimateOut = Field(description="0 when new, 1 when maintenance is due.")
     rul: EstimateOut = Field(description="Usage left until maintenance is due.")
     residual_life: SpreadOut = Field(description="Usage left until failure.")
     failure_risk: RiskOut
     replacement: AdvisedReplacementOut = Field(description="A null `due_in` means run to failure.")
-    order: OrderOut | None = Field(description="Null without a lead time.")
+    order: OrderOut | None = Field(
+        description="Null without a lead time. It takes no stock into account."
+    )
     usage_per_day: Finite
     models: dict[str, int] = Field(description="The versions behind this answer.")
     backtest: ProofOut | None = Field(None, description="On a signal: how its model's bounds held.")
@@ -204,3 +224,12 @@ class FleetRow(Answer):
     current: bool = Field(True, description="False while the row waits to be worked out again.")
     notes: str = Field("", description="The codes of the forecast's notes.")
     labels: dict[str, str] = Field(default_factory=dict)
+    action: StepAction | None = Field(None, description="This and the next three are the advice.")
+    advice_in: Finite = None
+    advice_date: Moment | None = None
+    reason: str | None = None
+    health_status: Status | None = None
+    spare: Literal["on_hand", "on_order"] | None = None
+    spare_date: Moment | None = None
+    machine: str | None = None
+    location: str | None = None

@@ -40,6 +40,8 @@ class PolicyIn(Body):
     holding_cost: Amount | None = Field(None, description="Of a spare, per unit of usage.")
     shortage_cost: Amount | None = Field(None, description="Of waiting for one, per unit of usage.")
     lead_time: Amount | None = Field(None, description="Usage between order and delivery.")
+    lead_time_sd: Amount | None = Field(None, description="Its standard deviation, if it varies.")
+    plan_jointly: Flag | None = Field(None, description="Time the order and replacement together.")
     inspection_interval: Positive | None = Field(None, description="Usage between decisions.")
     reliability: Probability | None = Field(
         None,
@@ -65,6 +67,8 @@ class PolicyOut(Answer):
     holding_cost: float | None = None
     shortage_cost: float | None = None
     lead_time: float | None = None
+    lead_time_sd: float | None = None
+    plan_jointly: bool = False
     inspection_interval: float | None = None
     reliability: float
     risk_threshold: float | None = None

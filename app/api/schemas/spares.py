@@ -1,4 +1,4 @@
-"""Demand for spares, and the work list."""
+"""Demand for spares."""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -53,6 +53,15 @@ class LeadTimeOut(Answer):
     stock: int
 
 
+class SupplyOut(Answer):
+    on_hand: int | None = Field(description="Null until the stock is set.")
+    on_order: int
+    order_now: int = Field(description="The work list's orders that are due.")
+    keep: int = Field(
+        description="On hand or on order: enough for the work list and the lead time."
+    )
+
+
 class SparesRow(Answer):
     """A line of the CSV. The fleet's total has no population."""
 
@@ -90,6 +99,7 @@ class SparesOut(Answer):
     periods: list[DemandSpanOut]
     horizon: DemandSpanOut
     lead_time: LeadTimeOut | None
+    supply: SupplyOut | None = Field(None, description="Null for the fleet's total.")
     notes: list[NoteOut]
 
     def rows(self) -> Iterator[SparesRow]:
@@ -119,36 +129,3 @@ class FleetSparesOut(Answer):
     )
     total: SparesOut
     populations: list[SparesOut]
-
-
-class WorkItem(Answer):
-    model_config = example(
-        {
-            "date": "2026-03-12T08:00:00Z",
-            "overdue": False,
-            "action": "order",
-            "asset": "pump-7",
-            "population": "bearing",
-            "due_in": 160,
-            "unit": "hours",
-            "as_of": "2026-03-02T08:00:00Z",
-            "status": "nominal",
-            "basis": "life",
-            "labels": {"line": "2"},
-            "current": True,
-            "note": None,
-        }
-    )
-    date: Moment | None
-    overdue: bool
-    action: Literal["order", "replace", "check"]
-    asset: str
-    population: str
-    due_in: Finite = Field(description="Usage from the age known at `as_of`.")
-    unit: str
-    as_of: Moment
-    status: str
-    basis: str | None
-    labels: dict[str, str]
-    current: bool = Field(description="False while the forecast waits to be worked out again.")
-    note: str | None = Field(description="Why there is no date, and the cure.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from app.fleet.alerts import notifications
 from app.fleet.alerts.status_changes import iso
 from app.fleet.plant import Plant
 from app.store.database import Page, Transaction, Window, dump, fields_of
@@ -15,14 +16,16 @@ KEEP_SECONDS = 90 * 86_400.0
 def announce(transaction: Transaction, news: Sequence[NewEvent]) -> None:
     """Call this in the transaction that makes the change, so that both happen or neither."""
     destinations = webhooks.every(transaction, keep=True) if news else []
-    for new in news:
-        event = events.add(transaction, new)
+    logged = [events.add(transaction, new) for new in news]
+    programs = [x for x in destinations if x.audience is None and x.disabled_at is None]
+    for event in logged:
         time = iso(event.time)
         body = {"type": event.type, "timestamp": time, "data": fields_of(event) | {"time": time}}
         message = OutboxMessage(event.id, event.type, dump(body))
-        for webhook in destinations:
-            if webhook.disabled_at is None and event.type in (webhook.types or [event.type]):
+        for webhook in programs:
+            if event.type in (webhook.types or [event.type]):
                 deliveries.add(transaction, webhook.id, message, event.time)
+    notifications.queue_alarms(transaction, destinations, logged)
 
 
 def page(plant: Plant, wanted: EventFilter, window: Window) -> Page[Event]:

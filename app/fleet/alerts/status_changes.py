@@ -10,6 +10,15 @@ _DUE: dict[EventType, str] = {
     "order_due": "It is time to order a spare for {}.",
     "replacement_due": "It is time to replace the component in {}.",
 }
+_INSPECT = "It is time to inspect the component in {}, and to replace it if it is worn."
+
+
+def event_of(
+    kind: EventType, message: str, new: Summary, life: int, now: float, facts: Facts | None = None
+) -> NewEvent:
+    data: Facts = {"life": life + 1, "age": new.age, "unit": new.unit, "rul": new.rul}
+    data |= {"status": new.status, "action": new.action, "reason": new.reason}
+    return NewEvent(kind, now, new.asset, new.population, message, data | (facts or {}))
 
 
 def compare(old: Stored, new: Summary, life: int, now: float) -> tuple[list[NewEvent], Announced]:
@@ -18,9 +27,7 @@ def compare(old: Stored, new: Summary, life: int, now: float) -> tuple[list[NewE
     same_component = told.life == life
 
     def add(kind: EventType, message: str, facts: Facts) -> None:
-        common: Facts = {"life": life + 1, "age": new.age, "unit": new.unit, "rul": new.rul}
-        data = common | {"status": new.status} | facts
-        events.append(NewEvent(kind, now, new.asset, new.population, message, data))
+        events.append(event_of(kind, message, new, life, now, facts))
 
     status, previous = told.status, old.summary.status
     changed = status is not None and status != new.status
@@ -36,7 +43,8 @@ def compare(old: Stored, new: Summary, life: int, now: float) -> tuple[list[NewE
     for kind, usage, date in _deadlines(new):
         if kind not in due and (usage == 0 or (date is not None and date <= now)):
             due.append(kind)
-            add(kind, _DUE[kind].format(new.asset), {"date": None if date is None else iso(date)})
+            message = _INSPECT if new.doubted and kind == "replacement_due" else _DUE[kind]
+            add(kind, message.format(new.asset), {"date": None if date is None else iso(date)})
 
     if new.stale_signal and not (same_component and old.summary.stale_signal):
         add("signal_stale", f"The signal of {new.asset} is stale. Check the sensor.", {})

@@ -31,10 +31,7 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> DeliveryResult:
     """Errors are in fixed words, since an exception's own text can hold the URL."""
     try:
         destination = destinations.parse(url)
-        found = socket.getaddrinfo(destination.host, destination.port, type=socket.SOCK_STREAM)
-        addresses = [str(each[4][0]) for each in found]
-        destinations.refuse_link_local(addresses)
-        with _connect(addresses[:MOST_ADDRESSES], destination.port) as channel:
+        with connect(destination.host, destination.port) as channel:
             status, wait = _exchange(channel, destination, headers, body)
     except InvalidInputError as error:
         return DeliveryResult(None, error.message)
@@ -68,6 +65,13 @@ def _seconds(retry_after: str) -> float | None:
     return min(max(wait, 0.0), LONGEST_WAIT_SECONDS)
 
 
+def connect(host: str, port: int) -> socket.socket:
+    """To an address that the name has now, unless any of them is link-local."""
+    addresses = [str(x[4][0]) for x in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+    destinations.refuse_link_local(addresses)
+    return _connect(addresses[:MOST_ADDRESSES], port)
+
+
 def _connect(addresses: Sequence[str], port: int) -> socket.socket:
     for address in addresses[:-1]:
         with suppress(OSError):
@@ -91,7 +95,7 @@ def _exchange(
         )
         if destination.secure:
             connection.default_port = 443
-            channel = _tls().wrap_socket(channel, server_hostname=destination.host)
+            channel = tls().wrap_socket(channel, server_hostname=destination.host)
         connection.sock = channel
         connection.request("POST", destination.target, body, headers)
         with connection.getresponse() as response:
@@ -104,5 +108,5 @@ def _cut(channel: socket.socket) -> None:
 
 
 @cache
-def _tls() -> ssl.SSLContext:
+def tls() -> ssl.SSLContext:
     return ssl.create_default_context()

@@ -10,7 +10,7 @@ from app.errors import ConflictError
 from app.fleet.alerts import destinations
 from app.fleet.alerts.status_changes import iso
 from app.fleet.plant import Plant
-from app.store.database import Page, Window, dump
+from app.store.database import Page, Transaction, Window, dump
 from app.store.queries import deliveries, webhooks
 from app.store.queries.deliveries import Delivery, OutboxMessage
 from app.store.queries.events import EventType
@@ -24,7 +24,7 @@ def create(plant: Plant, url: str, types: Sequence[EventType]) -> Webhook:
     secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
     webhook = Webhook(uuid.uuid4().hex, url, secret, tuple(dict.fromkeys(types)), plant.clock())
     with plant.database.write() as transaction:
-        if len(webhooks.every(transaction)) >= MOST_WEBHOOKS:
+        if len(_every(transaction)) >= MOST_WEBHOOKS:
             raise ConflictError(
                 f"There can be at most {MOST_WEBHOOKS} webhooks. Delete one first.",
                 code="too_many_webhooks",
@@ -35,7 +35,11 @@ def create(plant: Plant, url: str, types: Sequence[EventType]) -> Webhook:
 
 def page(plant: Plant, window: Window) -> Page[Webhook]:
     with plant.database.read() as transaction:
-        return Page.cut(webhooks.every(transaction), window)
+        return Page.cut(_every(transaction), window)
+
+
+def _every(transaction: Transaction) -> list[Webhook]:
+    return [each for each in webhooks.every(transaction) if each.audience is None]
 
 
 def read(plant: Plant, webhook_id: str) -> Webhook:

@@ -9,7 +9,7 @@ from msgspec import structs
 
 from app.errors import ConflictError, InvalidInputError
 from app.fleet import refits
-from app.fleet.assets import asset_settings
+from app.fleet.assets import asset_settings, membership
 from app.fleet.assets.asset_settings import UsageSettings
 from app.fleet.models import training_data
 from app.fleet.plant import Plant
@@ -20,7 +20,16 @@ from app.ingest.usage.odometer import Odometer
 from app.ingest.usage.registration import DAY, Registration, life_at, start_of_day
 from app.prognostics.covariates import Level
 from app.store.database import Page, Transaction, Window, new_stamp
-from app.store.queries import assets, components, histories, populations, summaries, systems
+from app.store.queries import (
+    assets,
+    components,
+    histories,
+    machines,
+    populations,
+    stock,
+    summaries,
+    systems,
+)
 from app.store.queries.assets import Asset, Ledger
 from app.store.queries.populations import Population
 from app.store.queries.summaries import Summary
@@ -42,12 +51,27 @@ class Description:
     installed: float | None = field(default=None, compare=False)
     entry_age: float | None = field(default=None, compare=False)
     covariates: Mapping[str, Level] = field(default_factory=dict)
+    machine: str | None = None
 
 
 def register(plant: Plant, description: Description) -> Asset:
     with plant.database.write() as transaction:
+        if description.machine is not None:
+            machines.get(transaction, description.machine, lock=True)
         population = populations.get(transaction, description.population, lock=True)
+        description = on_its_machine(transaction, description, population.unit)
         return add(transaction, {population.id: population}, [description], plant.clock())[0]
+
+
+def on_its_machine(transaction: Transaction, given: Description, unit: str) -> Description:
+    """With the machine's meter and duty, where the asset has none of its own."""
+    if given.machine is None:
+        return given
+    shared = membership.inherited(transaction, given.machine, unit, given.covariates)
+    bare = Description(given.id, given.population, covariates=given.covariates)
+    return replace(
+        given, **{k: x for k, x in shared.items() if getattr(given, k) == getattr(bare, k)}
+    )
 
 
 def add(
@@ -72,6 +96,7 @@ def add(
             revision=new_stamp(),
             epoch=new_stamp(),
             covariates=description.covariates,
+            machine=description.machine,
         )
         new.append((asset, Summary(asset.id, asset.population, unit, asset.age, asset.as_of)))
     added = [asset for asset, _ in new]
@@ -86,6 +111,7 @@ def description_of(asset: Asset) -> Description:
         *(asset.id, asset.population, given.age, given.meter, asset.usage_per_day, asset.labels),
         *(counting.source, counting.scale, counting.modulus),
         covariates=asset.covariates,
+        machine=asset.machine,
     )
 
 
@@ -94,11 +120,17 @@ def read(plant: Plant, asset_id: str) -> Asset:
         return assets.get(transaction, asset_id)
 
 
-def page(plant: Plant, population: str | None, window: Window) -> Page[Asset]:
+def page(
+    plant: Plant,
+    population: str | None,
+    window: Window,
+    machine: str | None = None,
+    like: str | None = None,
+) -> Page[Asset]:
     with plant.database.read() as transaction:
         if population is not None:
             populations.get(transaction, population)
-        return assets.page(transaction, population, window)
+        return assets.page(transaction, population, window, machine, like)
 
 
 def change(
@@ -113,9 +145,14 @@ def change(
             "meter_modulus should have held. Send one of them with it, or leave it out."
         )
     with plant.database.write() as transaction:
+        if changes.get("machine"):
+            machines.get(transaction, changes["machine"], lock=True)
         asset = lock_with_population(transaction, asset_id)
         if changes.get("population", asset.population) != asset.population:
             _move(transaction, asset, changes["population"])
+        if changes.get("machine", asset.machine) != asset.machine:
+            changes = {**_join(transaction, asset, changes["machine"]), **changes}
+            settings = {x.name: changes[x.name] for x in fields(UsageSettings) if x.name in changes}
         asset.labels = changes.get("labels", asset.labels)
         asset.covariates = changes.get("covariates", asset.covariates)
         corrected = {
@@ -167,6 +204,20 @@ def delete(plant: Plant, asset_id: str, *, keep_lives: bool = True) -> None:
             samples = [HistorySample(name, age, signals) for age, signals in by_age.items()]
             histories.add(transaction, asset.population, samples)
         assets.remove(transaction, asset_id)
+        if asset.spare_at is not None:
+            stock.share_again(transaction, asset.population)
+
+
+def _join(transaction: Transaction, asset: Asset, machine_id: str | None) -> dict[str, Any]:
+    """What changes with the machine. An asset that has been read keeps its own meter."""
+    asset.machine = machine_id
+    if machine_id is None:
+        return {}
+    unit = populations.get(transaction, asset.population).unit
+    shared = membership.inherited(transaction, machine_id, unit, asset.covariates)
+    if asset.ledger.serial or asset.registration.meter is not None:
+        return {name: x for name, x in shared.items() if not name.startswith("meter")}
+    return shared
 
 
 def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
@@ -180,6 +231,10 @@ def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
         )
     asset.population = target.id
     components.move(transaction, asset.id, target.id)
+    if asset.spare_at is not None:
+        assets.save_description(transaction, asset)
+        stock.keep_for(transaction, {asset.id: None})
+        stock.share_again(transaction, source.id)
 
 
 def _registration(description: Description, unit: str, time: float) -> Registration:

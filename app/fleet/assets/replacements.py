@@ -26,6 +26,7 @@ from app.store.queries import (
     populations,
     predictions,
     readings,
+    stock,
     verdicts,
 )
 from app.store.queries.assets import Asset
@@ -42,6 +43,11 @@ _START_UNKNOWN = Note(
     "start_unknown",
     "Nothing tells when the asset's first part was put in, so its life counts from its earliest "
     "reading. If it had run before that, give its age with PATCH on replacement 1.",
+)
+_NO_SPARE = Note(
+    "no_spare_on_hand",
+    "The stock was 0, so no spare was taken from it. If this one came on an order, receive that "
+    "and count the stock again.",
 )
 _OF_OLD_PART = Note(
     "covariates_of_old_part",
@@ -108,6 +114,7 @@ def record(
             asset.covariates = {**asset.covariates, **new_covariates}
             assets.save_description(transaction, asset)
         done = _learn_from(transaction, asset, life + 1, now)
+        done = replace(done, notes=done.notes + _take_spare(transaction, asset, life, ending.time))
         if new_covariates is None and old != asset.covariates:
             return replace(done, notes=(*done.notes, _OF_OLD_PART))
         return done
@@ -164,17 +171,35 @@ def correct(
 def undo(plant: Plant, asset_id: str, number: int) -> None:
     """Take a replacement back: the old component runs on, with the readings since."""
     with plant.database.write() as transaction:
-        asset = lock_with_population(transaction, asset_id)
-        _find(transaction, asset_id, number)
-        part, service = components.served_in(transaction, asset_id)[number - 1]
-        ages.tick(asset, plant.clock())
-        if number == asset.life and part.lifetime.covariates:
-            asset.covariates = {**asset.covariates, **dict(part.lifetime.covariates)}
-            assets.save_description(transaction, asset)
-        _take_out(transaction, asset, part, service)
-        _renumber_forecasts(transaction, asset, number, -1)
-        verdicts.remove(transaction, asset.population, lives.subject_of(part.id))
-        refits.queue(transaction, asset.population, plant.clock())
+        take_back(transaction, asset_id, number, plant.clock())
+
+
+def take_back(transaction: Transaction, asset_id: str, number: int, now: float) -> None:
+    asset = lock_with_population(transaction, asset_id)
+    _find(transaction, asset_id, number)
+    part, service = components.served_in(transaction, asset_id)[number - 1]
+    ages.tick(asset, now)
+    if number == asset.life and part.lifetime.covariates:
+        asset.covariates = {**asset.covariates, **dict(part.lifetime.covariates)}
+        assets.save_description(transaction, asset)
+    _take_out(transaction, asset, part, service)
+    _renumber_forecasts(transaction, asset, number, -1)
+    verdicts.remove(transaction, asset.population, lives.subject_of(part.id))
+    stock.put_back(transaction, asset.population, part.id)
+    refits.queue(transaction, asset.population, now)
+
+
+def _take_spare(transaction: Transaction, asset: Asset, life: int, time: float) -> tuple[Note, ...]:
+    """A replacement from before the shelf was counted is in that count already."""
+    shelf = stock.shelf_of(transaction, asset.population)
+    if shelf is None or time < shelf.counted_at:
+        return ()
+    if shelf.on_hand == 0:
+        return (_NO_SPARE,)
+    stock.take(
+        transaction, asset.population, components.served_in(transaction, asset.id)[life][0].id
+    )
+    return ()
 
 
 def all_of(transaction: Transaction, asset_id: str) -> list[RecordedReplacement]:

@@ -20,24 +20,40 @@ _HELD = Note(
 _standings: Cache[int, Standing] = Cache(50_000)
 
 
-def advice_for(serving: ServingModels, basis: ForecastBasis, confidence: float) -> Advice:
-    """The status depends on the stored samples alone, never on when anyone asked."""
-    advice = advise(basis.situation, serving.population.policy, confidence)
+def advice_for(
+    serving: ServingModels, basis: ForecastBasis, confidence: float, has_spare: bool = False
+) -> Advice:
+    """The status depends on the stored samples alone, never on when anyone asked.
+
+    With a spare the order is still timed, but does not bear on the status.
+    """
+    whole = advise(basis.situation, serving.population.policy, confidence)
+    advice = whole.with_spare() if has_spare else whole
     track = basis.track
     if basis.situation.basis == "degradation" and track is not None and not serving.duty:
         now = _standing(serving, basis.situation, advice)
         if basis.moment and basis.moment.age == basis.situation.age and not track.load:
-            _standings.put(_key(serving, basis.moment), now)
-        status = steady_status(now, _earlier(serving, track))
+            _standings.put(_key(serving, basis.moment, has_spare), now)
+        status = steady_status(now, _earlier(serving, track, has_spare))
         if status != advice.status:
             advice = replace(advice, status=status, notes=(*advice.notes, _HELD))
+    advice = replace(advice, order=whole.order) if has_spare else advice
+    if advice.status == "alarm" and advice.replacement.due_in != 0:
+        advice = due_now(advice, basis.situation.age)
     return replace(advice, status=worst(advice.status, "warning")) if basis.suspect else advice
 
 
-def _earlier(serving: ServingModels, track: Track) -> Iterator[Standing]:
+def due_now(advice: Advice, age: float) -> Advice:
+    """The advice for a part that is to be replaced now, whatever its rule says."""
+    replacement = replace(advice.replacement, due_in=0.0, at_age=age)
+    order = advice.order and replace(advice.order, due_in=0.0, at_age=min(advice.order.at_age, age))
+    return replace(advice, status="alarm", replacement=replacement, order=order)
+
+
+def _earlier(serving: ServingModels, track: Track, has_spare: bool) -> Iterator[Standing]:
     model = serving.degradation
     for moment in reversed(track.recent):
-        key = _key(serving, moment)
+        key = _key(serving, moment, has_spare)
         standing = _standings.get(key)
         if standing is None and model is not None:
             said = model.assess(moment.state(), moment.age)
@@ -45,6 +61,7 @@ def _earlier(serving: ServingModels, track: Track) -> Iterator[Standing]:
                 return
             situation = found.situation
             advice = advise(situation, serving.population.policy)
+            advice = advice.with_spare() if has_spare else advice
             standing = _standings.put(key, _standing(serving, situation, advice))
         if standing is not None:
             yield standing
@@ -55,5 +72,5 @@ def _standing(serving: ServingModels, situation: Situation, advice: Advice) -> S
     return standing_of(advice, situation.age, next_look)
 
 
-def _key(serving: ServingModels, moment: Moment) -> int:
-    return hash((serving.stamp, moment))
+def _key(serving: ServingModels, moment: Moment, has_spare: bool) -> int:
+    return hash((serving.stamp, moment, has_spare))

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Literal
 
 import numpy as np
 
 from app.errors import ConflictError
-from app.fleet.forecasts.advising import advice_for
+from app.fleet.forecasts.advising import advice_for, due_now
 from app.fleet.forecasts.basis import ForecastBasis
 from app.fleet.forecasts.external_basis import basis_with, recent_predictions
+from app.fleet.forecasts.next_step import Misgivings, NextStep, next_step
 from app.fleet.forecasts.situations import Exposure, ModeRisk
 from app.fleet.forecasts.stale_signals import stale_signal_of
 from app.fleet.forecasts.tracks import current_track
@@ -23,6 +24,7 @@ from app.ingest.usage.meter import QUIRKS
 from app.ingest.usage.registration import DAY
 from app.prognostics.covariates import Level
 from app.prognostics.decisions import Basis, Policy, Status
+from app.prognostics.decisions.hysteresis import worst
 from app.prognostics.degradation.backtest.notes import notes_on_bounds
 from app.prognostics.degradation.tracking import Track
 from app.prognostics.residual import ResidualLife
@@ -33,6 +35,7 @@ from app.store.queries.assets import Asset
 
 LATEST_DATE = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 QUIRK_NOTE_DAYS = 30
+WORN = "An inspection found it worn."
 _DUTY_IGNORED = Note(
     "duty_ignored", "An outside prediction speaks for this asset, and the duty does not change it."
 )
@@ -72,8 +75,25 @@ class DatedReplacement(DatedOrder):
 
 
 @dataclass(frozen=True, slots=True)
+class Spare:
+    """The one that is kept for an asset. One that is on order has the date when it is expected."""
+
+    state: Literal["on_hand", "on_order"]
+    date: float | None
+
+    @staticmethod
+    def of(asset: Asset) -> "Spare | None":
+        if asset.spare_at is None:
+            return None
+        return Spare("on_order", asset.spare_at) if asset.spare_at else Spare("on_hand", None)
+
+
+@dataclass(frozen=True, slots=True)
 class Forecast:
-    """Times are epoch seconds. What is unbounded is infinite, and what is unknown is NaN."""
+    """Times are epoch seconds. What is unbounded is infinite, and what is unknown is NaN.
+
+    `doubted`: the part is to be inspected before it is replaced.
+    """
 
     asset: str
     population: str
@@ -94,6 +114,11 @@ class Forecast:
     backtest: BacktestSummary | None
     notes: tuple[Note, ...]
     rung: Rung
+    advice: NextStep
+    health_status: Status | None = None
+    spare: Spare | None = None
+    doubted: bool = False
+    found_worn: bool = False
     exposure: Exposure | None = None
     modes: tuple[ModeRisk, ...] = ()
 
@@ -151,7 +176,9 @@ def revision_of(plant: Plant, asset_id: str) -> int | None:
 
 def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) -> Forecast:
     asset, population, situation = view.asset, view.serving.population, view.basis.situation
-    advice = advice_for(view.serving, view.basis, confidence)
+    spare, worn = Spare.of(asset), found_worn(asset)
+    advice = advice_for(view.serving, view.basis, confidence, spare is not None)
+    advice = due_now(advice, situation.age) if worn else advice
     spread = spread_of(situation.residual, confidence)
     if horizon is None:
         horizon = _usual_horizon(population.policy, situation.age, spread.median)
@@ -176,6 +203,10 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
     proof = view.serving.proof if situation.basis == "degradation" else None
     if proof is not None:
         notes += tuple(notes_on_bounds(proof.coverage, proof.components))
+    rung = _rung(view.serving, situation.basis)
+    doubt = Misgivings() if worn else Misgivings.of(notes, rung, view.basis.suspect)
+    to_do = replace(advice, order=None) if spare else advice
+    step = next_step(to_do, situation, population.policy, population.unit, doubt)
     return Forecast(
         asset=asset.id,
         population=population.id,
@@ -183,7 +214,7 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         age=situation.age,
         as_of=asset.as_of,
         basis=situation.basis,
-        status=advice.status,
+        status=worst(advice.status, "warning") if doubt.sign else advice.status,
         confidence=confidence,
         health_index=advice.health_index,
         rul=advice.rul,
@@ -197,10 +228,19 @@ def forecast(view: View, confidence: float = 0.9, horizon: float | None = None) 
         models=view.serving.versions,
         backtest=proof,
         notes=notes,
-        rung=_rung(view.serving, situation.basis),
+        rung=rung,
+        advice=replace(step, date=date(step.due_in), reason=WORN if worn else step.reason),
+        health_status=advice.health_status,
+        spare=spare,
+        doubted=doubt.first is not None,
+        found_worn=worn,
         exposure=view.basis.exposure,
         modes=view.basis.modes,
     )
+
+
+def found_worn(asset: Asset) -> bool:
+    return any(action.finding == "worn" for action in asset.actions)
 
 
 def _rung(serving: ServingModels, basis: Basis) -> Rung:

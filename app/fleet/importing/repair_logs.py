@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from app.fleet.assets import asset_lists
 from app.fleet.assets.assets import Description
+from app.fleet.importing import closed_orders
+from app.fleet.importing.closed_orders import TakenIn
 from app.fleet.plant import Plant
 from app.fleet.records import lifetimes
 from app.fleet.records.lifetimes import Imported
 from app.ingest import cells
-from app.ingest.cells import LONGEST_NAME
 from app.ingest.repairs import LoggedLife, LoggedLives
 from app.ingest.rows import Lifetime, covariates, optional
-from app.ingest.usage.registration import DAY
 from app.prognostics.values import Note
 from app.store.database import Transaction
 from app.store.queries import assets, components
@@ -27,11 +27,20 @@ def add(
     """No part counts twice: what an asset of the same name has recorded itself is left out."""
     with plant.database.write() as transaction:
         inner = plant.within(transaction)
-        found = {x.id: x for x in assets.get_many(transaction, {_asset_id(x) for x in log.lives})}
-        own = {name: asset for name, asset in found.items() if asset.population == population}
-        running = [life for life in log.lives if life.running and _asset_id(life) not in found]
+        found = {x.id for x in assets.get_many(transaction, {_asset_id(x) for x in log.lives})}
+        own = closed_orders.owners(transaction, population, log.changes)
+        taken = closed_orders.take_in(inner, own, log.changes)
+        running = [
+            x
+            for x in log.lives
+            if x.running and _asset_id(x) not in found and x.position not in own
+        ]
         new = {life.name: life for life in running} if register else {}
-        kept = [x for x in log.lives if x.name not in new and not _is_recorded(transaction, x, own)]
+        kept = [
+            life
+            for life in log.lives
+            if life.name not in new and not _is_recorded(transaction, life, own, taken)
+        ]
         rows = [_lifetime(life) for life in kept]
         done = lifetimes.add(inner, population, rows, again=True, import_id=import_id)
         # An earlier import may have stored as a record the part that an asset now holds.
@@ -40,25 +49,26 @@ def add(
         registered = asset_lists.register_all(
             inner, [_description(x, population, log) for x in new.values()]
         )
-    notes = [*done.notes, *_unrecorded(kept, own), *_offer(running, register=register)]
+    accepted = done.accepted + registered.accepted + len(taken.added)
     return replace(
         done,
-        accepted=done.accepted + registered.accepted,
-        duplicates=len(log.lives) - done.accepted - done.updated - registered.accepted,
-        notes=tuple(notes),
-        changes=[*done.changes, {"assets": registered.changes}],
+        accepted=accepted,
+        duplicates=max(len(log.lives) - accepted - done.updated, 0),
+        notes=(*done.notes, *taken.notes, *_offer(running, register=register)),
+        changes=[*done.changes, {"assets": registered.changes, "replacements": taken.added}],
     )
 
 
 def take_back(transaction: Transaction, undone: Import, changes: Changes) -> None:
-    """Any import of lifetimes. Only a log's has assets among its changes."""
+    """Any import of lifetimes. Only a log's has assets and replacements among its changes."""
     lifetimes.take_back(transaction, undone, [each for each in changes if isinstance(each, list)])
     for each in (each for each in changes if isinstance(each, dict)):
+        closed_orders.take_back(transaction, each.get("replacements", ()), undone.created_at or 0.0)
         asset_lists.take_back(transaction, each["assets"])
 
 
 def _asset_id(life: LoggedLife) -> str:
-    return life.position[:LONGEST_NAME].strip()
+    return closed_orders.id_of(life.position)
 
 
 def _lifetime(life: LoggedLife) -> Lifetime:
@@ -84,28 +94,16 @@ def _description(life: LoggedLife, population: str, log: LoggedLives) -> Descrip
     )
 
 
-def _is_recorded(transaction: Transaction, life: LoggedLife, own: dict[str, Asset]) -> bool:
-    asset = own.get(_asset_id(life))
+def _is_recorded(
+    transaction: Transaction, life: LoggedLife, own: dict[str, Asset], taken: TakenIn
+) -> bool:
+    asset = own.get(life.position)
     if asset is None or life.running:
         return asset is not None
+    if life.ended_at is not None:
+        return (life.position, life.ended_at) in taken.known
     served = components.served_in(transaction, asset.id) if asset.life else []
-    if life.ended_at is None:
-        return any(components.agree(part.lifetime.age, life.age) for part, _ in served)
-    return any(abs(service.ending.time - life.ended_at) <= DAY for _, service in served)
-
-
-def _unrecorded(kept: list[LoggedLife], own: dict[str, Asset]) -> list[Note]:
-    later = {
-        asset.id: None
-        for life in kept
-        if (asset := own.get(_asset_id(life))) and (life.ended_at or 0.0) > asset.registration.time
-    }
-    message = (
-        f"The log changes parts in {', '.join(list(later)[:_NAMED])} after they were registered, "
-        "but those assets have no such replacement, so their ages are too high. Record the "
-        "replacements, and send the log again with ?replace= this import."
-    )
-    return [Note("replacement_not_recorded", message)] if later else []
+    return any(components.agree(part.lifetime.age, life.age) for part, _ in served)
 
 
 def _offer(running: list[LoggedLife], *, register: bool) -> list[Note]:

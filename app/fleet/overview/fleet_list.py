@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,11 +16,20 @@ from app.fleet.forecasts.stale_signals import stale_signal_of
 from app.fleet.forecasts.track_records import to_keep
 from app.fleet.forecasts.tracks import track_and_checkpoint
 from app.fleet.models.serving_models import ServingModels, serving_models_of
+from app.fleet.overview import cover, snoozes
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
 from app.prognostics.values import Note
 from app.store.database import Page, Transaction, Window
-from app.store.queries import assets, checkpoints, kept_forecasts, populations, summaries
+from app.store.queries import (
+    assets,
+    checkpoints,
+    kept_forecasts,
+    machines,
+    populations,
+    stock,
+    summaries,
+)
 from app.store.queries.assets import Asset
 from app.store.queries.checkpoints import Checkpoint
 from app.store.queries.kept_forecasts import KeptForecast
@@ -42,32 +52,67 @@ class _Fresh(NamedTuple):
 
 
 def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
-    """Summaries that are out of date are worked out first, for as long as a reader would wait."""
-    deadline, reached = time.monotonic() + PATIENCE_SECONDS, ""
-    # On a full disk the list can still be read, and its rows say that they are not current.
-    with suppress(UnavailableError):
-        while (reached := refresh(plant, reached)) and time.monotonic() < deadline:
-            pass
+    catch_up(plant)
     with plant.database.read() as transaction:
         if wanted.population is not None:
             populations.get(transaction, wanted.population)
+        if wanted.machine is not None:
+            machines.get(transaction, wanted.machine)
+        if wanted.location is not None:
+            machines.require_locations(transaction, wanted.location)
         return summaries.page(transaction, wanted, window, plant.clock())
 
 
-def refresh(plant: Plant, after: str) -> str:
+def catch_up(plant: Plant, population: str | None = None) -> None:
+    """Work out the summaries that are out of date, for as long as a reader would wait."""
+    deadline, reached = time.monotonic() + PATIENCE_SECONDS, ""
+    # On a full disk the list can still be read, and its rows say that they are not current.
+    with suppress(UnavailableError):
+        while (reached := refresh(plant, reached, population)) and time.monotonic() < deadline:
+            pass
+
+
+def settle_spares(plant: Plant, population: str) -> bool:
+    """Share its spares out by the latest readings. False if its stock was never set."""
+    with plant.database.read() as transaction:
+        if stock.shelf_of(transaction, population) is None:
+            return False
+    with suppress(UnavailableError):
+        refresh(plant, "", population)
+    return True
+
+
+def refresh(plant: Plant, after: str, population: str | None = None) -> str:
     """Renew a batch of outdated summaries, in order of id. Return where to go on, or "" at the end.
 
     Going on from there, and not from the start, gives every asset its turn when readings come
     faster than summaries are made.
     """
     with plant.database.read() as transaction:
-        due = summaries.due(transaction, plant.clock(), BATCH, after)
+        due = summaries.due(transaction, plant.clock(), BATCH, after, population)
     if due:
         _refresh(plant, due)
     return due[-1] if len(due) == BATCH else ""
 
 
+def renew(plant: Plant, asset_ids: Sequence[str]) -> None:
+    """Renew those of a few summaries that are out of date."""
+    with plant.database.read() as transaction:
+        due = summaries.due_among(transaction, asset_ids, plant.clock())
+    if due:
+        _refresh(plant, due)
+
+
 def _refresh(plant: Plant, asset_ids: list[str]) -> None:
+    """Spares are shared out before anything is stored, so that no covered order is announced."""
+    fresh, now = _work_out(plant, asset_ids)
+    moved = cover.share_out(plant, {each.asset.id: each.summary for each in fresh})
+    again = _store(plant, [each for each in fresh if each.asset.id not in moved], now) | moved
+    for chunk in (sorted(again)[start : start + BATCH] for start in range(0, len(again), BATCH)):
+        _store(plant, *_work_out(plant, chunk))
+
+
+def _work_out(plant: Plant, asset_ids: list[str]) -> tuple[list[_Fresh], float]:
     known: dict[str, ServingModels] = {}
     fresh = []
     next_ticks = _tick(plant, asset_ids)
@@ -81,15 +126,20 @@ def _refresh(plant: Plant, asset_ids: list[str]) -> None:
             summary, checkpoint, kept = _summary(transaction, asset, serving, stale.note)
             moments = [next_ticks.get(asset.id), stale.look_again_at]
             moments += status_changes.dates_ahead(summary, now)
+            moments += snoozes.ends_ahead(asset.actions)
             if summary.notes == _FAILED:
                 moments.append(now + RETRY_SECONDS)
             valid_until = min((x for x in moments if x is not None), default=None)
             fresh.append(_Fresh(asset, summary, valid_until, checkpoint, kept))
-    _store(plant, fresh, now)
+    return fresh, now
 
 
-def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
-    """Store the summaries and announce what is news. On SQLite, readings wait meanwhile."""
+def _store(plant: Plant, fresh: list[_Fresh], now: float) -> set[str]:
+    """Store the summaries and announce what is news. On SQLite, readings wait meanwhile.
+
+    Return the assets that the end of a snooze has outdated.
+    """
+    woken: set[str] = set()
     renewals, news, reached, fell_silent, keeping = [], [], [], [], []
     with plant.database.write() as transaction:
         stored = summaries.lock(transaction, [each.asset.id for each in fresh])
@@ -101,6 +151,10 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
                 continue  # another replica has stored a later summary
             changed, announced = status_changes.compare(old, summary, asset.life, now)
             news += changed
+            if asset.actions and old.latest == asset.revision:
+                ended = snoozes.review(transaction, asset, summary, now)
+                news += ended or []
+                woken |= set() if ended is None else {asset.id}
             told = old.announced
             if told.life == asset.life and told.kept_from <= asset.age <= told.kept_until:
                 announced = replace(announced, kept_from=told.kept_from, kept_until=told.kept_until)
@@ -118,6 +172,7 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> None:
         for asset in fell_silent:
             summaries.void_forecast(transaction, asset)
         events.announce(transaction, news)
+    return woken
 
 
 def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
@@ -155,7 +210,7 @@ def _summary(
 
 def _summarise(full: Forecast) -> Summary:
     codes = [note.code for note in full.notes]
-    return Summary(
+    summary = Summary(
         asset=full.asset,
         population=full.population,
         unit=full.unit,
@@ -176,4 +231,16 @@ def _summarise(full: Forecast) -> Summary:
         order_date=full.order.date if full.order else None,
         stale_signal="stale_signal" in codes,
         notes=" ".join(codes),
+        action=full.advice.action,
+        advice_in=full.advice.due_in,
+        advice_date=full.advice.date,
+        reason=full.advice.reason,
+        health_status=full.health_status,
+        doubted=full.doubted,
+    )
+    summary = replace(summary, need=summaries.need_of(summary))
+    if full.spare is None:
+        return summary
+    return replace(
+        summary, order_in=None, order_date=None, spare=full.spare.state, spare_date=full.spare.date
     )

@@ -14,7 +14,7 @@ from app.fleet.models.serving_models import ServingModels, serving_models_of
 from app.ingest.usage.registration import DAY
 from app.prognostics.decisions import Situation, advise
 from app.prognostics.life import AcceleratedLife
-from app.prognostics.planning.spares import Position, Successor
+from app.prognostics.planning.spares import Position, Successor, shared_error
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Note
 from app.store.database import Transaction, Window
@@ -41,6 +41,7 @@ class Positions:
     successor: Successor | None
     counts: PositionCounts
     notes: tuple[Note, ...]
+    shared: float = 0.0
 
 
 def roster_of(transaction: Transaction, population_id: str, now: float, by_day: bool) -> Positions:
@@ -87,7 +88,20 @@ def roster_of(transaction: Transaction, population_id: str, now: float, by_day: 
         *_assumed(serving, positions, successor),
     )
     counts = PositionCounts(len(no_model), len(no_rate), len(positions))
-    return Positions(serving.population, positions, successor, counts, notes)
+    shared = _shared(serving, replace_at) if positions else 0.0
+    return Positions(serving.population, positions, successor, counts, notes, shared)
+
+
+def _shared(serving: ServingModels, replace_at: float | None) -> float:
+    """How far the life model's error moves all assets together, at the ages that they reach."""
+    life = serving.life
+    if life is None or life.draws.points.shape[-1] == 1:
+        return 0.0
+    new = life.residual(0.0)
+    reached = (
+        0.5 if replace_at is None else min(max(new.failure_probability(replace_at), 0.02), 0.5)
+    )
+    return shared_error(new, life.quantile_bounds(0.0, reached, 0.9), 0.9)
 
 
 def _new_part(serving: ServingModels) -> ResidualLife | None:
@@ -152,11 +166,11 @@ def _assumed(
             "There is no life model, so a new part's life is the degradation model's forecast "
             "before any sample. Fit a life model to check it.",
         )
-    if serving.life is None or serving.life.draws.points.shape[-1] > 1:
+    if serving.life is None:
         yield Note(
             "shared_error_left_out",
-            "The bounds and the stock treat parts as independent, but an error in the model moves "
-            "them all together. With many assets and few recorded failures, allow more stock.",
+            "With no life model, parts are treated as independent, though an error in the signal's "
+            "model moves them all together. With many assets and few failures, allow more stock.",
         )
 
 

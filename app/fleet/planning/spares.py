@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from app.errors import InvalidInputError
+from app.fleet.overview import fleet_list
+from app.fleet.planning import stock
 from app.fleet.planning.positions import PositionCounts, Positions, roster_of
 from app.fleet.plant import Plant
 from app.ingest.usage.registration import DAY
@@ -62,6 +64,16 @@ class LeadTime:
 
 
 @dataclass(frozen=True, slots=True)
+class Supply:
+    """`order_now` is what the work list asks for. `keep` is enough for that and for the lead time."""
+
+    on_hand: int | None
+    on_order: int
+    order_now: int
+    keep: int
+
+
+@dataclass(frozen=True, slots=True)
 class SparesForecast:
     """`population` is None for the fleet's total."""
 
@@ -76,6 +88,7 @@ class SparesForecast:
     horizon: Span
     lead_time: LeadTime | None
     notes: tuple[Note, ...]
+    supply: Supply | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +100,14 @@ class FleetSpares:
 def population_spares(plant: Plant, population_id: str, question: SparesQuery) -> SparesForecast:
     now = plant.clock()
     rosters = _rosters(plant, population_id, question, now)
-    return next(_answers(rosters, question, now))[0]
+    return _with_supply(plant, next(_answers(rosters, question, now))[0], now)
+
+
+def _with_supply(plant: Plant, answer: SparesForecast, now: float) -> SparesForecast:
+    with plant.database.read() as transaction:
+        held = stock.position_of(transaction, str(answer.population), now)
+    keep = max(answer.lead_time.stock if answer.lead_time else 0, held.needed_now)
+    return replace(answer, supply=Supply(held.on_hand, held.on_order, held.order_now, keep))
 
 
 def fleet_spares(plant: Plant, question: SparesQuery) -> FleetSpares:
@@ -95,7 +115,7 @@ def fleet_spares(plant: Plant, question: SparesQuery) -> FleetSpares:
     now = plant.clock()
     parts, total = [], spares.no_demand(question.periods)
     for part, trials in _answers(_rosters(plant, None, question, now), question, now):
-        parts.append(part)
+        parts.append(_with_supply(plant, part, now))
         total = total.plus(trials)
     stocks = [sum(part.periods[i].stock for part in parts) for i in range(question.periods)]
     counts = PositionCounts(
@@ -128,6 +148,7 @@ def fleet_spares(plant: Plant, question: SparesQuery) -> FleetSpares:
 def _rosters(
     plant: Plant, population_id: str | None, question: SparesQuery, now: float
 ) -> list[Positions]:
+    fleet_list.catch_up(plant, population_id)
     with plant.database.read() as transaction:
         if population_id is None:
             wanted = populations.page(transaction, Window()).items
@@ -155,7 +176,12 @@ def _answers(
 ) -> Iterator[tuple[SparesForecast, Trials]]:
     grid = (question.length, question.periods)
     studies = [
-        Study(x.positions, x.successor, *grid, x.population.policy.lead_time) for x in rosters
+        Study(
+            *(x.positions, x.successor, *grid, x.population.policy.lead_time),
+            lead_time_sd=x.population.policy.lead_time_sd,
+            shared=x.shared,
+        )
+        for x in rosters
     ]
     level = question.service_level
     counts = spares.trials_for(studies, min(1 - level, (1 - question.confidence) / 2))

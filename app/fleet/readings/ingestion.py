@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from app.fleet.plant import Plant
-from app.fleet.readings import recording
+from app.fleet.readings import machine_readings, recording
 from app.fleet.readings.tag_routing import Router
 from app.ingest import cells, rows, tags
 from app.ingest.files.options import ReadAs
@@ -20,7 +20,7 @@ from app.ingest.series import Series
 from app.ingest.table import Table
 from app.prognostics.values import Note
 from app.store.database import Transaction
-from app.store.queries import assets, set_aside
+from app.store.queries import assets, machines, set_aside
 from app.store.queries.imports import Changes
 from app.store.queries.set_aside import Held, SetAsideFilter
 
@@ -138,9 +138,17 @@ def _take(
     router = Router(transaction) if values else None
     every = [Series.of(value) for value, _ in values]
     wanted = {reading.asset for reading in readings}
-    found = assets.lock_many(
-        transaction, wanted | (router.assets_of(set(every)) if router else set())
-    )
+    wanted |= router.assets_of(set(every)) if router else set()
+    members = machines.members(transaction, wanted)
+    found = assets.lock_many(transaction, wanted.union(*members.values()))
+    # An asset with a machine's id takes what is sent to that id.
+    members = {
+        k: [x for x in names if x in found] for k, names in members.items() if k not in found
+    }
+
+    def is_known(reading: Reading) -> bool:
+        return reading.asset in found or (reading.asset in members and reading.age is None)
+
     mapped = []
     if router is not None:
         router.admit(dict.fromkeys(every), found)
@@ -152,14 +160,18 @@ def _take(
             elif routed is not None:
                 mapped.append((routed, *arrived))
     strangers: list[tuple[Reading, TagValue | Reading, float]] = [
-        (x, x, now) for x in readings if x.asset not in found
+        (x, x, now) for x in readings if not is_known(x)
     ]
-    strangers += [each for each in mapped if each[0].asset not in found]
+    strangers += [each for each in mapped if not is_known(each[0])]
+    alike = assets.lookalikes(transaction, {each[0].asset for each in strangers})
     for reading, item, received_at in strangers:
-        reason = assets.unknown(reading.asset).message
+        reason = assets.unknown(reading.asset, alike.get(reading.asset)).message
+        reason = machine_readings.NO_AGE if reading.asset in members else reason
         held.append(Held(item, "unknown_asset", reason, reading.asset, received_at))
-    usable = [reading for reading in readings if reading.asset in found]
-    usable += tags.merged([reading for reading, _, _ in mapped if reading.asset in found])
+    usable = [reading for reading in readings if is_known(reading)]
+    usable += tags.merged([reading for reading, _, _ in mapped if is_known(reading)])
+    if members:
+        usable = list(machine_readings.shared_out(usable, members))
     stored = recording.store(transaction, found, usable, now, key)
 
     set_aside.remove(transaction, retried)

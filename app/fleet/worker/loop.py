@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from app.errors import UnavailableError
 from app.fleet import jobs
-from app.fleet.alerts import events, outbox
+from app.fleet.alerts import events, notifications, outbox
 from app.fleet.forecasts.track_records import DriftWatch
 from app.fleet.importing import imports
 from app.fleet.models import climbing
@@ -42,6 +42,7 @@ class Worker:
             self._lane(lambda: upgrade_checks.check_next(plant), 60.0),
             self._lane(lambda: climbing.queue_due(plant), LOOKING_SECONDS),
             self._lane(DriftWatch(plant).check, LOOKING_SECONDS),
+            self._lane(lambda: notifications.queue_digests(plant), LOOKING_SECONDS),
             self._lane(self._tidy, 3_600.0),
         ]
 

@@ -1,7 +1,7 @@
 """The advice for one part: its health, when to replace it, and when to order the spare."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,11 +18,12 @@ from app.prognostics.values import Bounds, Estimate, Note
 Status: TypeAlias = Literal["nominal", "warning", "alarm"]
 
 _HIGH_RISK = 0.15
+_OF_ORDERS = ("order_not_needed", "order_late", "order_due", "order_for_failure", "just_in_time")
 _SPENT = Note("no_life_left", "The forecast leaves this part no life. Replace it now.")
 _NOT_WEARING = Note(
     "not_wearing",
     "A new part would last no longer than this one, so the health index only reflects its age "
-    "and does not raise the status. It can still fail at any time.",
+    "and does not raise its stop light. It can still fail at any time.",
 )
 _KEPT = Note(
     "new_part_no_better",
@@ -52,12 +53,25 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class Advice:
+    """`status` follows the replacement and the order, and `health_status` the health index.
+
+    `progress` is how much of its age at the advised replacement the part has reached.
+    """
+
     health_index: Estimate
     rul: Estimate
     status: Status
     replacement: Replacement
     order: Order | None
     notes: tuple[Note, ...]
+    health_status: Status = "nominal"
+    progress: float = 0.0
+
+    def with_spare(self) -> "Advice":
+        """The advice for a part whose spare is on the shelf, or on its way."""
+        notes = tuple(note for note in self.notes if note.code not in _OF_ORDERS)
+        status = _status(self.progress, self.replacement, None, notes)
+        return replace(self, status=status, order=None, notes=notes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,8 +105,13 @@ def advise(situation: Situation, policy: Policy, confidence: float = 0.9) -> Adv
         order_in = max(plan.order_after - elapsed, 0.0)
         order = Order(order_in, found.age_at(plan.order_after), plan.order_cost_rate)
         notes += _order_notes(order, replacement, policy.lead_time)
-    status = _status(found, replacement, order)
-    return Advice(found.health, found.rul, status, replacement, order, (*notes, *policy.notes()))
+    progress, said = _progress(found, replacement, situation.worn_age), (*notes, *policy.notes())
+    return Advice(
+        *(found.health, found.rul, _status(progress, replacement, order, said), replacement, order),
+        notes=said,
+        health_status=_health_status(found),
+        progress=progress,
+    )
 
 
 def _by_age(situation: Situation, policy: Policy, confidence: float) -> _Findings:
@@ -157,13 +176,27 @@ def _new_is_better(situation: Situation) -> bool:
     return table.outlasts(situation.residual.survival(table.times))
 
 
-def _status(found: _Findings, replacement: Replacement, order: Order | None) -> Status:
-    index = found.health.value if found.wearing else 0.0
-    if index >= ALARM_INDEX or replacement.due_in == 0:
+def _progress(found: _Findings, replacement: Replacement, age: float) -> float:
+    if not replacement.due_in:
+        return 0.0 if replacement.due_in is None else 1.0
+    if replacement.rule == "health_index" and found.health.value < ALARM_INDEX:
+        return found.health.value if found.wearing else 0.0
+    return age / (age + replacement.due_in)
+
+
+def _status(
+    progress: float, replacement: Replacement, order: Order | None, notes: tuple[Note, ...]
+) -> Status:
+    if replacement.due_in == 0:
         return "alarm"
-    if index >= WARNING_INDEX or (order and order.due_in == 0) or _KEPT in found.plan.notes:
+    if progress >= WARNING_INDEX or (order and order.due_in == 0) or _KEPT in notes:
         return "warning"
     return "nominal"
+
+
+def _health_status(found: _Findings) -> Status:
+    index = found.health.value if found.wearing else 0.0
+    return "alarm" if index >= ALARM_INDEX else "warning" if index >= WARNING_INDEX else "nominal"
 
 
 def _replacement_notes(found: _Findings, replacement: Replacement, age: float) -> list[Note]:

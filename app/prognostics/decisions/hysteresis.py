@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from app.prognostics.decisions.advice import Advice, Status
-from app.prognostics.decisions.health import ALARM_INDEX, WARNING_INDEX
+from app.prognostics.decisions.health import WARNING_INDEX
 
 MARGIN = 0.1
 """A forecast is near a status if it would reach it with its due ages this much earlier."""
@@ -25,10 +25,10 @@ def worst(first: Status, second: Status) -> Status:
 
 
 def standing_of(advice: Advice, age: float, next_look: float | None) -> Standing:
-    index, slack = advice.health_index.value / (1 - MARGIN), age * MARGIN / (1 - MARGIN)
+    index, slack = advice.progress / (1 - MARGIN), age * MARGIN / (1 - MARGIN)
     due_in = advice.replacement.due_in
     near: Status = "nominal"
-    if index >= ALARM_INDEX or (due_in is not None and due_in <= slack + (next_look or 0.0)):
+    if due_in is not None and due_in <= slack + (next_look or 0.0):
         near = "alarm"
     elif index >= WARNING_INDEX or (advice.order is not None and advice.order.due_in <= slack):
         near = "warning"

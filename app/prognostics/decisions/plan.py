@@ -1,12 +1,13 @@
 """A rule's replacement time with its order time and cost rates, cached for fixed ages."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from app.prognostics.decisions.costs import OrderCost, ReplacementCost
+from app.prognostics.decisions.joint import CycleCost, lead_time_quantiles, lead_times
 from app.prognostics.decisions.policy import Policy
 from app.prognostics.decisions.rules import RULES, Choice, RuleInput
 from app.prognostics.decisions.table import SurvivalTable
@@ -28,6 +29,15 @@ class Plan:
 def plan_for(given: RuleInput, policy: Policy, choice: Choice | None = None) -> Plan:
     """Cost a choice, by default that of the policy's rule, and time its order."""
     choice = choice or RULES[policy.effective_rule](given, policy)
+    # Where even an order placed now comes too late, there is nothing to trade.
+    if policy.is_joint and choice.after and choice.after > (policy.lead_time or 0.0):
+        latest = max(given.table.horizon, choice.after)
+        best = _cycle_cost(given, policy).optimum(policy.lead_time or 0.0, latest)
+        assert policy.replacement_costs is not None  # The cost_rate rule needs them.
+        cost = ReplacementCost(given.table, given.age, *policy.replacement_costs)
+        own = float(cost.rates(np.array([best.replace_after]))[0])
+        stock = max(best.cost_rate - own, 0.0)
+        return Plan(best.replace_after, own, best.order_after, stock, choice.notes)
     rate = choice.cost_rate
     if rate is None and policy.replacement_costs:
         cost = ReplacementCost(given.table, given.age, *policy.replacement_costs)
@@ -54,12 +64,27 @@ def _order(
     table = given.table
     if replace_after is None and table.never_fails > 1 - 1e-9:
         return math.inf, None
+    if policy.stock_costs and policy.lead_time_sd:
+        end = table.horizon + policy.lead_time if replace_after is None else replace_after
+        cycle = _cycle_cost(given, policy)
+        after = cycle.optimum(end, end).order_after
+        stock_only = replace(cycle, replacement_costs=(0.0, 0.0))
+        return after, float(stock_only.rates(np.array([after]), np.array([end]))[0, 0])
     if policy.stock_costs:
         cost = OrderCost(table, given.age, *policy.stock_costs, policy.lead_time)
         return cost.optimum(replace_after)
     # With no planned date, the spare should be there before a failure becomes likely.
     needed = table.life.quantile(1 - policy.reliability) if replace_after is None else replace_after
-    return max(needed - policy.lead_time, 0.0), None
+    slow = lead_time_quantiles(
+        policy.lead_time, policy.lead_time_sd, np.array([policy.reliability])
+    )
+    return max(needed - max(float(slow[0]), policy.lead_time), 0.0), None
+
+
+def _cycle_cost(given: RuleInput, policy: Policy) -> CycleCost:
+    costs = (policy.replacement_costs or (0.0, 0.0), policy.stock_costs or (0.0, 0.0))
+    leads = lead_times(policy.lead_time or 0.0, policy.lead_time_sd)
+    return CycleCost(given.table, given.age, *costs, leads)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -27,6 +27,8 @@ class Policy:
     safety_factor: float = 1.2
     signal_safety_factor: float = 1.05
     risk_threshold: float | None = None
+    lead_time_sd: float | None = None
+    plan_jointly: bool = False
 
     def __post_init__(self) -> None:
         require_positive("planned_cost", self.planned_cost)
@@ -34,6 +36,7 @@ class Policy:
         require_at_least("holding_cost", self.holding_cost)
         require_at_least("shortage_cost", self.shortage_cost)
         require_at_least("lead_time", self.lead_time)
+        require_at_least("lead_time_sd", self.lead_time_sd)
         require_positive("inspection_interval", self.inspection_interval)
         require_probability("reliability", self.reliability)
         if self.risk_threshold is not None:
@@ -69,6 +72,12 @@ class Policy:
             return None
         return self.holding_cost, self.shortage_cost
 
+    @property
+    def is_joint(self) -> bool:
+        """Whether the order and the replacement are timed together."""
+        priced = self.stock_costs is not None and self.lead_time is not None
+        return self.plan_jointly and priced and self.effective_rule == "cost_rate"
+
     def notes(self) -> list[Note]:
         """Name the costs that were given but cannot be used."""
         notes = []
@@ -89,4 +98,10 @@ class Policy:
                     "are all set. Set all three.",
                 )
             )
+        if self.plan_jointly and not self.is_joint:
+            message = (
+                "The order and the replacement are timed one after the other. Timing them together "
+                "needs the cost_rate rule, holding_cost, shortage_cost and lead_time."
+            )
+            notes.append(Note("not_planned_jointly", message))
         return notes

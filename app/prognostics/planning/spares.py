@@ -7,10 +7,12 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
 
 from app.errors import InvalidInputError
+from app.prognostics.decisions.joint import lead_time_quantiles
 from app.prognostics.residual import ResidualLife
-from app.prognostics.values import Estimate, Floats
+from app.prognostics.values import Bounds, Estimate, Floats
 
 Counts: TypeAlias = NDArray[np.int64]
 
@@ -60,7 +62,7 @@ class Successor:
 class Study:
     """Positions that take the same spare. With no `successor`, only running parts count.
 
-    `period` is in units of time, and `lead_time` in usage.
+    `period` is in units of time, and `lead_time` in usage. `shared` is from `shared_error`.
     """
 
     positions: Sequence[Position]
@@ -68,6 +70,8 @@ class Study:
     period: float
     periods: int
     lead_time: float | None = None
+    lead_time_sd: float | None = None
+    shared: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -120,10 +124,27 @@ def trials_for(studies: Sequence[Study], tail: float) -> list[int]:
     return [int(max(fewest, min(MOST_TRIALS, each))) for each in allowed]
 
 
+def shared_error(life: ResidualLife, bounds: Bounds, confidence: float) -> float:
+    """How far an error in the model moves all lives together, from bounds on one of its quantiles.
+
+    It is the loading of a common factor on each life's normal score (Vasicek's model), which
+    leaves each life's own distribution as it is.
+    """
+    ends = np.array([bounds.lower, bounds.upper]).clip(0.0, _HUGE)
+    high, low = ndtri(life.survival(ends).clip(1e-12, 1 - 1e-12))
+    return float(np.clip((high - low) / (2 * ndtri((1 + confidence) / 2)), 0.0, 0.95))
+
+
 def simulate(study: Study, trials: int, seed: int = 0) -> Trials:
     random = np.random.default_rng(seed)
     found = no_demand(study.periods, trials)
     tables: dict[int, Floats] = {}
+    error, leads = np.zeros(trials), np.full(trials, study.lead_time or 0.0)
+    if study.shared:
+        error = study.shared * ndtri((random.permutation(trials) + 0.5) / trials)
+    if study.lead_time and study.lead_time_sd:
+        levels = (random.permutation(trials) + 0.5) / trials
+        leads = lead_time_quantiles(study.lead_time, study.lead_time_sd, levels)
     step = max(_CHUNK // trials, 1)
     for start in range(0, len(study.positions), step):
         chunk = study.positions[start : start + step]
@@ -131,7 +152,7 @@ def simulate(study: Study, trials: int, seed: int = 0) -> Trials:
             if id(position.residual) not in tables:
                 tables[id(position.residual)] = _table(position.residual)
         table = np.concatenate([tables[id(position.residual)] for position in chunk])
-        _follow(study, chunk, table, random, found)
+        _follow(study, chunk, table, random, found, error, leads)
     return found
 
 
@@ -141,19 +162,31 @@ def _follow(
     tables: Floats,
     random: np.random.Generator,
     found: Trials,
+    error: Floats,
+    lead_times: Floats,
 ) -> None:
-    """Add these positions' events to `found`: the first of each, then the second, and so on."""
+    """Add these positions' events to `found`: the first of each, then the second, and so on.
+
+    Each trial has its own `error` of the model, and its own lead time.
+    """
+
+    def levels(trial: Counts) -> Floats:
+        if not study.shared:
+            return random.random(trial.size)
+        own = math.sqrt(1 - study.shared**2) * random.standard_normal(trial.size)
+        drawn: Floats = ndtr(error[trial] + own).clip(0.0, 1 - 1e-12)
+        return drawn
+
     trials, horizon = len(found.planned), study.period * study.periods
     rates = np.array([position.rate for position in positions]).clip(1e-100, 1e100)
     lags = np.array([position.lag for position in positions])
     dues = np.array([_limit(position.replace_in) for position in positions])
     watched = np.array([position.watched for position in positions])
     paces = np.array([position.pace for position in positions])
-    leads = (study.lead_time or 0.0) / rates
-    ends = np.maximum(leads, horizon)
+    ends = np.maximum(lead_times.max() / rates, horizon)
 
     which, trial = np.divmod(np.arange(len(positions) * trials), trials)
-    lives = _lookup(tables, random.random(which.size), which * (_CELLS + 1))
+    lives = _lookup(tables, levels(trial), which * (_CELLS + 1))
     failed = lives < dues[which]
     times = np.maximum(np.minimum(lives, dues[which]) / rates[which] - lags[which], 0.0)
     successor = study.successor
@@ -164,10 +197,10 @@ def _follow(
         cell, counted = trial * study.periods + column, column < study.periods
         np.add.at(found.failures.reshape(-1), cell[counted & failed], 1)
         np.add.at(found.planned.reshape(-1), cell[counted & ~failed], 1)
-        np.add.at(found.in_lead_time, trial[times <= leads[which]], 1)
+        np.add.at(found.in_lead_time, trial[times <= lead_times[trial] / rates[which]], 1)
         if successor is None or table is None:
             break
-        lives = _lookup(table, random.random(which.size))
+        lives = _lookup(table, levels(trial))
         failed = lives < _limit(successor.replace_at)
         used = np.minimum(lives, _limit(successor.replace_at))
         if watched.any():

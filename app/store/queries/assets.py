@@ -16,6 +16,8 @@ from app.ingest.usage.registration import Period, Registration
 from app.prognostics.covariates import Level
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
+from app.store.lookalikes import did_you_mean, folded
+from app.store.queries.actions import PlannerAction, opened
 from app.store.tables import assets
 
 Place = tuple[float, float]
@@ -56,6 +58,7 @@ class Asset(Struct):
     `revision` changes with anything that a forecast depends on, models and policy included.
     `epoch` changes when a sample comes, goes or moves anywhere but after the last, which voids
     a filter state that was carried forward. `checkpoint` is how far the stored state reaches.
+    `spare_at` is when the spare that is kept for it comes, and `actions` are those that still hold.
     """
 
     id: str
@@ -69,6 +72,9 @@ class Asset(Struct):
     epoch: int
     checkpoint: Place | None = None
     covariates: Mapping[str, Level] = {}
+    machine: str | None = None
+    spare_at: float | None = None
+    actions: tuple[PlannerAction, ...] = ()
 
     @property
     def usage_per_day(self) -> float | None:
@@ -107,11 +113,23 @@ _NO_EXTRAS = _Extras()
 _ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
 
 
-def unknown(asset_id: str) -> NotFoundError:
+def unknown(asset_id: str, like: str | None = None) -> NotFoundError:
     return NotFoundError(
-        f"There is no asset {asset_id!r}. GET /assets lists them, and POST /assets registers one.",
+        f"There is no asset {asset_id!r}.{did_you_mean(like)} GET /assets lists them, and POST "
+        "/assets registers one.",
         code="unknown_asset",
     )
+
+
+def lookalikes(transaction: Transaction, ids: Iterable[str]) -> dict[str, str]:
+    """For each id, another asset's that differs from it only in case or spacing, if there is one."""
+    keys = {name: folded(name) for name in ids}
+    known: dict[str, list[str]] = {}
+    for chunk in chunks(list(set(keys.values()))):
+        sql = f"SELECT folded_id, id FROM assets WHERE folded_id IN ({direct.marks(len(chunk))})"
+        for key, name in sorted(direct.rows(transaction, sql, chunk)):
+            known.setdefault(key, []).append(name)
+    return {name: x for name, key in keys.items() for x in known.get(key, ())[:2] if x != name}
 
 
 def add(transaction: Transaction, new: Sequence[Asset]) -> None:
@@ -131,7 +149,7 @@ def add(transaction: Transaction, new: Sequence[Asset]) -> None:
 def get(transaction: Transaction, asset_id: str) -> Asset:
     found = get_many(transaction, [asset_id])
     if not found:
-        raise unknown(asset_id)
+        raise unknown(asset_id, lookalikes(transaction, [asset_id]).get(asset_id))
     return found[0]
 
 
@@ -165,12 +183,22 @@ def lock_many(transaction: Transaction, ids: Iterable[str]) -> dict[str, Asset]:
 def lock(transaction: Transaction, asset_id: str) -> Asset:
     found = lock_many(transaction, [asset_id])
     if not found:
-        raise unknown(asset_id)
+        raise unknown(asset_id, lookalikes(transaction, [asset_id]).get(asset_id))
     return found[asset_id]
 
 
-def page(transaction: Transaction, population: str | None, window: Window) -> Page[Asset]:
+def page(
+    transaction: Transaction,
+    population: str | None,
+    window: Window,
+    machine: str | None = None,
+    like: str | None = None,
+) -> Page[Asset]:
     query = select(assets).order_by(assets.c.id)
+    if machine is not None:
+        query = query.where(assets.c.machine_id == machine)
+    if like is not None:
+        query = query.where(assets.c.folded_id == folded(like))
     if population is not None:
         query = query.where(assets.c.population_id == population)
     rows, total = paged(transaction, query, window)
@@ -234,6 +262,8 @@ def _description(asset: Asset) -> dict[str, object]:
     return {
         "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
         "population_id": asset.population,
+        "machine_id": asset.machine,
+        "folded_id": folded(asset.id),
         "labels": dump(asset.labels),
         "covariates": dump(asset.covariates) if asset.covariates else None,
         "usage_per_day": asset.usage_per_day,
@@ -281,4 +311,7 @@ def _asset(row: Sequence[Any]) -> Asset:
         epoch=row[11],
         checkpoint=None if row[12] is None else (row[12], row[13]),
         covariates=orjson.loads(row[17]) if row[17] else {},
+        machine=row[18],
+        spare_at=row[19],
+        actions=opened(row[20], row[7]),
     )

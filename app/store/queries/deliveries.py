@@ -25,11 +25,12 @@ class OutboxMessage:
 
 @dataclass(frozen=True, slots=True)
 class DeliveryResult:
-    """`status` is the receiver's HTTP status, if it answered. No `error` means delivered."""
+    """`status` is the receiver's, if it answered. No `error` means delivered; a `final` one is not retried."""
 
     status: int | None
     error: str | None
     retry_after: float | None = None
+    final: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,7 @@ EventType: TypeAlias = Literal[
     "refit_held",
     "life_doubted",
     "forecasts_drifting",
+    "snooze_ended",
 ]
 Facts: TypeAlias = dict[str, str | int | float | None]
 _column = events.c
@@ -56,6 +57,12 @@ def page(transaction: Transaction, wanted: EventFilter, window: Window) -> Page[
     query = select(events).where(*conditions).order_by(_column.id.desc())
     rows, total = paged(transaction, query, window)
     return Page([_event(row) for row in rows], total)
+
+
+def between(transaction: Transaction, after: float, until: float, limit: int) -> list[Event]:
+    """Newest first."""
+    query = select(events).where(_column.time > after, _column.time <= until)
+    return [_event(x) for x in transaction.execute(query.order_by(_column.id.desc()).limit(limit))]
 
 
 def remove_old(transaction: Transaction, before: float) -> None:

@@ -12,6 +12,7 @@ from app.store.tables import api_keys
 class KeyScope(StrEnum):
     READ = "read"
     INGEST = "ingest"
+    PLAN = "plan"
     ADMIN = "admin"
 
 

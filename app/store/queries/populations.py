@@ -10,6 +10,7 @@ from app.errors import ConflictError, NotFoundError
 from app.prognostics.decisions import Policy
 from app.store import direct
 from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
+from app.store.lookalikes import did_you_mean, lookalike
 from app.store.tables import populations
 
 
@@ -42,8 +43,9 @@ def get(transaction: Transaction, population_id: str, *, lock: bool = False) -> 
     # holds an asset, which this transaction may wait for next.
     row = transaction.execute(query.with_for_update(key_share=True) if lock else query).first()
     if row is None:
+        like = lookalike(population_id, transaction.scalars(select(populations.c.id)))
         raise NotFoundError(
-            f"There is no population {population_id!r}. GET /populations lists them, and "
+            f"There is no population {population_id!r}.{did_you_mean(like)} GET /populations lists them, and "
             "POST /populations creates one.",
             code="unknown_population",
         )

@@ -1,5 +1,6 @@
 """Each asset's latest forecast in brief, so that SQL can sort and filter a fleet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,17 +9,23 @@ from sqlalchemy import func, select, update
 
 from app.store import direct
 from app.store.database import Page, Transaction, Window, dump
+from app.store.queries.actions import PlannerAction, opened
 from app.store.queries.assets import Asset
-from app.store.tables import assets, summaries
+from app.store.tables import assets, machines, summaries
 
 RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
 _LAST = 1e300
+_SPARE_IS_DUE, ORDER_IS_DUE, _DATED, _UNDATED = range(4)
 _column = summaries.c
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """A row of the fleet list. Times are epoch seconds."""
+    """A row of the fleet list. Times are epoch seconds.
+
+    An asset with a `spare` has no order. Its `need` of one is the same either way, least first.
+    `doubted`: it is to be inspected before it is replaced.
+    """
 
     asset: str
     population: str
@@ -40,6 +47,32 @@ class Summary:
     order_date: float | None = None
     stale_signal: bool = False
     notes: str = ""
+    action: str | None = None
+    advice_in: float | None = None
+    advice_date: float | None = None
+    reason: str | None = None
+    health_status: str | None = None
+    doubted: bool = False
+    spare: str | None = None
+    spare_date: float | None = None
+    need: Sequence[float] | None = None
+
+    def order_is_due(self, now: float) -> bool:
+        return self.order_in == 0 or (self.order_date is not None and self.order_date <= now)
+
+
+def need_of(summary: Summary) -> tuple[int, float] | None:
+    """An asset's place in the queue for spares, from a summary that still has its order."""
+    due_in, date = summary.replace_in, summary.replace_date
+    if due_in == 0:
+        return _SPARE_IS_DUE, -(summary.health_index or 0.0)
+    if due_in is None:
+        due_in, date = summary.order_in, summary.order_date
+    if due_in is None or not math.isfinite(due_in):
+        return None
+    if summary.order_in == 0:
+        return ORDER_IS_DUE, _LAST if summary.replace_in is None else date or 1e12 + due_in
+    return (_UNDATED, due_in) if date is None else (_DATED, date)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +107,10 @@ class Listed:
     summary: Summary
     labels: dict[str, str]
     current: bool
+    machine: str | None
+    location: str | None
+    life: int
+    actions: Sequence[PlannerAction]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +118,8 @@ class SummaryFilter:
     population: str | None = None
     status: str | None = None
     search: str | None = None
+    machine: str | None = None
+    location: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,18 +132,45 @@ class Renewal:
     valid_until: float | None
 
 
-_RANKED = ("population_id", "rank", "due_at", "margin", "revision", "content")
-_ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.marks(7)})"
+_RANKED = (
+    "population_id",
+    "rank",
+    "due_at",
+    "margin",
+    "revision",
+    "content",
+    "need_rank",
+    "need_at",
+)
+_ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.marks(9)})"
 _SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
 _SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
 
 
-def due(transaction: Transaction, now: float, limit: int, after: str = "") -> list[str]:
+def due(
+    transaction: Transaction, now: float, limit: int, after: str = "", population: str | None = None
+) -> list[str]:
     """Assets whose summaries are out of date, in order of id."""
     # Sorting by an expression keeps the planner on the index of what is due, not of every id.
     name = assets.c.id + ""
     query = select(assets.c.id).where(assets.c.summary_due <= now, name > after)
+    if population is not None:
+        query = query.where(assets.c.population_id + "" == population)
     return list(transaction.scalars(query.order_by(name).limit(limit)))
+
+
+def due_among(transaction: Transaction, asset_ids: Sequence[str], now: float) -> list[str]:
+    query = select(assets.c.id).where(assets.c.id.in_(asset_ids), assets.c.summary_due <= now)
+    return list(transaction.scalars(query))
+
+
+def neediest(
+    transaction: Transaction, population: str, limit: int
+) -> list[tuple[float, float, str]]:
+    """The head of the queue for a population's spares."""
+    order = (_column.need_rank, _column.need_at, _column.asset_id)
+    query = select(*order).where(_column.population_id == population, order[0].is_not(None))
+    return [(x[0], x[1], x[2]) for x in transaction.execute(query.order_by(*order).limit(limit))]
 
 
 def add(transaction: Transaction, new: Sequence[tuple[Asset, Summary]]) -> None:
@@ -146,25 +212,41 @@ def void_forecast(transaction: Transaction, asset: Asset) -> None:
 def page(
     transaction: Transaction, wanted: SummaryFilter, window: Window, now: float
 ) -> Page[Listed]:
-    """Most urgent first: by status, then by replacement date, then by health index."""
+    """Most urgent first: by status, then by the advice's date, then by health index."""
     conditions = []
     if wanted.population is not None:
         conditions.append(_column.population_id == wanted.population)
     if wanted.status is not None:
         conditions.append(_column.rank == RANKS[wanted.status])
     if wanted.search:
-        text = assets.c.id + " " + assets.c.labels
+        text = assets.c.id + " " + assets.c.labels + " " + func.coalesce(assets.c.machine_id, "")
         matches = select(assets.c.id).where(text.icontains(wanted.search, autoescape=True))
         conditions.append(_column.asset_id.in_(matches.correlate(None)))
+    if wanted.machine is not None:
+        own = select(assets.c.id).where(assets.c.machine_id == wanted.machine)
+        conditions.append(_column.asset_id.in_(own.correlate(None)))
+    if wanted.location is not None:
+        there = select(machines.c.id).where(machines.c.location == wanted.location)
+        own = select(assets.c.id).where(assets.c.machine_id.in_(there.correlate(None)))
+        conditions.append(_column.asset_id.in_(own.correlate(None)))
+    asset = assets.c
+    location = select(machines.c.location).where(machines.c.id == asset.machine_id)
     query = (
-        select(_column.content, assets.c.labels, assets.c.summary_due)
+        select(_column.content, asset.labels, asset.summary_due, asset.machine_id)
+        .add_columns(location.scalar_subquery(), asset.life, asset.open_actions)
         .join_from(summaries, assets)
         .where(*conditions)
         .order_by(_column.rank, _column.due_at, _column.margin, _column.asset_id)
     )
     items = [
-        Listed(Summary(**orjson.loads(content)), orjson.loads(labels), due is None or due > now)
-        for content, labels, due in transaction.execute(
+        Listed(
+            *(Summary(**orjson.loads(content)), orjson.loads(labels), due is None or due > now),
+            machine=machine,
+            location=place,
+            life=life,
+            actions=opened(held, life),
+        )
+        for content, labels, due, machine, place, life, held in transaction.execute(
             query.limit(window.limit).offset(window.offset)
         )
     ]
@@ -184,11 +266,19 @@ def nearest_to_alarm(transaction: Transaction, population: str, limit: int) -> l
 
 def _ranked(asset: Asset, summary: Summary) -> tuple[object, ...]:
     urgency = RANKS[summary.status], _due_at(summary), -(summary.health_index or 0.0)
-    return summary.population, *urgency, asset.revision, dump(summary)
+    return (
+        summary.population,
+        *urgency,
+        asset.revision,
+        dump(summary),
+        *(summary.need or (None, None)),
+    )
 
 
 def _due_at(summary: Summary) -> float:
-    """Alarms are all due now, so the health index alone ranks them."""
-    if summary.status == "alarm":
+    """What is due now is ranked by the health index alone."""
+    if summary.status == "alarm" or summary.advice_in == 0:
         return 0.0
-    return _LAST if summary.replace_date is None else summary.replace_date
+    if summary.action == "inspect" and summary.advice_in is None:
+        return 0.0
+    return summary.advice_date or _LAST

@@ -1,8 +1,10 @@
 """The destinations that events are sent to."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import orjson
+from msgspec import json
 from sqlalchemy import delete, insert, select, update
 
 from app.errors import NotFoundError
@@ -14,8 +16,33 @@ _column = webhooks.c
 
 
 @dataclass(frozen=True, slots=True)
+class MailSettings:
+    host: str
+    port: int
+    security: Literal["starttls", "tls", "none"]
+    sender: str
+    recipients: tuple[str, ...]
+    username: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Audience:
+    """The people whom a notification tells, and of what. No `locations` means the whole plant."""
+
+    kind: Literal["email", "slack", "teams"]
+    name: str
+    locations: tuple[str, ...] = ()
+    digest_hour: int | None = None
+    timezone: str = "UTC"
+    mail: MailSettings | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Webhook:
-    """No `types` means every type. The URL is kept out of repr because it can hold a token."""
+    """No `types` means every type. The URL is kept out of repr because it can hold a token.
+
+    One with an `audience` is a notification. Its `url` is its secret, encrypted.
+    """
 
     id: str
     url: str = field(repr=False)
@@ -23,18 +50,32 @@ class Webhook:
     types: tuple[EventType, ...]
     created_at: float
     disabled_at: float | None = None
+    audience: Audience | None = None
+    digested_until: float | None = None
 
 
 def add(transaction: Transaction, webhook: Webhook) -> None:
     transaction.execute(insert(webhooks), _columns(webhook))
 
 
-def get(transaction: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook:
+def get(
+    transaction: Transaction,
+    webhook_id: str,
+    *,
+    lock: bool = False,
+    for_people: bool | None = False,
+) -> Webhook:
+    """A webhook, a notification, or with None either."""
     query = select(webhooks).where(_column.id == webhook_id)
+    if for_people is not None:
+        query = query.where(
+            _column.audience.is_not(None) if for_people else _column.audience.is_(None)
+        )
     row = transaction.execute(query.with_for_update() if lock else query).first()
     if row is None:
+        kind = "notification" if for_people else "webhook"
         raise NotFoundError(
-            f"There is no webhook {webhook_id!r}. GET /webhooks lists them.", code="unknown_webhook"
+            f"There is no {kind} {webhook_id!r}. GET /{kind}s lists them.", code=f"unknown_{kind}"
         )
     return _webhook(row)
 
@@ -62,9 +103,14 @@ def remove(transaction: Transaction, webhook_id: str) -> None:
 
 
 def _columns(webhook: Webhook) -> dict[str, object]:
-    return fields_of(webhook) | {"types": dump(webhook.types)}
+    return fields_of(webhook) | {
+        "types": dump(webhook.types),
+        "audience": webhook.audience and dump(webhook.audience),
+    }
 
 
 def _webhook(row: AnyRow) -> Webhook:
     types = tuple(orjson.loads(row.types))
-    return Webhook(row.id, row.url, row.secret, types, row.created_at, row.disabled_at)
+    audience = json.decode(row.audience, type=Audience) if row.audience else None
+    own = (row.id, row.url, row.secret, types, row.created_at, row.disabled_at)
+    return Webhook(*own, audience=audience, digested_until=row.digested_until)
