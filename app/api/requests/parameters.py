@@ -1,5 +1,6 @@
 """Parameters that many routes take."""
 
+import re
 from typing import Annotated
 from urllib.parse import unquote
 
@@ -58,9 +59,11 @@ async def _author(request: Request) -> str | None:
 
 
 def planned_time(field: str, given: float | str | None) -> float | None:
-    """A time that may lie ahead, as epoch seconds."""
+    """A time that may lie ahead, as epoch seconds. A plain date is noon UTC, on that day everywhere."""
     if given is None:
         return None
+    if isinstance(given, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", given):
+        given += "T12:00:00Z"
     time = cells.epoch_seconds(field, given)
     if not _YEAR_2000 <= time <= _YEAR_2200:
         raise InvalidInputError(f"{field} is not between the years 2000 and 2200. Check it.")

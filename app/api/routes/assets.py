@@ -36,6 +36,7 @@ from app.store.database import Page
 
 router = APIRouter(prefix="/assets", tags=["Assets"], route_class=JsonRoute)
 
+_YEAR_1800 = -5_364_662_400
 _CLEARABLE = ("meter", "usage_per_day", "meter_modulus", "installed", "entry_age", "machine")
 
 
@@ -87,6 +88,8 @@ def _with_times(fields: dict[str, Any], now: float) -> dict[str, Any]:
     installed = cells.epoch_seconds("installed", fields["installed"])
     if installed > now + cells.CLOCK_TOLERANCE:
         raise InvalidInputError("installed is in the future; give when the part was put in")
+    if installed < _YEAR_1800:
+        raise InvalidInputError("installed is before 1800; give when the part was put in")
     return fields | {"installed": installed}
 
 
@@ -120,6 +123,7 @@ def change_asset(plant: ThePlant, id: AssetId, body: AssetPatch) -> AssetOut:
     since = None
     if body.since is not None:
         since = -math.inf if body.since == "start" else cells.epoch_seconds("since", body.since)
+        since = since if since > _YEAR_1800 else -math.inf
     return AssetOut.of(assets.change(plant, id, changes, since))
 
 

@@ -231,6 +231,7 @@ def _move(transaction: Transaction, asset: Asset, population_id: str) -> None:
         )
     asset.population = target.id
     components.move(transaction, asset.id, target.id)
+    summaries.leave_queue(transaction, asset.id)
     if asset.spare_at is not None:
         assets.save_description(transaction, asset)
         stock.keep_for(transaction, {asset.id: None})

@@ -8,30 +8,33 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammainc, gammaincinv
 
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.values import Floats
 
-_LEVELS = (np.arange(32) + 0.5) / 32
+_SLICES = 32
 _STEPS, _ZOOMS = 25, 3
 
 
 def lead_time_quantiles(mean: float, sd: float | None, levels: Floats) -> Floats:
     """A lead time that varies is taken to have a gamma distribution."""
-    if not mean or not sd or sd < 1e-6 * mean:
+    if not (shape := _shape(mean, sd)):
         return np.full(levels.shape, mean)
-    shape = max((mean / sd) ** 2, 1e-2)
     return np.asarray(gammaincinv(shape, levels) * (mean / shape), dtype=np.float64)
 
 
 @lru_cache(maxsize=256)
 def lead_times(mean: float, sd: float | None) -> Floats:
-    """Equally likely lead times, with exactly this mean."""
-    if not (mean and sd):
+    """Equally likely lead times: the mean of each slice of the distribution, so the tail counts."""
+    if not (shape := _shape(mean, sd)):
         return np.array([mean])
-    found = lead_time_quantiles(mean, sd, _LEVELS)
-    return found * (mean / float(found.mean()))
+    edges = gammaincinv(shape, np.linspace(0.0, 1.0, _SLICES + 1))
+    return np.asarray(np.diff(gammainc(shape + 1, edges)) * (mean * _SLICES), dtype=np.float64)
+
+
+def _shape(mean: float, sd: float | None) -> float | None:
+    return max((mean / sd) ** 2, 1e-2) if mean and sd and sd > 1e-6 * mean else None
 
 
 @dataclass(frozen=True, slots=True)

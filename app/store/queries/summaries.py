@@ -173,6 +173,13 @@ def neediest(
     return [(x[0], x[1], x[2]) for x in transaction.execute(query.order_by(*order).limit(limit))]
 
 
+def leave_queue(transaction: Transaction, asset_id: str) -> None:
+    """For an asset that moves to another population. It must be locked."""
+    transaction.execute(
+        update(summaries).where(_column.asset_id == asset_id).values(need_rank=None)
+    )
+
+
 def add(transaction: Transaction, new: Sequence[tuple[Asset, Summary]]) -> None:
     direct.for_each(transaction, _ADD, [(*_ranked(asset, x), asset.id) for asset, x in new])
 

@@ -85,7 +85,7 @@ def test_auto_chooses_by_the_data_and_shows_the_comparison(api, name, families):
     fit = api.post(f"{LIFE}/fit", {"family": "auto"})
     assert fit["family"] in families
     assert [each["family"] for each in fit["comparison"] if each["chosen"]] == [fit["family"]]
-    assert len(fit["comparison"]) == 3
+    assert len(fit["comparison"]) == 4
 
 
 def test_a_weibull_on_a_bathtub_is_doubted_and_cflc_does_far_better(api):
@@ -97,7 +97,7 @@ def test_a_weibull_on_a_bathtub_is_doubted_and_cflc_does_far_better(api):
 def test_auto_goes_on_past_families_that_six_failures_cannot_support(api):
     api.post("/populations/p/lifetimes", [{"age": x, "failed": True} for x in (3, 5, 6, 8, 9, 13)])
     fit = api.post(f"{LIFE}/fit", {"family": "auto"})
-    assert [each["supported"] for each in fit["comparison"]] == [True, False, False]
+    assert [each["supported"] for each in fit["comparison"]] == [True, True, False, False]
     api.post(f"{LIFE}/fit", {"family": "cflc"}, expect=422)
     api.post(f"{LIFE}/fit", {"family": "auto", "fixed_shape": 2}, expect=422)
 

@@ -83,4 +83,4 @@ def test_the_command_names_what_is_wrong_with_a_file(tmp_path):
 
 
 def test_every_example_is_a_valid_study():
-    assert [read_study(name).kind for name in example_names()] == ["health_index", *["line"] * 3]
+    assert [read_study(name).kind for name in example_names()] == ["health_index", *["line"] * 6]

@@ -72,7 +72,9 @@ def test_a_replacement_takes_one_spare_and_its_undoing_gives_it_back(plant):
     plant.delete("/assets/due/replacements/1")
     assert plant.get(STOCK)["on_hand"] == 1
 
-    plant.post("/assets/next/replacements", {"failed": True, "time": "2025-01-01", "age": 400})
+    plant.post(
+        "/assets/next/replacements", {"failed": True, "time": "2025-01-01T00:00:00Z", "age": 400}
+    )
     assert plant.get(STOCK)["on_hand"] == 1
 
 

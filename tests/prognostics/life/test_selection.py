@@ -56,8 +56,11 @@ def test_auto_rarely_leaves_weibull_on_simulated_weibull_lives():
 
 
 def test_six_failures_leave_the_five_parameter_families_unsupported():
-    weibull, *others = choose_life_model(LifeRecords.of([1, 30, 55, 70, 80, 84])).comparison
+    weibull, lognormal, *others = choose_life_model(
+        LifeRecords.of([1, 30, 55, 70, 80, 84])
+    ).comparison
     assert weibull.chosen
+    assert lognormal.supported
     assert len(others) == 2
     for candidate in others:
         assert (candidate.supported, candidate.criterion, candidate.chosen) == (False, None, False)

@@ -24,6 +24,7 @@ _EXPLAINS = 0.5
 _SWINGS, _ONLY_ECHOES = 0.3, 0.01
 _SPIKY = 0.3  # Of the variance, in a fiftieth of the samples. A normal signal has 0.14.
 _AMBIGUOUS = 3
+_AS_GOOD = 0.1  # In the mean log variance that is left.
 _FLOOR = 1e-9
 _USUAL_NAMES = re.compile(
     r"(.* )?(speed|rpm|load|duty|ambient|throttle|setpoint|set point|drehzahl|altitude)( .*)?"
@@ -129,6 +130,9 @@ class _Swings:
     ) -> list[int]:
         """A reading whose own wear is hidden by its swings makes every other signal seem to wear."""
 
+        def misfit(own: list[int]) -> float:
+            return float(np.log(np.delete(self._left(own, whole=False)[0], own)).mean())
+
         def wear(own: list[int]) -> float:
             left, rest = self._left(own)
             others = np.delete(np.arange(left.size), own)
@@ -139,10 +143,10 @@ class _Swings:
             [x for x in chosen if x not in kept] if self.failures >= _FEWEST_FAILURES else ()
         ):
             rest, left = [x for x in chosen if x != index], self._left(chosen, whole=False)[0]
-            alike = [
-                x for x in candidates if x not in chosen and left[x] < 0.05 * self._variances[x]
-            ]
-            chosen = min([chosen, *([*rest, other] for other in alike)], key=wear)
+            alike = (left < 0.05 * self._variances) & ~self._wears(self._scores)
+            swaps = [[*rest, x] for x in candidates if x not in chosen and alike[x]]
+            as_good = [own for own in swaps if misfit(own) < misfit(chosen) + _AS_GOOD]
+            chosen = min([chosen, *as_good], key=wear)
         for index in [x for x in reversed(chosen) if x not in kept]:
             rest = [other for other in chosen if other != index]
             chosen = rest if self._wears(self._left(rest)[1])[index] else chosen

@@ -30,6 +30,7 @@ from app.prognostics.values import Floats, Note, Packed
 # A state is a FilterState, SampleCounts, an OnsetState, the latest value, and any Fusion's state.
 _TALLY = len(FilterState._fields)
 _WATCH = _TALLY + len(SampleCounts._fields)
+_INCREDIBLE = 100
 _LATEST = _WATCH + len(OnsetState._fields)
 _FUSION = _LATEST + 1
 _UNLIKELY = math.log(0.01)
@@ -153,6 +154,13 @@ class PathModel(DegradationModel):
         if phase.declared:
             posterior["onset_age"] = phase.age
         suspect = counts.held_side > 0.0 and signal_filter.is_past(counts.held_value)
+        latest, limit = state[_LATEST], abs(self.specification.threshold)
+        if limit and abs(latest) > _INCREDIBLE * limit and signal_filter.is_past(latest):
+            message = (
+                f"{self._signal} reads {latest:g}, over {_INCREDIBLE} times its threshold, which "
+                "looks like an error code. Check the sensor and the component."
+            )
+            caveats.append(Note("sensor_fault", message))
         return Assessment(residual, posterior, (*notes, *caveats), suspect=suspect)
 
     def _caveats(self, state: State, counts: SampleCounts, onset_age: float) -> list[Note]:
