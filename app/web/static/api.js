@@ -8,9 +8,10 @@ export const key = {
 };
 
 class Problem extends Error {
-  constructor(status, detail, read_as) {
+  constructor(status, detail, { read_as, errors } = {}) {
     super(detail);
     this.read_as = read_as;
+    this.errors = errors;
     this.status = status;
   }
 }
@@ -31,7 +32,7 @@ async function send(method, path, body, headers = {}) {
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? response.statusText, problem.read_as);
+  throw new Problem(response.status, problem.detail ?? response.statusText, problem);
 }
 
 export async function call(method, path, body, headers) {

@@ -18,18 +18,53 @@ export function choice(label, name, options, { value: chosen, ...properties } = 
   return h("label", label, h("select", { name, ...properties }, options.map(option)));
 }
 
-const Button = component(["text", "value"], (props) => {
+export const suggestions = (id, values) =>
+  h(
+    "datalist",
+    { id },
+    values.map((value) => h("option", { value })),
+  );
+
+// A busy button is not disabled, since that would take the keyboard away from it.
+const Button = component(["text", "value", "about"], (props) => {
   const busy = inject("busy");
   return () =>
     h(
       props.value ? "button" : "button.primary",
-      { value: props.value, disabled: busy.value },
+      { value: props.value, "aria-disabled": busy.value || null },
       props.text,
+      props.about && h("span.unseen", ` ${props.about}`),
     );
 });
 
-/** A button with no `value` is the form's main one. */
-export const button = (text, value) => h(Button, { text, value });
+/** A button with no `value` is the form's main one. `about` tells a screen reader its row. */
+export const button = (text, value, about) => h(Button, { text, value, about });
+
+/** An error of the service, with each field called by its label. The first gets the keyboard. */
+function inFormWords(error, element) {
+  const inputs = [...element.elements].filter((input) => input.name && input.labels?.length);
+  const labelOf = (input) =>
+    [...input.labels[0].childNodes]
+      .filter((node) => node !== input)
+      .map((node) => node.textContent)
+      .join("");
+  const wrong = (error.errors ?? []).map(({ field, message }) => ({
+    input: inputs.find(({ name }) => field.split(".").includes(name)),
+    name: words(field.split(".").at(-1)),
+    message: message
+      .replace(/^(Input|String) should (be|have)/, "It must $2")
+      .replace(/^String should match pattern.*/, "It has a character that cannot be used")
+      .replace("Field required", "Fill it in"),
+  }));
+  for (const { input } of wrong) input?.setAttribute("aria-invalid", "true");
+  wrong.find(({ input }) => input)?.input.focus();
+  const said = wrong.map((x) => `${x.input ? labelOf(x.input) : x.name}: ${x.message}.`).join(" ");
+  const named = (text, input) =>
+    /^\w+_\w+$/.test(input.name)
+      ? text.replace(new RegExp(`(?<!')\\b${input.name}\\b`, "g"), `“${labelOf(input)}”`)
+      : text;
+  return new Error(said || inputs.reduce(named, error.message));
+}
 
 function valuesOf(element) {
   const read = (input) =>
@@ -48,18 +83,23 @@ const Form = component(["act"], (props, { slots }) => {
   }
 
   function progress(share, step) {
-    output.value = [h("progress", { value: share || null }), h("small", words(step))];
+    output.value = [
+      h("progress", { value: share || null, "aria-label": "Progress" }),
+      h("small", words(step)),
+    ];
   }
 
   async function onSubmit(event) {
     event.preventDefault();
     const { target: element, submitter } = event;
+    if (busy.value) return;
+    for (const input of element.elements) input.removeAttribute("aria-invalid");
     busy.value = true;
     output.value = null;
     try {
       await props.act(valuesOf(element), { element, pressed: submitter?.value, progress, show });
     } catch (error) {
-      show(failure(error));
+      show(failure(inFormWords(error, element)));
     }
     busy.value = false;
   }
@@ -77,3 +117,26 @@ const Form = component(["act"], (props, { slots }) => {
  * answer below the form, or a job's `progress`. An error that it throws is shown there too.
  */
 export const form = (fields, act) => h(Form, { act }, fields);
+
+/** A form that is one button. */
+export const action = (text, act, about) => form([button(text, "act", about)], act);
+
+export const fold = (summary, ...content) => h("details", h("summary", summary), content);
+
+/** A button for what cannot be undone. It says what will be lost, and asks once more. */
+export const removal = (text, loss, act, about) =>
+  action(
+    text,
+    (_, { show }) => show(h("p.question", loss), action(`Yes, ${text.toLowerCase()}`, act)),
+    about,
+  );
+
+const folded = (name) => name.toLowerCase().replace(/[\s_-]+/g, "");
+
+/** Go on, unless the name differs from a known one only in case or spacing. Then ask first. */
+export function unlessMistyped(name, known, show, goOn) {
+  const alike = name && !known.includes(name) && known.find((x) => folded(x) === folded(name));
+  if (!alike) return goOn();
+  const question = `Did you mean “${alike}”? It differs from “${name}” only in case or spacing.`;
+  return show(h("p.question", question), action(`No, use “${name}”`, goOn));
+}

@@ -104,7 +104,6 @@ export async function liveList(path, wanted, draw, { alongside, enrich = (item) 
     saving.value = false;
   }
 
-  const exportButton = () =>
-    h("button.end", { onClick: save, disabled: saving.value }, "Export CSV");
+  const exportButton = () => h("button", { onClick: save, disabled: saving.value }, "Export CSV");
   return { view, renew, change, exportButton };
 }

@@ -7,16 +7,24 @@ import { words } from "./format.js";
 import { button, field, form } from "./forms.js";
 import { asset } from "./pages/asset.js";
 import { fleet } from "./pages/fleet.js";
-import { events, populations, work } from "./pages/lists.js";
+import { events, populations } from "./pages/lists.js";
+import { machine, machines } from "./pages/machines.js";
 import { population } from "./pages/population.js";
+import { readings } from "./pages/readings.js";
 import { review } from "./pages/review.js";
+import { settings } from "./pages/settings.js";
+import { shutdowns } from "./pages/shutdowns.js";
+import { spares } from "./pages/spares.js";
 import { start } from "./pages/start.js";
 import { systems } from "./pages/systems.js";
 import { tags } from "./pages/tags.js";
-import { card, createApp, failure, h, shallowRef } from "./view.js";
+import { work } from "./pages/work.js";
+import { card, createApp, failure, h, nextTick, shallowRef } from "./view.js";
 
-const PAGES = { fleet, work, review, populations, systems, events, tags, start };
-const DETAILS = { assets: asset, populations: population };
+const DAILY = { fleet, work, readings, spares, shutdowns, review };
+const SETUP = { machines, populations, systems, events, tags, start, settings };
+const PAGES = { ...DAILY, ...SETUP };
+const DETAILS = { assets: asset, populations: population, machines: machine };
 const LABELS = { start: "Import" };
 const shown = shallowRef({ turn: 0, name: "", draw: () => null });
 const loading = shallowRef(false);
@@ -30,12 +38,16 @@ async function home() {
 
 function signIn(error) {
   const secret = { type: "password", required: true, autocomplete: "off", pattern: "[!-~]+" };
-  const hint = h("p.soft", "An administrator makes a key with “wearline keys create”.");
+  const hint = h("p.soft", "An administrator makes keys on the Settings page.");
   const enter = form([field("API key", "key", secret), button("Sign in")], (values) => {
     key.set(values.key);
     return show();
   });
-  return h("div.narrow", card("Sign in", key.get() ? failure(error) : hint, enter));
+  return h(
+    "div.narrow",
+    h("h1.unseen", "Wearline"),
+    card("Sign in", key.get() ? failure(error) : hint, enter),
+  );
 }
 
 function signOut() {
@@ -43,11 +55,15 @@ function signOut() {
   show();
 }
 
-async function show() {
+/** `said` tells of what was just done. */
+async function show(said) {
   const mine = ++turn;
-  const [name = "", id] = location.hash.slice(2).split("/");
+  const [name = "", id] = location.hash.slice(2).split("?")[0].split("/");
   // A job can end after its page was left, and must not then draw the next page again.
-  const reload = () => mine === turn && show();
+  const reload = (told) => {
+    const isText = typeof told === "string" || (Array.isArray(told) && typeof told[0] === "string");
+    return mine === turn && show(isText ? told : null);
+  };
   let title = words(name || "home");
   let draw;
   loading.value = true;
@@ -61,9 +77,15 @@ async function show() {
     draw = () => content;
   }
   if (mine !== turn) return;
-  shown.value = { turn, name: name === "assets" ? "fleet" : name, draw };
+  const used = document.activeElement;
+  shown.value = { turn, name: name === "assets" ? "fleet" : name, draw, said };
   loading.value = false;
   document.title = `${title} · Wearline`;
+  await nextTick();
+  // What had the keyboard is drawn afresh, so a filter gets it back, or else the page does.
+  const label = used?.tagName === "SELECT" && used.getAttribute("aria-label");
+  const same = label && document.querySelector(`select[aria-label="${label}"]`);
+  if (mine > 1) (same || document.querySelector("main")).focus({ preventScroll: true });
 }
 
 function header() {
@@ -75,15 +97,22 @@ function header() {
   const outside = [h("a", { href: "manual/" }, "Manual"), h("a", { href: "docs" }, "API")];
   return h(
     "header",
+    h("button.skip", { onClick: () => document.querySelector("main").focus() }, "Skip to the page"),
     h("a.brand", { href: "#/" }, icon, "Wearline"),
-    h("nav", { "aria-label": "Pages" }, Object.keys(PAGES).map(item), outside),
+    h("nav", { "aria-label": "Pages" }, Object.keys(DAILY).map(item)),
+    h("nav.minor", { "aria-label": "Set-up" }, Object.keys(SETUP).map(item), outside),
     key.get() && h("button.quiet", { onClick: signOut }, "Sign out"),
   );
 }
 
 function main() {
   const page = h("div.stack", { key: shown.value.turn }, shown.value.draw());
-  return h("main", { "aria-busy": loading.value || null }, page);
+  const said = h(
+    "div.said.screen",
+    { role: "status" },
+    shown.value.said && h("p", shown.value.said),
+  );
+  return h("main", { "aria-busy": loading.value || null, tabindex: -1 }, said, page);
 }
 
 createApp(() => [header(), main()]).mount("#app");

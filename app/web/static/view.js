@@ -2,8 +2,9 @@
 // name can be markup.
 
 import { segment } from "./api.js";
+import { plain } from "./format.js";
 
-export const { createApp, inject, onBeforeUnmount, onMounted, provide, shallowRef } = Vue;
+export const { createApp, inject, nextTick, onBeforeUnmount, onMounted, provide, shallowRef } = Vue;
 
 /** Vue's `h`, with classes after dots as in "div.row", and with the properties optional. */
 export function h(kind, properties = {}, ...children) {
@@ -29,7 +30,7 @@ const STATUS_WORDS = {
 export const status = (name) => h(`span.status.${name}`, STATUS_WORDS[name]);
 export const link = (kind, id) => h("a", { href: `#/${kind}/${segment(id)}` }, id);
 export const card = (title, ...children) => h("section.card", h("h2", title), children);
-export const failure = (error) => h("p.error", { role: "alert" }, error.message);
+export const failure = (error) => h("p.error", { role: "alert" }, plain(error.message));
 export const manual = (page, text = "Help") =>
   h("a.help", { href: `manual/${page}`, target: "_blank" }, text);
 
@@ -48,7 +49,7 @@ export function moment(time) {
 
 export function notes(list) {
   const help = (note) => h("a.help", { href: `.${note.help}`, target: "_blank" }, "What to do");
-  const item = (note) => h("li", note.message, note.help && [" ", help(note)]);
+  const item = (note) => h("li", plain(note.message), note.help && [" ", help(note)]);
   return list.length > 0 && h("ul.notes", list.map(item));
 }
 
@@ -58,7 +59,8 @@ export function notes(list) {
  */
 export function table(columns, rows, { cards = false, empty = "None.", key } = {}) {
   if (!rows.length) return h("p.soft", empty);
-  const head = ([heading, , classes]) => h("th", { scope: "col", class: classes }, heading);
+  const head = ([heading, , classes]) =>
+    h("th", { scope: "col", class: classes }, heading || h("span.unseen", "Actions"));
   const cell = (row, [heading, value, classes = ""]) => {
     const label = classes.includes("labelled") ? heading : null;
     return h("td", { class: classes, "data-label": label }, value(row));
@@ -70,7 +72,7 @@ export function table(columns, rows, { cards = false, empty = "None.", key } = {
       columns.map((column) => cell(row, column)),
     );
   const parts = [h("thead", h("tr", columns.map(head))), h("tbody", rows.map(line))];
-  return h("div.scroll", h(cards ? "table.cards" : "table", parts));
+  return h("div.scroll", { tabindex: cards ? null : 0 }, h(cards ? "table.cards" : "table", parts));
 }
 
 const Later = component(["promise", "quiet"], (props) => {
@@ -78,7 +80,7 @@ const Later = component(["promise", "quiet"], (props) => {
   const show = (arrived) => {
     content.value = arrived;
   };
-  props.promise.then(show, (error) => props.quiet || show(h("p.soft", error.message)));
+  props.promise.then(show, (error) => props.quiet || show(h("p.soft", plain(error.message))));
   return () => content.value;
 });
 

@@ -1,12 +1,13 @@
 // One kind of part: its models against its records, its policy and its demand for spares.
 
-import { get, runJob, segment } from "../api.js";
+import { get, page, runJob, segment } from "../api.js";
 import { day, number, percent, span, words } from "../format.js";
-import { amount, button, choice, form } from "../forms.js";
+import { amount, button, choice, fold, form } from "../forms.js";
 import { conditionCards, termFields, withTerms } from "../parts/covariates.js";
 import { guess } from "../parts/guess.js";
 import { comparison, lifeCharts, lifeSummary } from "../parts/life-model.js";
 import { policyForm, savings } from "../parts/policy.js";
+import { populationSettings, records as recordList } from "../parts/records.js";
 import { card, h, later, manual, notes, table } from "../view.js";
 
 const FIGURE = "number labelled";
@@ -52,7 +53,7 @@ function trackRecord({ since, components, message, unforeseen_failures: unforese
   ];
 }
 
-function spares({ periods, lead_time, service_level, notes: said }) {
+function spares({ periods, lead_time, supply, service_level, notes: said }) {
   const columns = [
     ["Until", (row) => h("time", day(row.end_date)), "wide labelled"],
     ["Planned", (row) => number(row.planned.value, 2), FIGURE],
@@ -61,7 +62,10 @@ function spares({ periods, lead_time, service_level, notes: said }) {
     ["Stock to then", (row) => number(row.stock), FIGURE],
   ];
   const sure = `${percent(service_level)} sure of covering the lead time`;
-  const stock = lead_time && h("p", `Keep ${lead_time.stock} in stock to be ${sure}.`);
+  const keep = `Keep ${supply.keep} in stock or on order, to cover the work list and be ${sure}. `;
+  const shelf = supply.on_hand == null ? "The stock is not set" : `${supply.on_hand} on the shelf`;
+  const held = `${shelf}, ${supply.on_order} on order, and ${supply.order_now} to order now. `;
+  const stock = h("p", lead_time && keep, held, h("a", { href: "#/spares" }, "Count or order"));
   return [stock, table(columns, periods, { cards: true }), notes(said)];
 }
 
@@ -72,13 +76,14 @@ async function serving(path) {
 
 export async function population({ id, reload }) {
   const root = `/populations/${segment(id)}`;
-  const [own, life, signal, jobs, catalogue, records] = await Promise.all([
+  const [own, life, signal, jobs, catalogue, records, assets] = await Promise.all([
     get(root),
     serving(`${root}/life-model`),
     serving(`${root}/degradation-model`),
     get(`/jobs?population=${segment(id)}&limit=200`),
     get("/catalogue"),
-    get(`${root}/lifetimes?limit=1000`),
+    get(`${root}/lifetimes?limit=10000`),
+    page(`/assets?population=${segment(id)}&limit=1`),
   ]);
   const plots = life ? ["curves", "probability-plot", "charts"] : [];
   const [curves, observed, charts] = await Promise.all(
@@ -156,13 +161,18 @@ export async function population({ id, reload }) {
       card("Backtest of the signal model", backtest(signal), fitSignal),
       card("Track record", later(get(`${root}/track-record`).then(trackRecord))),
       card(
-        "Policy savings",
-        policyForm(root, own.policy, catalogue.rules),
+        "Policy, and what it saves",
+        policyForm(root, own, catalogue.rules),
         savings(replayed?.result),
         replay,
       ),
       card("Spares demand", demand),
     ),
     card("Try a guess", guess({ root, unit: own.unit, families, life, reload })),
+    fold(
+      `Records (${number(records.length)})`,
+      h("div.card", recordList(root, own.unit, records, reload)),
+    ),
+    fold("Settings", h("div.card", populationSettings(root, own, assets.total, reload))),
   ];
 }

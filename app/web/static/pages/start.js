@@ -1,13 +1,13 @@
 // From a spreadsheet to a first forecast.
 
 import { call, get, runJob, segment } from "../api.js";
-import { amount, button, field, form } from "../forms.js";
+import { amount, button, field, fold, form, suggestions, unlessMistyped } from "../forms.js";
+import { addAsset } from "../parts/asset-forms.js";
 import { STARTS } from "../parts/starts.js";
 import { upload } from "../parts/upload.js";
 import { h, manual, shallowRef } from "../view.js";
 
 const rootOf = ({ id }) => `/populations/${segment(id)}`;
-const more = (summary, content) => h("details", h("summary", summary), content);
 
 function step(title, content, preview) {
   const shown = content || (preview && h("p", preview));
@@ -23,11 +23,7 @@ function naming(known, chosen) {
   }
   const fields = [
     field("Kind of part", "id", { required: true, placeholder: "bearing", list: "known" }),
-    h(
-      "datalist",
-      { id: "known" },
-      known.map((value) => h("option", { value })),
-    ),
+    suggestions("known", known),
     field("Usage is counted in", "unit", { required: true, value: "hours", size: 10 }),
     amount("Planned change costs", "planned_cost", { min: 0 }),
     amount("A failure costs", "failure_cost", { min: 0 }),
@@ -40,9 +36,11 @@ function naming(known, chosen) {
       "Costs and lead time are optional. ",
       "With them, the advice is the cheapest time to order and replace.",
     ),
-    form(fields, async (values) => {
-      chosen.value = await name(values);
-    }),
+    form(fields, (values, { show }) =>
+      unlessMistyped(values.id, known, show, async () => {
+        chosen.value = await name(values);
+      }),
+    ),
   ];
 }
 
@@ -68,10 +66,10 @@ function machines(population) {
     amount(`Usage a day, ${unit}`, "usage_per_day", { min: 0 }),
     button("Show its forecast"),
   ];
-  async function add(values) {
-    await call("POST", "/assets", { ...values, population: id });
-    location.assign(`#/assets/${segment(values.id)}`);
-  }
+  const add = (values, { show }) =>
+    addAsset({ ...values, population: id }, show, () =>
+      location.assign(`#/assets/${segment(values.id)}`),
+    );
   const list = {
     label: "Machines: id, age, and any labels",
     path: "/assets",
@@ -91,9 +89,9 @@ function machines(population) {
   const readings = { label: "Readings: asset or tag, time, and values", path: "/readings" };
   return [
     form(fields, add),
-    more("Or import a list of machines", upload(list)),
-    more("Have sensor data of past parts?", upload(histories)),
-    more("Have readings, or a historian's export?", upload(readings)),
+    fold("Or import a list of machines", upload(list)),
+    fold("Have sensor data of past parts?", upload(histories)),
+    fold("Have readings, or a historian's export?", upload(readings)),
   ];
 }
 

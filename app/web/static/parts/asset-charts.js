@@ -7,7 +7,7 @@ const of = (name) => (row) => row[name];
 const age = of("age");
 
 /** The chart of the signal that the model follows, and those of the other signals. */
-export function signalCharts(samples, forecasts, model, whole, unit) {
+export function signalCharts(samples, forecasts, model, whole, { unit, replacement }) {
   const x = `Age, ${unit}`;
   const names = [...new Set(samples.flatMap((row) => Object.keys(row.signals)))];
   const own = names.find((name) => name.toLowerCase() === model?.signal?.toLowerCase());
@@ -27,7 +27,8 @@ export function signalCharts(samples, forecasts, model, whole, unit) {
   ];
   const marks = [
     ["y", model.threshold, "Threshold", "alarm"],
-    ["x", whole.posterior.onset_age, "Onset", "warning"],
+    ["x", whole.posterior.onset_age, "Onset", "soft"],
+    ["x", replacement.at_age, "Replace", "warning"],
   ];
   // The fan's far edge runs off the chart, so that it does not flatten the signal.
   const shown = [...traces[0].y, model.threshold ?? traces[0].y[0]];
@@ -57,20 +58,23 @@ export function forecastCharts(forecasts, { points, cost_curve: costs }, forecas
   const health = overTime("health_index", {
     y: "Health index",
     marks: [
-      ["y", 0.75, "Warning", "warning"],
-      ["y", 1, "Alarm", "alarm"],
+      ["y", 0.75, "Near its margin", "warning"],
+      ["y", 1, "Margin used", "alarm"],
     ],
     yaxis: { range: [0, Math.max(1.15, forecast.health_index.upper)] },
   });
   const rul = overTime("rul", { y: `RUL, ${unit}`, yaxis: { rangemode: "tozero" } });
   const cost = chart([line("Cost rate", costs, of("at_age"), of("cost_rate"))], {
     x: `Age at replacement, ${unit}`,
-    y: "Cost rate",
+    y: `Cost for each of its ${unit}`,
     marks: [["x", replacement.at_age, "Advised", "warning"]],
   });
   return [
-    points.length > 1 && card("Residual life", risk),
-    forecasts.length > 1 && [card("Health index over time", health), card("RUL over time", rul)],
+    points.length > 1 && card("Chance of failure, left alone", risk),
+    forecasts.length > 1 && [
+      card("Health index over time", health),
+      card("Time until the health index reaches 1", rul),
+    ],
     costs.length > 1 && card("Cost of replacing", cost),
   ];
 }

@@ -5,35 +5,71 @@ import { number, percent, words } from "../format.js";
 import { amount, button, choice, form } from "../forms.js";
 import { component, h, notes, shallowRef, table } from "../view.js";
 
-const ALWAYS = ["planned_cost", "failure_cost", "lead_time", "inspection_interval"];
+const ALWAYS = [
+  ...["planned_cost", "failure_cost", "lead_time", "lead_time_sd"],
+  ...["holding_cost", "shortage_cost", "inspection_interval"],
+];
+const TIMINGS = [
+  ["", "One after the other"],
+  ["true", "Together"],
+];
 
-const PolicyForm = component(["root", "policy", "rules"], ({ root, policy, rules }) => {
-  const chosen = shallowRef(policy.rule ?? "");
-  const onChange = ({ target }) => {
-    chosen.value = target.value;
+function labelOf(name, unit) {
+  const each = unit.replace(/s$/, "");
+  const labels = {
+    planned_cost: "Cost of a planned change",
+    failure_cost: "Cost of a failure",
+    lead_time: `Lead time, ${unit}`,
+    lead_time_sd: `Give or take, ${unit}`,
+    holding_cost: `Holding a spare, per ${each}`,
+    shortage_cost: `Waiting for one, per ${each}`,
+    inspection_interval: `Inspected every, ${unit}`,
+    reliability: "Reliability, 0 to 1",
+    risk_threshold: "Risk threshold, 0 to 1",
   };
-  return () => {
-    const rule = rules.find(({ name }) => name === chosen.value);
-    const terms = [...new Set([...ALWAYS, ...(rule?.parameters ?? []).map(({ name }) => name)])];
-    const term = (name) =>
-      h("div.contents", { key: name }, amount(words(name), name, { min: 0, value: policy[name] }));
-    const offered = [["", "By cost, if known"], ...rules.map(({ name, title }) => [name, title])];
-    async function save(values, { show }) {
-      const changes = Object.fromEntries(
-        ["rule", ...terms].map((name) => [name, values[name] ?? null]),
-      );
-      await call("PATCH", root, { policy: changes });
-      show(h("p.soft", "Saved. Every forecast now uses it."));
-    }
-    const picker = choice("Rule", "rule", offered, { value: chosen.value, onChange });
-    return [
-      form([picker, terms.map(term), button("Save policy", "save")], save),
-      rule && h("p.soft", rule.description),
-    ];
-  };
-});
+  return labels[name] ?? words(name);
+}
 
-export const policyForm = (root, policy, rules) => h(PolicyForm, { root, policy, rules });
+const PolicyForm = component(
+  ["root", "policy", "rules", "unit"],
+  ({ root, policy, rules, unit }) => {
+    const chosen = shallowRef(policy.rule ?? "");
+    const onChange = ({ target }) => {
+      chosen.value = target.value;
+    };
+    return () => {
+      const rule = rules.find(({ name }) => name === chosen.value);
+      const terms = [...new Set([...ALWAYS, ...(rule?.parameters ?? []).map(({ name }) => name)])];
+      const term = (name) =>
+        h(
+          "div.contents",
+          { key: name },
+          amount(labelOf(name, unit), name, { min: 0, value: policy[name] }),
+        );
+      const offered = [["", "By cost, if known"], ...rules.map(({ name, title }) => [name, title])];
+      async function save(values, { show }) {
+        const changes = Object.fromEntries(
+          ["rule", ...terms].map((name) => [name, values[name] ?? null]),
+        );
+        await call("PATCH", root, {
+          policy: { ...changes, plan_jointly: "plan_jointly" in values },
+        });
+        show(h("p.soft", "Saved. Every forecast now uses it."));
+      }
+      const picker = choice("Rule", "rule", offered, { value: chosen.value, onChange });
+      const timing = choice("Time the order and the change", "plan_jointly", TIMINGS, {
+        value: policy.plan_jointly ? "true" : "",
+      });
+      return [
+        form([picker, terms.map(term), timing, button("Save policy", "save")], save),
+        rule && h("p.soft", rule.description),
+      ];
+    };
+  },
+);
+
+export const policyForm = (root, { policy, unit }, rules) =>
+  h(PolicyForm, { root, policy, rules, unit });
 
 export function savings(replay) {
   if (!replay) return h("p.soft", "Replay the past lives to see what each policy would have cost.");
