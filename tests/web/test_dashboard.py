@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from urllib.parse import quote, unquote
 
 import numpy as np
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests import simulated
@@ -54,6 +55,15 @@ def settle(server):
     eventually(lambda: all(row["current"] for row in server.get("/fleet")))
 
 
+def serious_faults(page):
+    """As axe-core finds them, with every folded part open."""
+    page.evaluate("document.querySelectorAll('details').forEach(x => { x.open = true; })")
+    found = Axe().run(page).response["violations"]
+    return [
+        (x["id"], x["nodes"][0]["html"]) for x in found if x["impact"] in ("serious", "critical")
+    ]
+
+
 def test_a_newcomer_gets_from_a_spreadsheet_to_a_forecast(sqlite_url, tmp_path):
     file = tmp_path / "failures.csv"
     file.write_text("Line 2\nHours;Status\n780,5;F\n920;F\n1060;F\n1180;F\n1360;F\n900;S\n")
@@ -74,24 +84,30 @@ def test_a_newcomer_gets_from_a_spreadsheet_to_a_forecast(sqlite_url, tmp_path):
         due_in = server.get("/assets/pump-7/rul")["replacement"]["due_in"]
         expect(page.locator(".advice")).to_contain_text(f"Replace it within {due_in:.0f} hours")
 
+        page.get_by_role("button", name="Replaced").click()
         page.get_by_label("The old part").select_option("true")
         page.get_by_role("button", name="Record replacement").click()
         expect(page.get_by_role("cell", name="Failed", exact=True)).to_be_visible()
         assert server.age("pump-7") == 0
 
 
-def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
+def test_every_page_of_the_demo_draws_fits_a_phone_and_is_accessible(sqlite_url):
     pages = {
         "fleet": ("Stale sensor", 0),
-        "assets/pump-7": ("Threshold", 5),
-        "assets/pump-9": ("Replace it now", 3),
-        "assets/pump-10": ("Failed", 2),
-        "assets/controller-1": ("run it to failure", 2),
-        "assets/seal-1": ("no forecast until", 0),
+        "assets/pump-7": ("Threshold", 1),
+        "assets/pump-9": ("Replace it now", 1),
+        "assets/pump-10": ("Failed", 1),
+        "assets/controller-1": ("Run it to failure", 1),
+        "assets/pump-8": ("Inspect it on the next round", 1),
         "work": ("pump-9", 0),
         "populations": ("gearbox", 0),
         "populations/bearing": ("in stock", 3),
-        "populations/seal": ("None yet", 0),
+        "readings": ("pump-7: vibration", 0),
+        "spares": ("PO 4711", 0),
+        "shutdowns": ("Will not last", 0),
+        "machines": ("Boiler house", 0),
+        "machines/P-7": ("seal-7", 0),
+        "settings": ("Nobody is told yet", 0),
         "systems": ("Weakest", 0),
         "review": ("Nothing awaits review", 0),
         "events": ("pump-9", 0),
@@ -107,6 +123,15 @@ def test_every_page_of_the_demo_draws_and_fits_a_phone(sqlite_url):
             expect(page.locator(".js-plotly-plot")).to_have_count(charts)
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, address
             assert page.locator(".scroll").evaluate_all(CUT_OFF) == [], address
+            page.emulate_media(color_scheme="light" if len(address) % 2 else "dark")
+            assert serious_faults(page) == [], address
+
+        visit(page, "readings")
+        ages = [server.age(name) for name in ("pump-7", "seal-7")]
+        page.get_by_label("P-7: Meter").fill(str(server.get("/machines/P-7")["meter"] + 0.5))
+        page.get_by_role("button", name="Save readings").click()
+        expect(page.locator("main")).to_contain_text("1 reading(s) saved")
+        assert [server.age(name) - 0.5 for name in ("pump-7", "seal-7")] == ages
 
         visit(page, "tags")
         page.get_by_role("button", name="Map").click()
@@ -132,7 +157,7 @@ def test_a_guess_shows_its_curves_or_its_fault_and_becomes_the_prior(sqlite_url)
         for label, value in (guess | {"Random fraction": 1.5}).items():
             editor.get_by_label(label).fill(str(value))
         editor.get_by_role("button", name="Show curves").click()
-        expect(editor.get_by_role("alert")).to_contain_text("random_fraction")
+        expect(editor.get_by_role("alert")).to_contain_text("Random fraction")
         editor.get_by_label("Random fraction").fill("0.2")
         editor.get_by_role("button", name="Show curves").click()
         expect(editor.locator(".js-plotly-plot")).to_have_count(2)
@@ -148,7 +173,7 @@ def test_an_outside_prediction_is_shown_where_there_is_no_life_model(sqlite_url)
         server.asset("untold")
         server.post("/assets/told/predictions", {"age": 500, "failure_age": 900})
         visit(page, "assets/told")
-        expect(page.locator(".advice")).to_contain_text("by an outside prediction")
+        expect(page.locator(".advice")).to_contain_text("By an outside prediction")
         visit(page, "assets/untold")
         expect(page.locator(".advice")).to_contain_text("no forecast until")
 
@@ -191,7 +216,7 @@ def test_names_stay_text_in_pages_and_exports(sqlite_url):
         page.get_by_label("Search").fill("=1+1 no such")
         expect(page.locator("main")).to_contain_text("No asset matches")
         page.get_by_label("Search").fill("")
-        page.get_by_role("link", name=name).click()
+        page.get_by_role("link", name=name).first.click()
         expect(page.locator(".ytitle").first).to_have_text(name)
         expect(page.locator(".xtitle").first).to_have_text("Age, <b>h</b>")
         assert page.locator("main img, main script").count() == 0
@@ -252,6 +277,7 @@ def test_a_long_list_is_paged_and_survives_losing_its_rows(sqlite_url):
         visit(page, "work")
         page.get_by_role("button", name="Next").click()
         expect(page.locator("main")).to_contain_text("101 of 101")
+        page.get_by_text("Export", exact=True).click()
         with page.expect_download() as download:
             page.get_by_role("button", name="Export CSV").click()
         assert len(download.value.path().read_text().splitlines()) == 102

@@ -175,6 +175,7 @@ class PlannedJobOut(Answer):
     options: list[StopOptionOut]
     scheduled: bool = Field(description="A person made this choice.")
     spare_late: bool = Field(description="No spare will be there by then.")
+    early: bool = Field(description="It is done before it is due, since the machine stands anyway.")
 
 
 class PlannedStopOut(Answer):

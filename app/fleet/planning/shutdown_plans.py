@@ -23,6 +23,8 @@ from app.store.queries.summaries import SummaryFilter
 
 Occasion: TypeAlias = Literal["shutdown", "extra_stop", "wait"]
 MOST_ASSETS, MOST_STOPS = 2_000, 24
+_LOST = 0.5
+"""Past this risk a part will have failed anyway, so that waiting longer would look free."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +40,7 @@ class StopOption:
 
 @dataclass(frozen=True, slots=True)
 class PlannedJob:
-    """`spare_late`: no spare will be there by the chosen date."""
+    """`spare_late`: no spare will be there by then. `early`: it is done before it is due."""
 
     asset: str
     population: str
@@ -50,6 +52,7 @@ class PlannedJob:
     options: list[StopOption]
     scheduled: bool
     spare_late: bool
+    early: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +89,14 @@ class _Part:
     def scheduled(self) -> tuple[str | None, float] | None:
         held = (x for x in self.view.asset.actions if x.kind == "schedule")
         return next(((x.shutdown, max(x.date or 0.0, self.now)) for x in held), None)
+
+    @property
+    def spare_comes(self) -> float:
+        """The one that is kept for it, or else one that is ordered now."""
+        comes, policy = self.view.asset.spare_at, self.view.serving.population.policy
+        return (
+            (date_after(self.now, policy.lead_time, self.rate) or 0.0) if comes is None else comes
+        )
 
     def usage_by(self, dates: Sequence[float]) -> Floats:
         usage: Floats = (np.array(dates) - self.said.as_of).clip(0.0) * (self.rate / DAY)
@@ -202,7 +213,11 @@ def _row(
         own = own or [i for i, x in enumerate(columns) if x[2] == date and x[0] != "shutdown"]
         return np.where(np.arange(dates.size) == own[0], 0.0, np.inf)
     if costs is not None and not part.said.found_worn:
-        return costs
+        # It may wait past its date, but not until it is lost; and come forward only with a spare.
+        latest = max(part.due, dates.min())
+        barred = (dates > latest) & (part.risks(dates.tolist()) > _LOST)
+        barred |= dates < min(part.spare_comes, dates[dates <= latest].max())
+        return np.where(barred, np.inf, costs)
     # The rule gives a last date and no price, so take a stop that is in time, the later the better.
     early = (min(part.due, dates[-1]) - dates) / DAY
     planned = np.array([kind != "extra_stop" for kind, _, _ in columns])
@@ -213,9 +228,7 @@ def _row(
 def _job(
     part: _Part, machine: Machine | None, choice: StopOption, options: list[StopOption]
 ) -> PlannedJob:
-    said, comes = part.said, part.view.asset.spare_at
-    if comes is None:
-        comes = date_after(part.now, part.view.serving.population.policy.lead_time, part.rate)
+    said = part.said
     return PlannedJob(
         asset=said.asset,
         population=said.population,
@@ -226,7 +239,8 @@ def _job(
         choice=choice,
         options=options,
         scheduled=part.scheduled is not None,
-        spare_late=choice.occasion != "wait" and comes is not None and comes > choice.date,
+        spare_late=choice.occasion != "wait" and part.spare_comes > choice.date,
+        early=choice.occasion != "wait" and choice.date < part.due,
     )
 
 

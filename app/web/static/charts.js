@@ -48,8 +48,8 @@ export function band(name, rows, x, lower, upper) {
   ];
 }
 
-/** A dashed line across the chart, from a mark: [axis, value, label, tone]. */
-function rule([axis, value, label, tone]) {
+/** A dashed line across the chart, from a mark: [axis, value, label, tone, label's anchor]. */
+function rule([axis, value, label, tone, xanchor = "left"]) {
   const [ends, place] =
     axis === "x"
       ? [
@@ -65,7 +65,7 @@ function rule([axis, value, label, tone]) {
     type: "line",
     ...ends,
     line: { color: colour(tone), width: 1, dash: "dash" },
-    label: { text: label, font, textangle: 0, xanchor: "left", ...place },
+    label: { text: label, font, textangle: 0, xanchor, ...place },
   };
 }
 

@@ -21,8 +21,8 @@ import { tags } from "./pages/tags.js";
 import { work } from "./pages/work.js";
 import { card, createApp, failure, h, nextTick, shallowRef } from "./view.js";
 
-const DAILY = { fleet, work, readings, spares, shutdowns, review };
-const SETUP = { machines, populations, systems, events, tags, start, settings };
+const DAILY = { fleet, work, readings, spares, shutdowns };
+const SETUP = { review, machines, populations, systems, events, tags, start, settings };
 const PAGES = { ...DAILY, ...SETUP };
 const DETAILS = { assets: asset, populations: population, machines: machine };
 const LABELS = { start: "Import" };
@@ -100,7 +100,7 @@ function header() {
     h("button.skip", { onClick: () => document.querySelector("main").focus() }, "Skip to the page"),
     h("a.brand", { href: "#/" }, icon, "Wearline"),
     h("nav", { "aria-label": "Pages" }, Object.keys(DAILY).map(item)),
-    h("nav.minor", { "aria-label": "Set-up" }, Object.keys(SETUP).map(item), outside),
+    h("nav.minor", { "aria-label": "More pages" }, Object.keys(SETUP).map(item), outside),
     key.get() && h("button.quiet", { onClick: signOut }, "Sign out"),
   );
 }

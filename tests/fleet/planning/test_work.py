@@ -134,6 +134,30 @@ def test_jobs_on_one_machine_come_together_when_a_stop_is_dear(plant):
     assert placed(plant, "?days=2&location=Hall") == {"old": "wait", "young": "wait"}
 
 
+def test_a_part_with_no_life_left_is_never_put_off(plant):
+    plant.population("watched", path=BEARING_PATH, **COSTS)
+    plant.patch("/machines/M", {"outage_cost": 1e6})
+    plant.asset(population="watched", machine="M")
+    plant.post(
+        "/assets/a/samples", [*BEARING_SAMPLES, {"age": 200, "signals": {"vibration": 0.03}}]
+    )
+    plant.post("/shutdowns", {"id": "s", "start": NOW + 10 * DAY})
+    assert placed(plant) == {"a": "extra"}
+
+
+def test_a_job_comes_forward_only_with_its_spare(plant):
+    plant.patch("/populations/p", {"policy": {"lead_time": 200}})
+    plant.patch("/machines/M", {"stop_cost": 5000})
+    plant.asset("old", age=500, machine="M")
+    plant.asset("young", age=200, machine="M")
+    for name, days in {"first": 2, "second": 30}.items():
+        plant.post("/shutdowns", {"id": name, "start": NOW + days * DAY})
+    plant.post("/assets/old/actions", {"kind": "schedule", "shutdown": "first"})
+    assert placed(plant)["young"] == "second"
+    plant.put("/populations/p/stock", {"on_hand": 2})
+    assert placed(plant)["young"] == "first"
+
+
 def test_without_costs_a_part_takes_the_last_stop_in_time(plant):
     plant.patch("/populations/p", {"policy": None})
     plant.asset(age=100, machine="M")

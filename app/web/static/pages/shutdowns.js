@@ -42,7 +42,10 @@ function jobs(rows, empty, reload, { dated = false } = {}) {
       job.options,
       { cards: true },
     );
-  const late = (job) => job.spare_late && h("span.chip.warning", "No spare by then");
+  const late = (job) => [
+    dated && job.early && !job.scheduled && h("span.chip", "While it stands"),
+    job.spare_late && h("span.chip.warning", "No spare by then"),
+  ];
   const columns = [
     [
       "Do",

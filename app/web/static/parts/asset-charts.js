@@ -28,7 +28,7 @@ export function signalCharts(samples, forecasts, model, whole, { unit, replaceme
   const marks = [
     ["y", model.threshold, "Threshold", "alarm"],
     ["x", whole.posterior.onset_age, "Onset", "soft"],
-    ["x", replacement.at_age, "Replace", "warning"],
+    ["x", replacement.at_age, "Replace", "warning", "right"],
   ];
   // The fan's far edge runs off the chart, so that it does not flatten the signal.
   const shown = [...traces[0].y, model.threshold ?? traces[0].y[0]];
