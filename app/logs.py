@@ -57,7 +57,7 @@ def configure(settings: Settings) -> None:
 
 
 def _secrets(settings: Settings) -> set[str]:
-    found = {settings.admin_key} if settings.admin_key else set()
+    found = {key for key in (settings.admin_key, settings.secret_key) if key}
     for url in (settings.database_url, settings.mqtt_url or ""):
         for pattern in _PASSWORDS:
             if password := re.search(pattern, url):

@@ -5,11 +5,26 @@ python -m benchmarks.pictures
 
 import re
 import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
 from app.manual import PAGES
 from benchmarks.serving import Client, served
+
+
+@contextmanager
+def demo() -> Iterator[str]:
+    command = [sys.executable, "-m", "app", "demo", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        try:
+            yield re.findall(r"http://[\d.:]+", process.stdout.readline())[0]
+        finally:
+            process.terminate()
 
 
 def main() -> None:
@@ -41,9 +56,14 @@ def main() -> None:
         picture("asset")
         second = {"id": "pump-8", "population": "bearing", "age": 800, "usage_per_day": 16}
         Client(server.port).call("POST", "/assets", second)
-        page.set_viewport_size({"width": 1100, "height": 380})
+        page.set_viewport_size({"width": 1100, "height": 440})
         page.get_by_role("link", name="Work", exact=True).click()
         picture("work")
+
+        with demo() as address:
+            page.set_viewport_size({"width": 1200, "height": 680})
+            page.goto(f"{address}/#/fleet")
+            picture("fleet")
 
 
 if __name__ == "__main__":

@@ -69,7 +69,7 @@ def test_a_planners_week(sqlite_url, tmp_path):
         costs = {"Planned change costs": 3000, "A failure costs": 16000, "lead time": 120}
         keys.fill({"Kind of part": "bearing", **costs}, "Next")
         keys.reach(page.get_by_label("Failure records")).set_input_files(tmp_path / "log.csv")
-        keys.press("Import these rows")
+        keys.press("Import, and register the running parts")
         expect(main).to_contain_text("the mean life is")
         keys.press("I have a limit")
         keys.fill({re.compile("^Limit$"): 7.1}, "Use this limit")
@@ -136,9 +136,8 @@ def test_a_planners_week(sqlite_url, tmp_path):
         keys.reach(page.get_by_label("Horizon"))
         page.keyboard.type("Next 7")
         expect(page).to_have_url(re.compile("days=7"))
-        page.evaluate(
-            "addEventListener('beforeprint', () => { document.body.dataset.printed = 1; })"
-        )
+        # The real dialog never closes in a browser with no screen.
+        page.evaluate("() => { window.print = () => { document.body.dataset.printed = 1; }; }")
         keys.press("Print")
         expect(page.locator("body")).to_have_attribute("data-printed", "1")
         page.emulate_media(media="print")
