@@ -31,7 +31,7 @@ def main() -> None:
     sheet = re.findall(r"```csv\n(.*?)```", (PAGES / "tutorial.md").read_text(), re.S)[0]
     with served() as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1100, "height": 640})
+        page = browser.new_page(viewport={"width": 1200, "height": 680})
 
         def picture(name: str) -> None:
             page.wait_for_timeout(2_000)
@@ -56,7 +56,7 @@ def main() -> None:
         picture("asset")
         second = {"id": "pump-8", "population": "bearing", "age": 800, "usage_per_day": 16}
         Client(server.port).call("POST", "/assets", second)
-        page.set_viewport_size({"width": 1100, "height": 440})
+        page.set_viewport_size({"width": 1200, "height": 500})
         page.get_by_role("link", name="Work", exact=True).click()
         picture("work")
 

@@ -10,6 +10,13 @@ import { h, manual, shallowRef, status, table } from "../view.js";
 
 const HORIZONS = [7, 14, 30, 90, 365].map((days) => [days, `Next ${days} days`]);
 
+// Only the row that is an asset's advice has a reason.
+const FOLLOWS = {
+  order: "No spare is kept for it.",
+  replace: "Its spare must be ordered first.",
+  inspect: "Check it before it is changed.",
+};
+
 function when(row) {
   if (row.planned_for && (row.state === "scheduled" || row.planned_for > (row.date ?? ""))) {
     return day(row.planned_for);
@@ -20,7 +27,7 @@ function when(row) {
 }
 
 function about(row) {
-  const said = [row.reason, row.note && plain(row.note)].filter(Boolean).join(" ");
+  const said = [row.reason ?? FOLLOWS[row.action], row.note && plain(row.note)].filter(Boolean).join(" ");
   const chips = [row.action !== "order" && spare(row.spare, row.spare_date), handling(row)];
   return [said && h("div.soft.reason", said), chips.some(Boolean) && h("div.row", chips)];
 }

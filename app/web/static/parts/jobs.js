@@ -8,7 +8,7 @@ export function place({ machine, location }) {
   return h("small.place", link("machines", machine), location && `, ${location}`);
 }
 
-export const assetAt = (row) => h("div", link("assets", row.asset), place(row));
+export const assetAt = (row) => h("div.asset", link("assets", row.asset), place(row));
 
 export function spare(state, date) {
   if (!state) return null;
