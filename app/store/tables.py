@@ -203,6 +203,23 @@ summaries = Table(
     Index("ix_summaries_population", "population_id", "rank", "due_at", "margin", "asset_id"),
 )
 
+_URGENCY, _TIES = ("at", "rank", "margin"), ("due_in", "asset_id", "action", "shown_from")
+tasks = Table(
+    "tasks",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("action", Id, primary_key=True),
+    Column("population_id", Id, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("rank", Integer, nullable=False),
+    Column("margin", Double, nullable=False),
+    Column("due_in", Double, nullable=False),
+    Column("shown_from", Double, nullable=False),
+    Index("ix_tasks_order", *_URGENCY, "population_id", *_TIES),
+    Index("ix_tasks_population", "population_id", *_URGENCY, *_TIES),
+    Index("ix_tasks_shown", "shown_from", "population_id", "action"),
+)
+
 jobs = Table(
     "jobs",
     metadata,

@@ -19,6 +19,7 @@ ADMIN = "an-admin-key-that-is-only-for-tests"
 OPEN = {"/healthz", "/readyz", "/ping"}
 INGEST = {
     *("/readings", "/ingest", "/write", "/api/v2/write", "/query", "/populations/{id}/predictions"),
+    "/machines/{id}/readings",
     *(f"/assets/{{id}}/{x}" for x in ("usage", "samples", "replacements", "predictions")),
 }
 
@@ -47,11 +48,14 @@ def expected_scope(method, path):
     if (method == "post" and path in INGEST) or path == "/query":
         return "ingest"
     reads = method == "get" or path == "/life-curves"
-    return "read" if reads and not path.startswith("/webhooks") else "admin"
+    if path.startswith(("/webhooks", "/notifications", "/keys")):
+        return "admin"
+    plans = {"shutdowns", "orders", "stock", "actions"} & set(path.split("/"))
+    return "read" if reads else "plan" if plans else "admin"
 
 
 def test_no_route_is_open_by_accident_and_each_scope_reaches_only_its_own(sqlite_api):
-    secrets = {scope: make(sqlite_api, scope)[1] for scope in ("read", "ingest", "admin")}
+    secrets = {scope: make(sqlite_api, scope)[1] for scope in ("read", "ingest", "plan", "admin")}
     specification = sqlite_api.get("/openapi.json")
     assert len(specification["paths"]) > 50
     assert "Bearer" in specification["components"]["securitySchemes"]

@@ -64,7 +64,12 @@ def prepare(server):
     inner = {"record": server.get("/populations/bearing/lifetimes")[0]["id"], "component": "old"}
     inner |= {"number": 1, "reading": 1, "version": 1}
     ids = {"populations": "bearing", "assets": "pump-7", "systems": "line-1", "tags": "hours"}
-    ids |= {"webhooks": webhook, "jobs": job}
+    server.post("/machines", {"id": "P-7", "location": "Hall", "assets": ["pump-7"]})
+    server.post("/shutdowns", {"id": "stop", "start": "2100-01-01"})
+    server.post("/populations/bearing/orders", {"expected": "2100-01-01"})
+    chat = {"kind": "slack", "name": "chat", "url": f"http://127.0.0.1:{free_port()}/"}
+    ids |= {"webhooks": webhook, "jobs": job, "machines": "P-7", "shutdowns": "stop", "orders": 1}
+    ids |= {"notifications": server.post("/notifications", chat)["id"]}
     return {segment: inner | {"id": name} for segment, name in ids.items()}
 
 
@@ -115,6 +120,7 @@ def test_no_generated_request_gets_a_server_error_or_an_answer_outside_the_descr
     operations.sort(
         key=lambda x: (ORDER.index(x.method), x.path == "/populations/{id}", -len(x.path))
     )
+    operations.sort(key=lambda x: x.path.startswith("/keys"))  # a key locks the service
     faults, succeeded = [], 0
     with requests.Session() as session:
         session.trust_env = False

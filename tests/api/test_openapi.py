@@ -52,7 +52,9 @@ def test_an_unknown_id_is_404_on_every_route(api):
         url = re.sub(r"\{\w+\}", "1", path.replace("{id}", "nothing").replace("{role}", "life"))
         needed = [x for x in operation["parameters"] if x["in"] == "query" and x["required"]]
         url += "?" + "&".join(f"{x['name']}={x['schema']['examples'][0]}" for x in needed)
-        assert "nothing" in api.call(method, url, body, expect=404)["detail"], (method, path)
+        detail = api.call(method, url, body, expect=404)["detail"]
+        # What was typed for a key's id may be its secret, and is not repeated.
+        assert ("nothing" in detail) != path.startswith("/keys"), (method, path)
 
 
 def test_the_docs_page_loads_nothing_from_another_host(sqlite_api):

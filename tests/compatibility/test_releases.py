@@ -63,6 +63,24 @@ def assert_holds(new, old, where):
         assert new == (approx(old, rel=1e-6, abs=1e-9) if type(old) is float else old), where
 
 
+def comparable(path, new, old):
+    """The status now follows the advice, and so does the order of the lists.
+
+    What the health index raised is still in its own stop light, and each change gives an event.
+    """
+    if path.startswith("/events"):
+        return new[len(new) - len(old) :], old
+    if path.startswith("/work-list"):
+        rows = ([{**row, "status": None} for row in each] for each in (new, old))
+        return [sorted(each, key=lambda row: (row["asset"], row["action"])) for each in rows]
+    if path.startswith("/fleet"):
+        new, old = (sorted(each, key=lambda row: row["asset"]) for each in (new, old))
+        return [comparable("/rul", *pair)[0] for pair in zip(new, old, strict=True)], old
+    if path.endswith("/rul") and new.get("health_status") == old["status"]:
+        return {**new, "status": old["status"]}, old
+    return new, old
+
+
 def broken_promises(released, present):
     """What has gone, and what is now required of a call that was there before."""
     required = {line for line in present - released if line.startswith("requires ")}
@@ -109,7 +127,7 @@ def test_a_released_plant_opens_with_the_same_records_and_forecasts(
         assert api.get("/reviews") == []
         assert len(answers) > 200
         for path, old in answers.items():
-            assert_holds(api.get(path), old, path)
+            assert_holds(*comparable(path, api.get(path), old), path)
         assert api.post("/assets/meter/usage", {"time": NOW + 3600, "meter": 10})["age"] == approx(
             answers["/assets/meter/rul"]["age"] + 1
         )

@@ -46,7 +46,8 @@ def test_the_demo_shows_every_state_in_its_own_database_and_its_curl_lines_work(
         while (line := server.process.stdout.readline()).strip() or not printed:
             printed += [line] if line.startswith("  curl") else []
         shell("".join(printed), server, tmp_path)
-    assert {row["status"] for row in fleet} == {"alarm", "warning", "nominal", "unknown"}
+    assert {row["status"] for row in fleet} == {"alarm", "warning", "nominal"}
+    assert {row["action"] for row in fleet} == {"none", "inspect", "order", "replace"}
     assert {"life", "degradation"} <= {row["basis"] for row in fleet}
     assert any(row["stale_signal"] for row in fleet)
     assert [path.name for path in tmp_path.iterdir()] == [".curlrc"]

@@ -7,10 +7,12 @@ from typing import Any
 
 from fastapi import Response
 
-from app.fleet.planning.work_list import WorkListEntry
+from app.fleet.overview.work_items import WorkListEntry
 
 CALENDAR: dict[int | str, dict[str, Any]] = {
-    200: {"content": {"text/calendar": {"schema": {"type": "string"}}}}
+    200: {
+        "content": {"text/calendar": {"schema": {"type": "string"}, "example": "BEGIN:VCALENDAR"}}
+    }
 }
 
 

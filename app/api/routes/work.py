@@ -41,6 +41,10 @@ from app.store.queries.summaries import SummaryFilter
 router = APIRouter(tags=["Work"], route_class=JsonRoute)
 
 MOST_EXPORTED = 5_000
+_HEADINGS = ",".join(WorkOrderRow.model_fields)
+_ORDERS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"text/csv": {"schema": {"type": "string"}, "example": _HEADINGS}}}
+}
 Days = Annotated[float, Query(ge=0, le=MOST_DAYS, description="How far ahead.")]
 ShutdownId = Annotated[PathId, Path(examples=["Spring stop"])]
 
@@ -72,7 +76,7 @@ def read_work_list(
     return answer if as_csv else rows
 
 
-@router.get("/work-orders.csv", response_class=Response, responses=CSV_TOO)
+@router.get("/work-orders.csv", response_class=Response, responses=_ORDERS)
 def export_work_orders(
     plant: ThePlant,
     population: PopulationFilter = None,
@@ -114,7 +118,14 @@ def record_action(plant: ThePlant, id: AssetId, body: ActionIn, by: Author) -> A
     """
     until, date = planned_time("until", body.until), planned_time("date", body.date)
     action = PlannerAction(
-        body.kind, plant.clock(), by, body.note, until, date, body.shutdown, body.finding
+        body.kind,
+        plant.clock(),
+        by,
+        body.note,
+        until,
+        date,
+        shutdown=body.shutdown,
+        finding=body.finding,
     )
     return ActionOut.model_validate(fields_of(actions.record(plant, id, action)) | {"holds": True})
 

@@ -15,8 +15,8 @@ from app.api.schemas.common import (
     TimeIn,
     example,
 )
+from app.fleet.overview.work_items import WorkListEntry
 from app.fleet.planning.shutdown_plans import Occasion
-from app.fleet.planning.work_list import WorkListEntry
 from app.store.queries.actions import ActionKind, Finding
 
 _TIME = "2026-03-02T08:00:00Z"

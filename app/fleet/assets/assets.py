@@ -29,10 +29,12 @@ from app.store.queries import (
     stock,
     summaries,
     systems,
+    tasks,
 )
 from app.store.queries.assets import Asset, Ledger
 from app.store.queries.populations import Population
 from app.store.queries.summaries import Summary
+from app.store.queries.tasks import TaskRow
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +104,9 @@ def add(
     added = [asset for asset, _ in new]
     assets.add(transaction, added)
     summaries.add(transaction, new)
+    tasks.replace(
+        transaction, [], [TaskRow(asset.id, "check", asset.population) for asset in added]
+    )
     return added
 
 

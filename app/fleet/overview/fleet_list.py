@@ -16,7 +16,7 @@ from app.fleet.forecasts.stale_signals import stale_signal_of
 from app.fleet.forecasts.track_records import to_keep
 from app.fleet.forecasts.tracks import track_and_checkpoint
 from app.fleet.models.serving_models import ServingModels, serving_models_of
-from app.fleet.overview import cover, snoozes
+from app.fleet.overview import cover, snoozes, work_items
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
 from app.prognostics.values import Note
@@ -29,6 +29,7 @@ from app.store.queries import (
     populations,
     stock,
     summaries,
+    tasks,
 )
 from app.store.queries.assets import Asset
 from app.store.queries.checkpoints import Checkpoint
@@ -54,13 +55,17 @@ class _Fresh(NamedTuple):
 def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
     catch_up(plant)
     with plant.database.read() as transaction:
-        if wanted.population is not None:
-            populations.get(transaction, wanted.population)
-        if wanted.machine is not None:
-            machines.get(transaction, wanted.machine)
-        if wanted.location is not None:
-            machines.require_locations(transaction, wanted.location)
+        require_known(transaction, wanted)
         return summaries.page(transaction, wanted, window, plant.clock())
+
+
+def require_known(transaction: Transaction, wanted: SummaryFilter) -> None:
+    if wanted.population is not None:
+        populations.get(transaction, wanted.population)
+    if wanted.machine is not None:
+        machines.get(transaction, wanted.machine)
+    if wanted.location is not None:
+        machines.require_locations(transaction, wanted.location)
 
 
 def catch_up(plant: Plant, population: str | None = None) -> None:
@@ -126,7 +131,7 @@ def _work_out(plant: Plant, asset_ids: list[str]) -> tuple[list[_Fresh], float]:
             summary, checkpoint, kept = _summary(transaction, asset, serving, stale.note)
             moments = [next_ticks.get(asset.id), stale.look_again_at]
             moments += status_changes.dates_ahead(summary, now)
-            moments += snoozes.ends_ahead(asset.actions)
+            moments += snoozes.dates_ahead(asset.actions, now)
             if summary.notes == _FAILED:
                 moments.append(now + RETRY_SECONDS)
             valid_until = min((x for x in moments if x is not None), default=None)
@@ -167,12 +172,21 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> set[str]:
             if summary.stale_signal and not old.summary.stale_signal:
                 fell_silent.append(asset)
         summaries.save(transaction, renewals)
+        rows = [row for x in renewals for row in work_items.rows_of(_as_listed(x), now)]
+        tasks.replace(transaction, [x.asset.id for x in renewals], rows)
         checkpoints.save(transaction, reached)
         kept_forecasts.add(transaction, keeping, now)
         for asset in fell_silent:
             summaries.void_forecast(transaction, asset)
         events.announce(transaction, news)
+    if news:
+        plant.wake_worker()
     return woken
+
+
+def _as_listed(renewal: Renewal) -> Listed:
+    asset = renewal.asset
+    return Listed(renewal.summary, {}, True, asset.machine, None, asset.life, asset.actions)
 
 
 def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:

@@ -1,6 +1,6 @@
 """Ending a snooze, or an acknowledgement, when its time is up or things get clearly worse."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 from app.fleet.alerts.status_changes import event_of
@@ -14,8 +14,10 @@ from app.store.queries.summaries import RANKS, Summary
 _CLEARLY_SHORTER = 0.5
 
 
-def ends_ahead(held: Iterable[PlannerAction]) -> list[float]:
-    return [action.until for action in held if action.until is not None]
+def dates_ahead(held: Sequence[PlannerAction], now: float) -> list[float]:
+    """When a snooze ends, and when scheduled work falls due."""
+    ends = [action.until for action in held if action.until is not None]
+    return ends + [action.date for action in held if action.date and action.date > now]
 
 
 def review(

@@ -100,12 +100,12 @@ class FleetSpares:
 def population_spares(plant: Plant, population_id: str, question: SparesQuery) -> SparesForecast:
     now = plant.clock()
     rosters = _rosters(plant, population_id, question, now)
-    return _with_supply(plant, next(_answers(rosters, question, now))[0], now)
+    return _with_supply(plant, next(_answers(rosters, question, now))[0])
 
 
-def _with_supply(plant: Plant, answer: SparesForecast, now: float) -> SparesForecast:
+def _with_supply(plant: Plant, answer: SparesForecast) -> SparesForecast:
     with plant.database.read() as transaction:
-        held = stock.position_of(transaction, str(answer.population), now)
+        held = stock.position_of(transaction, str(answer.population))
     keep = max(answer.lead_time.stock if answer.lead_time else 0, held.needed_now)
     return replace(answer, supply=Supply(held.on_hand, held.on_order, held.order_now, keep))
 
@@ -115,7 +115,7 @@ def fleet_spares(plant: Plant, question: SparesQuery) -> FleetSpares:
     now = plant.clock()
     parts, total = [], spares.no_demand(question.periods)
     for part, trials in _answers(_rosters(plant, None, question, now), question, now):
-        parts.append(_with_supply(plant, part, now))
+        parts.append(_with_supply(plant, part))
         total = total.plus(trials)
     stocks = [sum(part.periods[i].stock for part in parts) for i in range(question.periods)]
     counts = PositionCounts(

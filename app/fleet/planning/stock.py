@@ -1,6 +1,5 @@
 """Counting spares, ordering them and receiving them."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,9 +9,8 @@ from app.fleet.forecasts.forecasts import date_after
 from app.fleet.overview import fleet_list
 from app.fleet.plant import Plant
 from app.store.database import Page, Transaction, Window
-from app.store.queries import assets, populations, stock, summaries
+from app.store.queries import assets, populations, stock, summaries, tasks
 from app.store.queries.stock import PurchaseOrder, Shelf
-from app.store.queries.summaries import SummaryFilter
 
 MOST_OPEN_ORDERS = 1_000
 
@@ -38,34 +36,29 @@ def read(plant: Plant, population: str) -> StockPosition:
     fleet_list.catch_up(plant, population)
     with plant.database.read() as transaction:
         populations.get(transaction, population)
-        return position_of(transaction, population, plant.clock())
+        return position_of(transaction, population)
 
 
 def page(plant: Plant, window: Window) -> Page[StockPosition]:
     fleet_list.catch_up(plant)
     with plant.database.read() as transaction:
         found = populations.page(transaction, window)
-        return Page(
-            [position_of(transaction, x.id, plant.clock()) for x in found.items], found.total
-        )
+        return Page([position_of(transaction, x.id) for x in found.items], found.total)
 
 
-def position_of(transaction: Transaction, population: str, now: float) -> StockPosition:
-    shelf, kept = stock.shelf_of(transaction, population), stock.kept_for(transaction, population)
-    listed = summaries.page(transaction, SummaryFilter(population), Window(), now).items
-    queue = sorted(
-        (x.summary.need or (math.inf, 0.0), x.summary.asset)
-        for x in listed
-        if x.summary.asset in kept
+def position_of(transaction: Transaction, population: str) -> StockPosition:
+    shelf, queue = (
+        stock.shelf_of(transaction, population),
+        summaries.with_spares(transaction, population),
     )
-    order_now = sum(each.summary.order_is_due(now) for each in listed)
+    order_now = tasks.orders_due(transaction, population)
     return StockPosition(
         population=population,
         on_hand=shelf.on_hand if shelf else None,
         on_order=sum(order.quantity for order in stock.open_orders(transaction, population)),
         order_now=order_now,
-        needed_now=order_now + sum(need[0] <= summaries.ORDER_IS_DUE for need, _ in queue),
-        kept_for=[name for _, name in queue],
+        needed_now=order_now + sum(due for _, due in queue),
+        kept_for=[name for name, _ in queue],
         counted_at=shelf.counted_at if shelf else None,
         counted_by=shelf.counted_by if shelf else None,
     )

@@ -23,6 +23,7 @@ def main() -> None:
     logs.configure(settings)
     plant = Plant(settings, Database(settings.database_url))
     worker = Worker(plant)
+    plant.wake_worker = worker.wake
     worker.start()
     while os.read(sys.stdin.fileno(), 4096):
         worker.wake()

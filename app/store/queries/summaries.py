@@ -5,18 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
-from sqlalchemy import func, select, update
+from sqlalchemy import ColumnElement, func, select, update
 
 from app.store import direct
-from app.store.database import Page, Transaction, Window, dump
+from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump
 from app.store.queries.actions import PlannerAction, opened
 from app.store.queries.assets import Asset
 from app.store.tables import assets, machines, summaries
 
 RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
 _LAST = 1e300
-_SPARE_IS_DUE, ORDER_IS_DUE, _DATED, _UNDATED = range(4)
+_SPARE_IS_DUE, _ORDER_IS_DUE, _DATED, _UNDATED = range(4)
 _column = summaries.c
+_LOCATION = select(machines.c.location).where(machines.c.id == assets.c.machine_id)
+_LISTED = (
+    select(_column.content, assets.c.labels, assets.c.summary_due, assets.c.machine_id)
+    .add_columns(_LOCATION.scalar_subquery(), assets.c.life, assets.c.open_actions)
+    .join_from(summaries, assets)
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,9 +63,6 @@ class Summary:
     spare_date: float | None = None
     need: Sequence[float] | None = None
 
-    def order_is_due(self, now: float) -> bool:
-        return self.order_in == 0 or (self.order_date is not None and self.order_date <= now)
-
 
 def need_of(summary: Summary) -> tuple[int, float] | None:
     """An asset's place in the queue for spares, from a summary that still has its order."""
@@ -71,7 +74,7 @@ def need_of(summary: Summary) -> tuple[int, float] | None:
     if due_in is None or not math.isfinite(due_in):
         return None
     if summary.order_in == 0:
-        return ORDER_IS_DUE, _LAST if summary.replace_in is None else date or 1e12 + due_in
+        return _ORDER_IS_DUE, _LAST if summary.replace_in is None else date or 1e12 + due_in
     return (_UNDATED, due_in) if date is None else (_DATED, date)
 
 
@@ -220,45 +223,60 @@ def page(
     transaction: Transaction, wanted: SummaryFilter, window: Window, now: float
 ) -> Page[Listed]:
     """Most urgent first: by status, then by the advice's date, then by health index."""
-    conditions = []
-    if wanted.population is not None:
-        conditions.append(_column.population_id == wanted.population)
+    conditions = placed(wanted, _column.asset_id, _column.population_id)
     if wanted.status is not None:
         conditions.append(_column.rank == RANKS[wanted.status])
     if wanted.search:
         text = assets.c.id + " " + assets.c.labels + " " + func.coalesce(assets.c.machine_id, "")
         matches = select(assets.c.id).where(text.icontains(wanted.search, autoescape=True))
         conditions.append(_column.asset_id.in_(matches.correlate(None)))
+    order = (_column.rank, _column.due_at, _column.margin, _column.asset_id)
+    query = _LISTED.where(*conditions).order_by(*order).limit(window.limit).offset(window.offset)
+    items = [_listed(row, now) for row in transaction.execute(query)]
+    total = transaction.scalar(select(func.count()).select_from(summaries).where(*conditions))
+    return Page(items, total or 0)
+
+
+def placed(
+    wanted: SummaryFilter, asset_id: ColumnElement[str], population_id: ColumnElement[str]
+) -> list[ColumnElement[bool]]:
+    """The conditions on a table's rows for the population, machine and location that are wanted."""
+    conditions = [] if wanted.population is None else [population_id == wanted.population]
     if wanted.machine is not None:
         own = select(assets.c.id).where(assets.c.machine_id == wanted.machine)
-        conditions.append(_column.asset_id.in_(own.correlate(None)))
+        conditions.append(asset_id.in_(own.correlate(None)))
     if wanted.location is not None:
         there = select(machines.c.id).where(machines.c.location == wanted.location)
         own = select(assets.c.id).where(assets.c.machine_id.in_(there.correlate(None)))
-        conditions.append(_column.asset_id.in_(own.correlate(None)))
-    asset = assets.c
-    location = select(machines.c.location).where(machines.c.id == asset.machine_id)
-    query = (
-        select(_column.content, asset.labels, asset.summary_due, asset.machine_id)
-        .add_columns(location.scalar_subquery(), asset.life, asset.open_actions)
-        .join_from(summaries, assets)
-        .where(*conditions)
-        .order_by(_column.rank, _column.due_at, _column.margin, _column.asset_id)
+        conditions.append(asset_id.in_(own.correlate(None)))
+    return conditions
+
+
+def of_assets(transaction: Transaction, asset_ids: Sequence[str], now: float) -> dict[str, Listed]:
+    queries = (_LISTED.where(_column.asset_id.in_(chunk)) for chunk in chunks(asset_ids))
+    found = (_listed(row, now) for query in queries for row in transaction.execute(query))
+    return {each.summary.asset: each for each in found}
+
+
+def with_spares(transaction: Transaction, population: str) -> list[tuple[str, bool]]:
+    """The assets that have one, in the queue's order, and whether its order would else be due."""
+    own = (assets.c.population_id == population, assets.c.spare_at.is_not(None))
+    query = select(assets.c.id, _column.need_rank).join_from(assets, summaries).where(*own)
+    rows = transaction.execute(query.order_by(_column.need_rank, _column.need_at, assets.c.id))
+    return [(name, rank is not None and rank <= _ORDER_IS_DUE) for name, rank in rows]
+
+
+def _listed(row: AnyRow, now: float) -> Listed:
+    content, labels, due, machine, location, life, held = row
+    return Listed(
+        summary=Summary(**orjson.loads(content)),
+        labels=orjson.loads(labels),
+        current=due is None or due > now,
+        machine=machine,
+        location=location,
+        life=life,
+        actions=opened(held, life),
     )
-    items = [
-        Listed(
-            *(Summary(**orjson.loads(content)), orjson.loads(labels), due is None or due > now),
-            machine=machine,
-            location=place,
-            life=life,
-            actions=opened(held, life),
-        )
-        for content, labels, due, machine, place, life, held in transaction.execute(
-            query.limit(window.limit).offset(window.offset)
-        )
-    ]
-    total = transaction.scalar(select(func.count()).select_from(summaries).where(*conditions))
-    return Page(items, total or 0)
 
 
 def nearest_to_alarm(transaction: Transaction, population: str, limit: int) -> list[str]:

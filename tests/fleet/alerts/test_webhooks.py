@@ -176,7 +176,7 @@ def test_https_is_sent_only_to_a_trusted_certificate_for_that_host(tmp_path, mon
     certificate, key = self_signed(tmp_path)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
-    monkeypatch.setattr(webhook_delivery, "_tls", webhook_delivery._tls.__wrapped__)
+    monkeypatch.setattr(webhook_delivery, "tls", webhook_delivery.tls.__wrapped__)
     with receiving(tls) as receiver:
         assert "not trusted" in webhook_delivery.post(receiver.url, {}, b"1").error
         monkeypatch.setenv("SSL_CERT_FILE", certificate)

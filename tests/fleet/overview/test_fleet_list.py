@@ -38,7 +38,7 @@ def stored(plant):
 
 def before_storing(monkeypatch, action):
     store = fleet_list._store
-    monkeypatch.setattr(fleet_list, "_store", lambda *given: (action(), store(*given)))
+    monkeypatch.setattr(fleet_list, "_store", lambda *given: (action(), store(*given))[1])
 
 
 def test_assets_that_report_without_pause_do_not_starve_the_others(plant, monkeypatch):

@@ -99,8 +99,8 @@ def test_the_work_list_runs_from_overdue_to_undated(api):
     api.asset("unknown", "bare")
     items = api.get("/work-list")
     assert [(x["asset"], x["action"], x["overdue"], bool(x["date"])) for x in items] == [
-        ("late", "order", True, True),
         ("late", "replace", True, True),
+        ("late", "order", True, True),
         ("soon", "order", False, True),
         ("soon", "replace", False, True),
         ("unknown", "check", False, False),
@@ -115,7 +115,7 @@ def test_the_work_list_runs_from_overdue_to_undated(api):
     api.get("/work-list?population=nothing", expect=404)
 
 
-def test_a_fitted_model_says_that_its_shared_error_is_left_out(sqlite_api):
+def test_a_fitted_models_error_is_shared_by_its_assets(sqlite_api):
     api = sqlite_api
     api.population(lead_time=10)
     api.asset(usage_per_day=1)
@@ -123,4 +123,9 @@ def test_a_fitted_model_says_that_its_shared_error_is_left_out(sqlite_api):
         "/populations/p/lifetimes", [{"age": age, "failed": True} for age in range(60, 140, 9)]
     )
     api.post("/populations/p/life-model/fit", {"family": "weibull"})
-    assert codes(api.get("/populations/p/spares")) == ["shared_error_left_out"]
+    api.post("/assets?population=p", [{"id": f"b{n}", "usage_per_day": 1} for n in range(200)])
+    answer = api.get("/populations/p/spares?period=70&periods=1")
+    failures = answer["horizon"]["failures"]
+    # Independent parts would give at most a Poisson spread.
+    assert failures["upper"] - failures["lower"] > 1.5 * 3.29 * failures["value"] ** 0.5
+    assert codes(answer) == []

@@ -114,9 +114,10 @@ def test_a_part_that_does_not_wear_is_run_to_failure_without_an_alarm(policy, sh
     assert "run_to_failure" in codes(advice)
 
 
-def test_a_worn_part_that_is_run_to_failure_still_alarms_and_has_a_spare_ordered():
+def test_a_worn_part_that_is_run_to_failure_has_its_spare_ordered_and_no_alarm():
     advice = advise(aged(1000, 3, 900), Policy(5, 5, lead_time=20), 0.9)
-    assert (advice.replacement.due_in, advice.status) == (None, "alarm")
+    assert (advice.replacement.due_in, advice.status) == (None, "warning")
+    assert (advice.health_status, advice.with_spare().status) == ("alarm", "nominal")
     assert advice.order.at_age == pytest.approx(1000 * (-math.log(0.9)) ** (1 / 3) - 20)
 
 
