@@ -22,8 +22,10 @@ class Settings(BaseSettings):
         repr=False,
         description="A SQLite file on a local disk, or `postgresql://user:password@host/database`",
     )
-    worker: Literal["process", "thread"] = Field(
-        default="process", description="`thread` saves a process, but a fit then slows requests"
+    worker: Literal["process", "thread", "none"] = Field(
+        default="process",
+        description="`thread` saves a process, but a fit then slows requests. `none` leaves the "
+        "background work to `wearline worker`",
     )
     set_aside_limit: int = Field(
         default=100_000, ge=1, description="How many unusable readings are kept"

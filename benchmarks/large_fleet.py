@@ -1,4 +1,4 @@
-"""100,000 assets: the fleet list, and memory through a soak of ten minutes."""
+"""100,000 assets: the fleet list and the work list, and memory through a soak of ten minutes."""
 
 import time
 from collections.abc import Iterator
@@ -20,17 +20,7 @@ def results() -> Iterator[Result]:
         small, large = Client(small_server.port), Client(server.port)
         add_fleet(small, 0, ASSETS // 10)
         add_fleet(large, 0, ASSETS)
-        few, many = median_times(
-            [partial(x.send, "GET", "/fleet?limit=50") for x in (small, large)], 100
-        )
-        detail = f"{milliseconds(many)} against {milliseconds(few)}"
-        yield Result(
-            "First 50 of /fleet at 100,000 assets: over that at 10,000",
-            many / few,
-            detail,
-            at_most=2,
-        )
-
+        yield from pages(small, large)
         memory = _soak(large, server.process_id)
         yield Result("Serving process at 100,000 assets, peak MB", max(memory), "", at_most=400)
         middle, end = memory[len(memory) // 2], memory[-1]
@@ -41,6 +31,15 @@ def results() -> Iterator[Result]:
             detail,
             at_most=1.05,
         )
+
+
+def pages(small: Client, large: Client) -> Iterator[Result]:
+    for path in ("/fleet", "/work-list"):
+        works = [partial(x.send, "GET", f"{path}?limit=50") for x in (small, large)]
+        few, many = median_times(works, 100)
+        detail = f"{milliseconds(many)} against {milliseconds(few)}"
+        name = f"First 50 of {path} at 100,000 assets: over that at 10,000"
+        yield Result(name, many / few, detail, at_most=2)
 
 
 def _soak(client: Client, process_id: int) -> list[float]:

@@ -139,7 +139,7 @@ def settle(api):
 
 @contextmanager
 def in_process(database_url, clock=time.time, **settings):
-    plant = Plant.open(Settings(database_url=database_url, worker="thread", **settings))
+    plant = Plant.open(Settings(database_url=database_url, **{"worker": "thread"} | settings))
     plant.clock = clock
     with (
         closing(plant),

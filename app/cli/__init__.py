@@ -64,6 +64,25 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -
 
 
 @cli.command()
+def worker() -> None:
+    """Do fits, summaries and deliveries apart from the servers. Run as many as you like."""
+    import threading
+
+    from app.fleet.plant import Plant
+    from app.fleet.worker.loop import Worker
+
+    with closing(Plant.open(_start(anyone=False))) as plant:
+        running = Worker(plant)
+        plant.wake_worker = running.wake
+        running.start()
+        typer.echo("A Wearline worker is running. Ctrl-C ends it.")
+        try:
+            threading.Event().wait()
+        finally:
+            running.stop(seconds=4.0)
+
+
+@cli.command()
 def demo(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -> None:
     """Serve a simulated plant, from a database of its own that is deleted afterwards."""
     from app import demo as simulated

@@ -1,8 +1,8 @@
 """What every use case needs: the settings, the database and the clock."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from app.settings import Settings
@@ -11,11 +11,23 @@ from app.store.schema import migrate
 
 
 @dataclass(slots=True)
+class Arrivals:
+    """`lag` is how old the newest reading was, in the last batch of dated ones that came here."""
+
+    lag: float | None = None
+
+    def note(self, times: Iterable[float | None], now: float) -> None:
+        if (newest := max((time for time in times if time is not None), default=None)) is not None:
+            self.lag = max(now - newest, 0.0)
+
+
+@dataclass(slots=True)
 class Plant:
     settings: Settings
     database: Database
     clock: Callable[[], float] = time.time
     wake_worker: Callable[[], None] = lambda: None
+    arrivals: Arrivals = field(default_factory=Arrivals)
 
     @classmethod
     def open(cls, settings: Settings) -> Self:
@@ -30,7 +42,7 @@ class Plant:
 
     def dry_run(self) -> Self:
         """The same plant, in which nothing is stored."""
-        return replace(self, database=self.database.dry_run())
+        return replace(self, database=self.database.dry_run(), arrivals=Arrivals())
 
     def within(self, transaction: Transaction) -> Self:
         """The same plant, in which several use cases are all or nothing together."""

@@ -53,6 +53,24 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The job queue has not been empty for 30 minutes. GET /jobs lists it."
+      - alert: WearlineSummariesBehind
+        expr: max by (job) (wearline_oldest_forecast_seconds) > 300
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Alarms are over five minutes late. Check that a worker runs, or add another."
+      - alert: WearlineDeliveriesWaiting
+        expr: max by (job) (wearline_deliveries_due) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Webhooks or notifications have been waiting to be sent for 15 minutes."
+      - alert: WearlineIngestLagging
+        expr: min_over_time(wearline_ingest_lag_seconds[30m]) > 900
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Readings reach {{ $labels.instance }} over 15 minutes late. Check the gateways."
       - alert: WearlineSetAsideNearlyFull
         expr: max by (job) (wearline_set_aside_readings / wearline_set_aside_limit) > 0.8
         labels: {severity: warning}

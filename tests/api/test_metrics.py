@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from app.api.monitoring.traffic import Traffic
 from app.fleet.overview import fleet_counts, fleet_list
 from app.store.database import Database
-from tests.service import in_process
+from tests.service import Clock, eventually, in_process
 from tests.shared_data import missing
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -77,6 +77,8 @@ def test_promtool_accepts_the_rules_and_the_dashboards_queries(tmp_path):
 )
 def test_every_metric_that_a_document_names_is_in_a_scrape(sqlite_api, path):
     fill(sqlite_api)
+    sqlite_api.asset("dated")
+    sqlite_api.post("/assets/dated/usage", {"age": 1, "time": sqlite_api.plant.clock()})
     present = {x.name for x in samples(scrape(sqlite_api))}
     present |= {name.removesuffix("_bucket") for name in present}
     prefixes = "wearline|process" if Path("/proc/self/stat").exists() else "wearline"
@@ -150,3 +152,24 @@ def test_metrics_answer_while_the_database_is_away(sqlite_api, tmp_path, monkeyp
     assert values(text, "wearline_build_info") == [1]
     assert values(text, "wearline_assets") == []
     assert values(scrape(sqlite_api), "wearline_database_up") == [1]
+
+
+def test_the_lag_of_readings_and_the_wait_of_summaries_are_shown(sqlite_url):
+    def seconds(api, name):
+        lines = api.client.get("/metrics").text.splitlines()
+        return [
+            float(line.split()[1]) for line in lines if line.startswith(f"wearline_{name}_seconds")
+        ]
+
+    clock = Clock()
+    with in_process(sqlite_url, clock) as api:
+        api.population(weibull=(3, 100))
+        api.asset()
+        assert seconds(api, "ingest_lag") == []
+        eventually(lambda: seconds(api, "oldest_forecast") == [0])
+    with in_process(sqlite_url, clock, worker="none") as api:
+        api.post(
+            "/readings", [{"asset": "a", "time": clock() - late, "added": 1} for late in (500, 40)]
+        )
+        clock.advance(600)
+        assert (seconds(api, "ingest_lag"), seconds(api, "oldest_forecast")) == ([40], [600])

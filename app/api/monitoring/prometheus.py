@@ -67,6 +67,20 @@ def _totals(counts: FleetCounts) -> Iterator[Metric]:
     yield _split("jobs", "Jobs on record, by state.", "state", counts.jobs_by_state)
     yield _gauge("assets_left_out", "Assets beyond max_assets.", counts.left_out)
     yield _gauge("forecasts_pending", "Assets with outdated figures.", counts.forecasts_pending)
+    yield _gauge("deliveries_due", "Messages that wait to be sent now.", counts.deliveries_due)
+    for name, meaning, seconds in (
+        (
+            "oldest_forecast_seconds",
+            "How long outdated figures may have waited.",
+            counts.oldest_summary,
+        ),
+        (
+            "ingest_lag_seconds",
+            "How old the last dated readings were on arrival.",
+            counts.ingest_lag,
+        ),
+    ):
+        yield _gauge(name, meaning, seconds)
     yield _gauge("set_aside_readings", "Readings that are set aside.", counts.set_aside)
     yield _gauge("set_aside_limit", "How many readings can be set aside.", counts.set_aside_limit)
     yield CounterMetricFamily(
@@ -76,7 +90,7 @@ def _totals(counts: FleetCounts) -> Iterator[Metric]:
     )
 
 
-def _gauge(name: str, meaning: str, value: float) -> Metric:
+def _gauge(name: str, meaning: str, value: float | None) -> Metric:
     return GaugeMetricFamily(f"wearline_{name}", meaning, value)
 
 

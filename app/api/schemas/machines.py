@@ -29,6 +29,7 @@ class MachinePatch(Body):
 
     model_config = example({"location": "Boiler house"})
     location: Name | None = None
+    meter: Number | None = Field(None, description="Corrects what it showed when it was added.")
     usage_per_day: Positive | None = Field(None, description="It holds for each of its assets.")
     covariates: CovariatesIn | None = Field(None, description="Its duty, which its assets share.")
     stop_cost: Amount | None = Field(None, description="Paid once for all the jobs of one stop.")
@@ -53,6 +54,7 @@ class MachineOut(Answer):
     id: str
     location: str | None
     meter: float | None = Field(description="The latest that it has shown.")
+    registered_meter: float | None = None
     usage_per_day: float | None
     covariates: dict[str, float | str]
     stop_cost: float | None
@@ -62,7 +64,8 @@ class MachineOut(Answer):
 
     @classmethod
     def of(cls, fitted: Fitted) -> Self:
-        return cls.model_validate(fields_of(fitted.machine) | {"assets": fitted.assets})
+        meters = {"meter": fitted.meter, "registered_meter": fitted.machine.meter}
+        return cls.model_validate(fields_of(fitted.machine) | meters | {"assets": fitted.assets})
 
 
 class MachineReceiptOut(HowRead):

@@ -17,10 +17,11 @@ from app.store.queries.machines import Machine
 
 @dataclass(frozen=True, slots=True)
 class Fitted:
-    """A machine with its assets. Its `meter` is the latest that they have had."""
+    """A machine with its assets. `meter` is the latest that they have had."""
 
     machine: Machine
     assets: Sequence[str]
+    meter: float | None
 
 
 def create(plant: Plant, machine: Machine, members: Sequence[str]) -> Fitted:
@@ -55,6 +56,8 @@ def change(plant: Plant, machine_id: str, changes: Mapping[str, Any]) -> Fitted:
         machines.save(transaction, new)
         for asset in membership.assets_of(transaction, machine_id):
             shared: dict[str, Any] = {}
+            if new.meter != old.meter and asset.registration.meter == old.meter:
+                shared["meter"] = new.meter
             if new.usage_per_day != old.usage_per_day:
                 shared["usage_per_day"] = new.usage_per_day
             if new.covariates != old.covariates:
@@ -98,6 +101,7 @@ def record(
                 f"Machine {machine_id!r} has no asset to keep the reading. Add its parts first.",
                 code="no_assets",
             )
+        plant.arrivals.note((reading.time for reading in batch), plant.clock())
         copies = [replace(reading, asset=name) for reading in batch for name in found]
         return recording.store(transaction, found, copies, plant.clock(), key)
 
@@ -110,5 +114,5 @@ def _fitted(transaction: Transaction, found: Sequence[Machine]) -> list[Fitted]:
     for machine in found:
         names = members.get(machine.id, [])
         meter = membership.meter_of(machine, [by_id[name] for name in names])
-        fitted.append(Fitted(replace(machine, meter=meter), names))
+        fitted.append(Fitted(machine, names, meter))
     return fitted

@@ -13,6 +13,9 @@ class FleetCounts:
     assets_by_status: dict[str, int]
     jobs_by_state: dict[str, int]
     forecasts_pending: int
+    oldest_summary: float | None
+    deliveries_due: int
+    ingest_lag: float | None
     set_aside: int
     set_aside_limit: int
     set_aside_dropped: int
@@ -25,10 +28,15 @@ def take(plant: Plant, most_assets: int) -> FleetCounts:
     now = plant.clock()
     with plant.database.read() as transaction:
         page = summaries.page(transaction, SummaryFilter(), Window(most_assets), now)
+        pending = counts.summaries_due(transaction, now)
+        swept = counters.read(transaction, "summaries_swept_at")
         return FleetCounts(
             assets_by_status=counts.assets_by_status(transaction),
             jobs_by_state=counts.jobs_by_state(transaction),
-            forecasts_pending=counts.summaries_due(transaction, now),
+            forecasts_pending=pending,
+            oldest_summary=(max(now - swept, 0.0) if pending else 0.0) if swept else None,
+            deliveries_due=counts.deliveries_due(transaction, now),
+            ingest_lag=plant.arrivals.lag,
             set_aside=counters.read(transaction, "set_aside"),
             set_aside_limit=plant.settings.set_aside_limit,
             set_aside_dropped=counters.read(transaction, "set_aside_dropped"),

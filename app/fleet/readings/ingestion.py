@@ -172,6 +172,8 @@ def _take(
     usable += tags.merged([reading for reading, _, _ in mapped if is_known(reading)])
     if members:
         usable = list(machine_readings.shared_out(usable, members))
+    if not retried:
+        plant.arrivals.note((reading.time for reading in usable), now)
     stored = recording.store(transaction, found, usable, now, key)
 
     set_aside.remove(transaction, retried)

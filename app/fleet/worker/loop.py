@@ -15,10 +15,13 @@ from app.fleet.planning import replays, simulations
 from app.fleet.plant import Plant
 from app.fleet.review import upgrade_checks
 from app.fleet.worker import fit_jobs
+from app.store.queries import counters
 from app.store.queries import jobs as stored_jobs
 
 IDLE_SECONDS = 1.0
 LOOKING_SECONDS = 15.0
+NOTING_SECONDS = 10.0
+"""How often, at most, it notes that all that was outdated before some moment is renewed."""
 KEEP_JOBS_SECONDS = 30 * 86_400.0
 TASKS = fit_jobs.TASKS | replays.TASKS | simulations.TASKS
 
@@ -30,6 +33,7 @@ class Worker:
         self._plant = plant
         self._stopping = threading.Event()
         self._refreshed_to = ""
+        self._sweep_began = self._noted = 0.0
         self._alarms: list[threading.Event] = []
         self._threads = [
             # One lane is kept for users' jobs, so that they never queue behind refits alone.
@@ -78,7 +82,13 @@ class Worker:
         return threading.Thread(target=loop, daemon=True)
 
     def _refresh(self) -> bool:
+        if not self._refreshed_to:
+            self._sweep_began = self._plant.clock()
         self._refreshed_to = fleet_list.refresh(self._plant, self._refreshed_to)
+        if not self._refreshed_to and self._sweep_began >= self._noted + NOTING_SECONDS:
+            self._noted = self._sweep_began
+            with self._plant.database.write() as transaction:
+                counters.raise_to(transaction, "summaries_swept_at", int(self._sweep_began))
         return bool(self._refreshed_to)
 
     def _tidy(self) -> bool:

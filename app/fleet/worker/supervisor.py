@@ -18,6 +18,9 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def background_work(plant: Plant) -> Iterator[None]:
+    if plant.settings.worker == "none":
+        yield
+        return
     worker = Worker(plant) if plant.settings.worker == "thread" else WorkerProcess(plant)
     plant.wake_worker = worker.wake
     worker.start()

@@ -7,7 +7,15 @@ from sqlalchemy import case, func, select
 from app.store.database import Transaction
 from app.store.queries.jobs import JobState
 from app.store.queries.summaries import RANKS
-from app.store.tables import assets, components, history_samples, jobs, readings, summaries
+from app.store.tables import (
+    assets,
+    components,
+    deliveries,
+    history_samples,
+    jobs,
+    readings,
+    summaries,
+)
 
 
 def assets_by_status(transaction: Transaction) -> dict[str, int]:
@@ -27,6 +35,10 @@ def jobs_by_state(transaction: Transaction) -> dict[str, int]:
 def summaries_due(transaction: Transaction, now: float) -> int:
     query = select(func.count()).select_from(assets).where(assets.c.summary_due <= now)
     return transaction.scalar(query) or 0
+
+
+def deliveries_due(transaction: Transaction, now: float) -> int:
+    return transaction.scalar(select(func.count()).where(deliveries.c.next_attempt_at <= now)) or 0
 
 
 def has_samples(transaction: Transaction, population: str, count: int) -> bool:

@@ -18,7 +18,7 @@ _column = machines.c
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """`meter` is what it showed when that was last typed in.
+    """`meter` is what it showed when it was added.
 
     `stop_cost` is paid once each time that it is opened for work, and `outage_cost` on top of that
     outside a shutdown.

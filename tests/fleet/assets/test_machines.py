@@ -41,6 +41,12 @@ def test_a_later_part_starts_from_the_meter_as_it_stands(pump):
     assert pump.get("/machines/P-7")["meter"] == 5002
 
 
+def test_a_mistyped_first_meter_can_be_corrected(pump):
+    pump.post("/machines/P-7/readings", {"meter": 5001})
+    assert pump.patch("/machines/P-7", {"meter": 5000.5})["meter"] == 5001
+    assert ages(pump) == [100.5, 0.5, 0]
+
+
 def test_the_duty_reaches_every_asset_and_stays_when_the_machine_goes(pump):
     pump.patch("/assets/seal", {"covariates": {"make": "A"}})
     pump.patch("/machines/P-7", {"usage_per_day": 8, "covariates": {"load": 2}})

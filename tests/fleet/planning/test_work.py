@@ -216,10 +216,10 @@ def test_exported_orders_come_back_closed_without_doubling(plant, clock):
             len(plant.get("/populations/p/lifetimes")),
         )
 
-    first = plant.post("/populations/p/lifetimes?shape=log", closed.getvalue())
+    first = plant.post("/populations/p/lifetimes", closed.getvalue())
     assert "replacements_recorded" in codes(first)
     assert counts() == ([[False], [True], []], 1, 2)
-    assert plant.post("/populations/p/lifetimes?shape=log", closed.getvalue())["accepted"] == 0
+    assert plant.post("/populations/p/lifetimes", closed.getvalue())["accepted"] == 0
     assert counts() == ([[False], [True], []], 1, 2)
     plant.delete(f"/imports/{first['import_id']}")
     assert counts() == ([[False], [], []], 2, 1)

@@ -18,7 +18,7 @@ import { fromAddress, grouped, picker } from "../parts/filters.js";
 import { card, h, link, manual, status, table } from "../view.js";
 
 const HELP = "how-to/plan-work-and-spares#put-assets-on-machines";
-const SETTINGS = ["location", "usage_per_day", "stop_cost", "outage_cost"];
+const SETTINGS = ["location", "meter", "usage_per_day", "stop_cost", "outage_cost"];
 
 function settings(locations, own = {}, unit = "hours") {
   return [
@@ -146,7 +146,12 @@ export async function machine({ id, reload }) {
     card(
       "Settings",
       form(
-        [settings(locations, own, unit), dutyField(own.covariates), button("Save machine", "save")],
+        [
+          settings(locations, own, unit),
+          amount("Its meter when it was added", "meter", { value: own.registered_meter }),
+          dutyField(own.covariates),
+          button("Save machine", "save"),
+        ],
         save,
       ),
       h(

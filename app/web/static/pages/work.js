@@ -27,7 +27,9 @@ function when(row) {
 }
 
 function about(row) {
-  const said = [row.reason ?? FOLLOWS[row.action], row.note && plain(row.note)].filter(Boolean).join(" ");
+  const said = [row.reason ?? FOLLOWS[row.action], row.note && plain(row.note)]
+    .filter(Boolean)
+    .join(" ");
   const chips = [row.action !== "order" && spare(row.spare, row.spare_date), handling(row)];
   return [said && h("div.soft.reason", said), chips.some(Boolean) && h("div.row", chips)];
 }
