@@ -21,6 +21,7 @@ from app.prognostics.decisions import Policy
 from app.prognostics.degradation import DegradationFitRequest
 from app.prognostics.planning.systems import Block
 from app.prognostics.values import Floats
+from app.store.database import Window
 from app.store.queries.actions import PlannerAction
 from app.store.queries.machines import Machine
 from app.store.queries.shutdowns import Shutdown
@@ -68,6 +69,9 @@ def _machines(plant: Plant) -> None:
 
 def _week_so_far(plant: Plant) -> None:
     now = plant.clock()
+    for each in machines.page(plant, None, Window()).items:
+        name = each.machine.id
+        machines.record(plant, name, [Reading(name, now, meter=each.meter)], None)
     for population, on_hand in (("bearing", 2), ("seal", 3), ("gearbox", 0), ("controller", 1)):
         stock.count(plant, population, on_hand, "Stores")
     stock.order(plant, "gearbox", 1, now + 16 * DAY, "PO 4711", "Stores")

@@ -44,6 +44,8 @@ def test_no_spare_is_lost_or_kept_twice(postgresql_url):
         def settled():
             stock = second.get("/populations/p/stock")
             shown = sorted(row["asset"] for row in first.get("/fleet") if row["spare"])
-            return len(shown) == min(on_hand, ASSETS) and shown == sorted(stock["kept_for"]) and stock
+            return (
+                len(shown) == min(on_hand, ASSETS) and shown == sorted(stock["kept_for"]) and stock
+            )
 
         assert eventually(settled)["on_hand"] == on_hand

@@ -55,7 +55,7 @@ def test_a_rule_is_chosen_with_its_own_parameters(sqlite_url):
         server.population(lead_time=5)
         visit(page, "populations/p")
         page.get_by_label("Rule").select_option("risk_threshold")
-        page.get_by_label("Risk threshold", exact=True).fill("0.02")
+        page.get_by_label("Risk threshold, 0 to 1").fill("0.02")
         page.get_by_role("button", name="Save policy").click()
         expect(page.get_by_text("Every forecast now uses it")).to_be_visible()
         policy = server.get("/populations/p")["policy"]

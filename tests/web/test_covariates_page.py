@@ -33,11 +33,14 @@ def test_a_fit_by_load_and_mode_is_drawn_and_another_duty_can_be_tried(sqlite_ur
         expect(page.locator(".xtick", has_text="<b>surge</b>")).to_be_visible()
 
         visit(page, "assets/a")
+        for title in ("Why", "Try another duty"):
+            page.get_by_text(title, exact=True).click()
         expect(page.get_by_role("heading", name="Which mode threatens it")).to_be_visible()
         page.get_by_label("load", exact=True).fill("3")
         page.get_by_role("button", name="Compare").click()
         expect(page.get_by_text("At this duty")).to_be_visible()
         expect(page.get_by_text("The forecast is an extrapolation")).to_be_visible()
+        page.get_by_role("button", name="Replaced").click()
         page.get_by_label("The old part").select_option("true")
         page.get_by_label("Failure mode").fill("wear")
         page.get_by_role("button", name="Record replacement").click()

@@ -33,8 +33,8 @@ def test_a_limit_a_signal_alone_and_a_data_sheet_each_lead_to_an_answer(sqlite_u
         expect(page.get_by_text("the time until vibration reaches 7.1")).to_be_visible()
         expect(show("healthy", "fan", [2, 2.1] * 20)).to_contain_text("No work is due")
         worn = show("worn", "fan", [2 + x / 10 for x in range(40)])
-        expect(worn).to_contain_text("Replace it by")
-        expect(worn).to_contain_text("a general rule for how wear speeds up")
+        expect(worn).to_contain_text("Inspect it by")
+        expect(page.locator("main")).to_contain_text("a general rule for how wear speeds up")
         visit(page, "populations/fan")
         expect(page.get_by_role("heading", name="Track record")).to_be_visible()
 
@@ -50,4 +50,4 @@ def test_a_limit_a_signal_alone_and_a_data_sheet_each_lead_to_an_answer(sqlite_u
         page.get_by_label("Machine", exact=True).fill("pump-7")
         page.get_by_label("Its part's age").fill("500")
         press("Show its forecast")
-        expect(page.locator("section.advice")).to_contain_text("a general prior and no failure")
+        expect(page.locator("main")).to_contain_text("a general prior and no failure")

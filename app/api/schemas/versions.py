@@ -163,3 +163,9 @@ class JobOut(Answer):
                 NoteOut.model_validate(note).model_dump() for note in result["notes"]
             ]
         return cls.model_validate(fields | {"result": result, "error": job.failure})
+
+
+class PrunedOut(Answer):
+    model_config = example({"deleted": [2, 3], "dry_run": False})
+    deleted: list[int] = Field(description="The versions that have gone, or would.")
+    dry_run: bool

@@ -70,6 +70,15 @@ def restore(plant: Plant, population: str, role: Role, version: int) -> Describe
     return describe(plant, population, role, version)
 
 
+def prune(plant: Plant, population: str, role: Role, keep: int) -> list[int]:
+    """Delete old automatic refits. The newest version always stays, so no number is used twice."""
+    with plant.database.write() as transaction:
+        populations.get(transaction, population, lock=True)
+        gone = models.unused(transaction, population, role, max(keep, 1))
+        models.remove(transaction, population, role, gone)
+    return gone
+
+
 def accept(transaction: Transaction, held: StoredModel) -> None:
     """Let a held refit serve. One that is queued goes on, since it has later records to learn."""
     begin_change(transaction, held.key.population, held.key.role)

@@ -1,15 +1,16 @@
 """Numbered models. A stored model never changes; one of each role serves."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 import orjson
-from sqlalchemy import ColumnElement, func, insert, select, update
+from sqlalchemy import ColumnElement, delete, func, insert, select, update
 
 from app.prognostics.values import Packed
-from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
+from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump, new_stamp, paged
 from app.store.tables import models
 
 Role: TypeAlias = Literal["life", "degradation", "error"]
@@ -135,6 +136,22 @@ def page(
     query = select(*_DESCRIPTION).where(_of(population, role)).order_by(models.c.version.desc())
     rows, total = paged(transaction, query, window)
     return Page([_stored(row) for row in rows], total)
+
+
+def unused(transaction: Transaction, population: str, role: Role, keep: int) -> list[int]:
+    """The automatic refits before the newest `keep` versions that neither serve nor were held."""
+    own = select(models.c.version).where(_of(population, role))
+    newest = own.order_by(models.c.version.desc()).limit(keep).correlate(None)
+    plain = (models.c.source == "refit", ~models.c.serving, models.c.review.is_(None))
+    query = own.where(*plain, models.c.version.not_in(newest))
+    return list(transaction.scalars(query.order_by(models.c.version)))
+
+
+def remove(transaction: Transaction, population: str, role: Role, versions: Sequence[int]) -> None:
+    for chunk in chunks(versions):
+        transaction.execute(
+            delete(models).where(_of(population, role), models.c.version.in_(chunk))
+        )
 
 
 def payload(transaction: Transaction, key: ModelKey) -> Packed:

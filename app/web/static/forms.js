@@ -61,7 +61,7 @@ function inFormWords(error, element) {
   const said = wrong.map((x) => `${x.input ? labelOf(x.input) : x.name}: ${x.message}.`).join(" ");
   const named = (text, input) =>
     /^\w+_\w+$/.test(input.name)
-      ? text.replace(new RegExp(`(?<!')\\b${input.name}\\b`, "g"), `“${labelOf(input)}”`)
+      ? text.replace(new RegExp(`'?\\b${input.name}\\b'?`, "g"), `“${labelOf(input)}”`)
       : text;
   return new Error(said || inputs.reduce(named, error.message));
 }
