@@ -16,7 +16,7 @@ class Arrivals:
 
     lag: float | None = None
 
-    def note(self, times: Iterable[float | None], now: float) -> None:
+    def observe(self, times: Iterable[float | None], now: float) -> None:
         if (newest := max((time for time in times if time is not None), default=None)) is not None:
             self.lag = max(now - newest, 0.0)
 

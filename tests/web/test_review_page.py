@@ -40,8 +40,8 @@ def test_slips_are_mended_on_the_review_page_and_on_the_assets(sqlite_url, tmp_p
         assert (server.get("/reviews"), len(ages())) == ([], 6)
 
         visit(page, "assets/a")
-        press("Undo")
-        expect(page.get_by_text("This is the first one on record")).to_be_visible()
+        press("Undo replacement 1")
+        expect(page.get_by_role("status")).to_have_text("The replacement is undone.")
 
         visit(page, "start")
         page.get_by_label("Kind of part").fill("p")

@@ -101,7 +101,7 @@ def record(
                 f"Machine {machine_id!r} has no asset to keep the reading. Add its parts first.",
                 code="no_assets",
             )
-        plant.arrivals.note((reading.time for reading in batch), plant.clock())
+        plant.arrivals.observe((reading.time for reading in batch), plant.clock())
         copies = [replace(reading, asset=name) for reading in batch for name in found]
         return recording.store(transaction, found, copies, plant.clock(), key)
 

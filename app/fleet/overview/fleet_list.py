@@ -79,9 +79,8 @@ def catch_up(plant: Plant, population: str | None = None) -> None:
 
 def settle_spares(plant: Plant, population: str) -> bool:
     """Share its spares out by the latest readings. False if its stock was never set."""
-    with plant.database.read() as transaction:
-        if stock.shelf_of(transaction, population) is None:
-            return False
+    if not stock.is_set(plant.database, population):
+        return False
     with suppress(UnavailableError):
         refresh(plant, "", population)
     return True

@@ -173,7 +173,7 @@ def _take(
     if members:
         usable = list(machine_readings.shared_out(usable, members))
     if not retried:
-        plant.arrivals.note((reading.time for reading in usable), now)
+        plant.arrivals.observe((reading.time for reading in usable), now)
     stored = recording.store(transaction, found, usable, now, key)
 
     set_aside.remove(transaction, retried)

@@ -38,7 +38,7 @@ def record_for(
 ) -> tuple[Receipt, Asset]:
     with plant.database.write() as transaction:
         asset = assets.lock(transaction, asset_id)
-        plant.arrivals.note((reading.time for reading in batch), plant.clock())
+        plant.arrivals.observe((reading.time for reading in batch), plant.clock())
         return store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key), asset
 
 

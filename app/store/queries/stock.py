@@ -10,7 +10,7 @@ from sqlalchemy import delete, func, insert, select, update
 
 from app.errors import NotFoundError
 from app.store import direct
-from app.store.database import Page, Transaction, Window, fields_of, paged
+from app.store.database import Database, Page, Transaction, Window, fields_of, paged
 from app.store.tables import assets, orders, stock, stock_uses
 
 ON_THE_SHELF = 0.0
@@ -45,6 +45,10 @@ def shelves(transaction: Transaction, populations: Collection[str]) -> dict[str,
 
 def shelf_of(transaction: Transaction, population: str) -> Shelf | None:
     return shelves(transaction, [population]).get(population)
+
+
+def is_set(database: Database, population: str) -> bool:
+    return bool(database.glance("SELECT 1 FROM stock WHERE population_id = ?", [population]))
 
 
 def count(transaction: Transaction, shelf: Shelf) -> None:
