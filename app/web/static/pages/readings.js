@@ -35,7 +35,7 @@ function part(row, signals, alone) {
   ];
 }
 
-/** Meters go first, so that a signal finds its age. All of it is safe to send again. */
+/** Meters go first, so that a signal finds its age. */
 async function send(values, time) {
   const [rows, said] = [new Map(), []];
   for (const [key, figure] of Object.entries(values)) {
