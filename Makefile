@@ -12,8 +12,9 @@ demo: install
 
 install: $(VENV)/.installed
 
+# The tests fill the cores already, so threads for linear algebra would only get in each other's way.
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 12
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 12
 
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -1,11 +1,14 @@
 import os
+import shutil
 import uuid
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from sqlalchemy import make_url
 
 from app.store.database import Database
+from app.store.schema import migrate
 from tests.service import in_process
 
 settings.register_profile(
@@ -46,15 +49,32 @@ def database_url(request):
     return request.getfixturevalue(f"{request.param}_url")
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """An empty plant's file. Copying it is much quicker than migrating for each test."""
+    file = tmp_path_factory.mktemp("migrated") / "wearline.db"
+    database = Database(f"sqlite:///{file}")
+    migrate(database)
+    database.close()
+    return file
+
+
+def lay_out(migrated, url):
+    if url.startswith("sqlite") and not (file := Path(make_url(url).database)).exists():
+        shutil.copy(migrated, file)
+
+
 @pytest.fixture
-def api(database_url):
+def api(database_url, migrated):
     """The service in this process, once on each database."""
+    lay_out(migrated, database_url)
     with in_process(database_url) as service:
         yield service
 
 
 @pytest.fixture
-def sqlite_api(sqlite_url):
+def sqlite_api(sqlite_url, migrated):
     """The same on SQLite alone, for tests whose subject is slow mathematics."""
+    lay_out(migrated, sqlite_url)
     with in_process(sqlite_url) as service:
         yield service
