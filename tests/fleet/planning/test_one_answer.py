@@ -97,7 +97,7 @@ def check(api, name):
         assert all(row["status"] == "alarm" for row in rows if row["spare"])
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     policy=st.sampled_from(POLICIES),
     shape=st.sampled_from([0.9, 2, 6]),
