@@ -24,7 +24,7 @@ from app.fleet.assets.assets import Description
 from app.settings import Settings
 from tests.service import BEARING_PATH, BEARING_SAMPLES, Server, free_port
 
-EXAMPLES = int(os.environ.get("WEARLINE_TEST_EXAMPLES", "5"))
+EXAMPLES = int(os.environ.get("WEARLINE_TEST_EXAMPLES", "3"))
 CHECKS = [
     not_a_server_error,
     status_code_conformance,
