@@ -18,8 +18,7 @@ CALENDAR: dict[int | str, dict[str, Any]] = {
 
 def day_of(task: WorkListEntry, now: float) -> date | None:
     """The day that people chose, or else the advised one. What is due is for today."""
-    due = task.overdue or (task.action == "inspect" and task.due_in is None)
-    time = now if due else task.date
+    time = now if task.is_for_now else task.date
     if task.planned_for is not None:
         time = task.planned_for if task.state == "scheduled" else max(task.planned_for, time or now)
     return None if time is None else datetime.fromtimestamp(max(time, now), UTC).date()

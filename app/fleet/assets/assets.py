@@ -104,9 +104,7 @@ def add(
     added = [asset for asset, _ in new]
     assets.add(transaction, added)
     summaries.add(transaction, new)
-    tasks.replace(
-        transaction, [], [TaskRow(asset.id, "check", asset.population) for asset in added]
-    )
+    tasks.add(transaction, [TaskRow(asset.id, "check", asset.population) for asset in added])
     return added
 
 

@@ -50,6 +50,11 @@ class WorkListEntry:
     remark: str | None
     reference: str
 
+    @property
+    def is_for_now(self) -> bool:
+        """It is overdue, or an inspection for the next round."""
+        return self.overdue or (self.action == "inspect" and self.due_in is None)
+
 
 def rows_of(listed: Listed, now: float) -> Iterator[TaskRow]:
     """What is due now, the gravest first; then by date; then what has no date.
@@ -58,7 +63,7 @@ def rows_of(listed: Listed, now: float) -> Iterator[TaskRow]:
     """
     for task in entries_of(listed, now):
         date = shown_from = LAST if task.date is None else task.date
-        if task.overdue or (task.action == "inspect" and task.due_in is None):
+        if task.is_for_now:
             date = now
         if task.state == "scheduled":
             date = task.planned_for or date

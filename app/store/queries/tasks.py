@@ -32,12 +32,16 @@ class TaskRow(NamedTuple):
     shown_from: float = ALWAYS
 
 
+def add(transaction: Transaction, rows: Sequence[TaskRow]) -> None:
+    direct.for_each(transaction, _ADD, rows)
+
+
 def replace(transaction: Transaction, asset_ids: Sequence[str], rows: Sequence[TaskRow]) -> None:
     """All the rows of these assets, which must be locked."""
     for chunk in chunks(asset_ids):
         sql = f"DELETE FROM tasks WHERE asset_id IN ({direct.marks(len(chunk))})"
         direct.for_each(transaction, sql, [chunk])
-    direct.for_each(transaction, _ADD, rows)
+    add(transaction, rows)
 
 
 def page(
