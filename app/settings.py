@@ -30,6 +30,18 @@ class Settings(BaseSettings):
     set_aside_limit: int = Field(
         default=100_000, ge=1, description="How many unusable readings are kept"
     )
+    roll_up_after_days: float | None = Field(
+        default=None,
+        ge=1,
+        le=36_500,
+        description="Roll up readings that are older than this. Unless it is set, all are kept",
+    )
+    fit_cores: int | None = Field(
+        default=None,
+        ge=1,
+        le=256,
+        description="How many cores a large fit may use, at low priority. Unless it is set, all",
+    )
     send_webhooks: bool = Field(
         default=True, description="`false` queues webhooks and notifications without sending them"
     )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app import __version__
-from app.cli import backup, client, keys, planning
+from app.cli import backup, client, keys, planning, storage
 from app.cli.simulate import simulate
 from app.errors import WearlineError
 
@@ -130,6 +130,7 @@ cli.command()(planning.work_list)
 cli.command()(planning.create_population)
 cli.command()(client.catalogue)
 cli.add_typer(backup.commands)
+cli.add_typer(storage.commands)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import inspect
 
 from app import __version__
-from app.errors import ConflictError, InvalidInputError
+from app.errors import ConflictError, InvalidInputError, NotFoundError
 from app.store.database import Database, Transaction
 
 MIGRATION_LOCK = 0x5745_4152  # any number that every replica agrees on
@@ -29,6 +29,21 @@ def upgrade(transaction: Transaction, revision: str = "head") -> None:
         transaction.exec_driver_sql(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})")
     refuse_newer(revision_of(transaction))
     command.upgrade(alembic_config(transaction), revision)
+
+
+def require_current(database: Database) -> None:
+    """For a command that must neither make a database nor upgrade one under its servers."""
+    if (file := file_of(database)) is not None and not file.is_file():
+        raise NotFoundError(f"There is no database at {file}. Check WEARLINE_DATABASE_URL.")
+    check_file(database)
+    with database.read() as transaction:
+        revision = revision_of(transaction)
+    refuse_newer(revision)
+    if revision != known_revisions()[0]:
+        raise ConflictError(
+            "The database is empty, or from an earlier release. Check WEARLINE_DATABASE_URL, or "
+            "start `wearline serve` on it once, which upgrades it."
+        )
 
 
 def revision_of(transaction: Transaction) -> str | None:

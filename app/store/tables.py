@@ -105,7 +105,7 @@ assets = Table(
     Index("ix_assets_folded", "folded_id"),
     Index("ix_assets_spare", "population_id", "spare_at"),
     Index("ix_assets_population", "population_id", "id"),
-    Index("ix_assets_summary_due", "summary_due"),
+    Index("ix_assets_summary_due", "summary_due", "id"),
 )
 
 components = Table(
@@ -168,6 +168,7 @@ readings = Table(
     Column("snapshot", Text),
     Column("running", Boolean),
     Column("verdict", Text),
+    Column("rolled_up", Text),
     Index(
         "ix_readings_odd",
         *("asset_id", "life", "time", "serial"),

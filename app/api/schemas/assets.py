@@ -177,6 +177,13 @@ class ReadingIn(CorrectionIn):
     asset: Name
 
 
+class RolledUpOut(Answer):
+    count: int = Field(description="How many readings this one stands for, itself among them.")
+    since: Moment = Field(description="The time of the first of them.")
+    lowest: dict[str, float] = Field(description="Each signal's lowest value among them.")
+    highest: dict[str, float]
+
+
 class ReadingOut(Answer):
     model_config = example(READING_EXAMPLE)
     id: int
@@ -190,6 +197,7 @@ class ReadingOut(Answer):
     running: bool | None = None
     signals: dict[str, float]
     quirk: str | None = Field(None, description="What was odd about the usage, if anything.")
+    rolled_up: RolledUpOut | None = None
 
     @classmethod
     def of(cls, reading: StoredReading) -> Self:
@@ -206,6 +214,7 @@ class ReadingOut(Answer):
             running=entry.running,
             signals=dict(entry.signals or {}),
             quirk=entry.quirk,
+            rolled_up=entry.rolled_up and RolledUpOut.model_validate(entry.rolled_up),
         )
 
 

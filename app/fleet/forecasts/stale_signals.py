@@ -38,7 +38,10 @@ def stale_signal_of(
     if now < taken + SHORTEST_SECONDS:
         # A sensor that is sending costs no query.
         return StaleSignal(look_again_at=taken + SHORTEST_SECONDS)
-    times = arrivals.recent(transaction, asset)
+    # The gaps that a roll-up leaves are not the sensor's, so what it has thinned is a last resort.
+    times = arrivals.recent(transaction, asset, asset.ledger.rolled_until)
+    if len(times) < FEWEST_ARRIVALS and asset.ledger.rolled_until:
+        times = arrivals.recent(transaction, asset, 0.0)
     if len(times) < FEWEST_ARRIVALS:
         return StaleSignal()
     last, allowed = times[-1], allowed_silence(times)

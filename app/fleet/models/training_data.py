@@ -12,14 +12,15 @@ from app.errors import TooLargeError
 from app.fleet.records.lives import Life, counted, records_of
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
+from app.ingest.spans import MOST_SPANS, SignalRow, Spans, thinned
 from app.prognostics.degradation import History
 from app.prognostics.degradation.conditions.pace import covariates_of
 from app.prognostics.life import LifeRecords
 from app.prognostics.values import Floats
 from app.store.database import Transaction, Window
-from app.store.queries import histories, readings
+from app.store.queries import histories, long_lives, readings
 
-Rows = Iterator[tuple[float, Mapping[str, float]]]
+Rows = Iterator[SignalRow]
 """One history's samples, as (age, signals) in order of age."""
 
 MOST_VALUES = 20_000_000
@@ -37,18 +38,28 @@ def signal_histories(
     lives: Sequence[Life] | None = None,
     only: Collection[str] | None = None,
 ) -> list[History]:
-    """Those of these lives, or of all: imported ones, then finished lives, then running ones."""
+    """Those of these lives, or of all: imported ones, then finished lives, then running ones.
+
+    A long one is thinned to the values that a roll-up keeps, so that a roll-up changes no fit.
+    """
     lives = counted(transaction, population) if lives is None else lives
     outcomes = {life.lifetime.component: life.lifetime for life in lives}
     found, grids = [], _Grids(only)
     # A query for each history, since PostgreSQL's driver holds a whole result in memory.
     for outline in histories.outlines(transaction, population, Window()).items:
         if outcome := outcomes.get(name := outline.component):
-            rows = ((x.age, x.signals) for x in histories.samples(transaction, population, [name]))
+            rows: Rows = (
+                (x.age, x.signals) for x in histories.samples(transaction, population, [name])
+            )
+            if outline.samples > MOST_SPANS:
+                rows = thinned(rows, Spans.over(outline.first_age, outline.last_age))
             found.append(grids.history(name, rows, outcome))
     for life in lives:
         if life.asset and life.number:
             served = _served(transaction, life.asset, life.number - 1)
+            if long_lives.is_long(transaction, life.asset, life.number - 1, MOST_SPANS):
+                extent = long_lives.extent(transaction, life.asset, life.number - 1, "usage")
+                served = thinned(served, Spans.over(*extent))
             found.append(grids.history(str(life.history), served, life.lifetime))
     return _spelt_alike([history for history in found if len(history.ages)])
 

@@ -96,6 +96,19 @@ def recount(transaction: Transaction, asset: Asset) -> Derivation:
     return timeline.finish(max(asset.ledger.ticked_at, given.time))
 
 
+def odometer_at(
+    transaction: Transaction, asset: Asset, endings: Sequence[Ending], place: Order
+) -> Odometer:
+    """As it stands after the readings up to this place."""
+    start = readings.snapshot_before(transaction, asset.id, (*place[:2], place[2] + 1))
+    start = start or Odometer(asset.registration.age)
+    timeline, reached = Timeline(asset.registration, endings, start), _order(start)
+    while reached < place and (chunk := readings.after(transaction, asset.id, reached, 500)):
+        timeline.follow([x.entry for x in chunk if x.entry.order <= place])
+        reached = chunk[-1].entry.order
+    return timeline.odometer
+
+
 def _registered_life(transaction: Transaction, asset: Asset, given: Registration) -> int:
     if not (given.replaced and given.age):
         return 0

@@ -176,6 +176,9 @@ def _take(
         plant.arrivals.observe((reading.time for reading in usable), now)
     stored = recording.store(transaction, found, usable, now, key)
 
+    held += [
+        Held(x, recording.ROLLED_UP, recording.ALREADY_SUMMED, x.asset, now) for x in stored.refused
+    ]
     set_aside.remove(transaction, retried)
     lost = set_aside.add(transaction, held, plant.settings.set_aside_limit, key)
     rejected = [Rejection(each.item.row, _reason(each), each.code) for each in held]

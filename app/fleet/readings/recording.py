@@ -1,11 +1,12 @@
 """Storing readings: each once, with the component that it belongs to."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 
 import orjson
+from msgspec.structs import replace
 
 from app.errors import ConflictError, NotFoundError
 from app.fleet import refits
@@ -14,7 +15,7 @@ from app.fleet.readings import ages
 from app.fleet.readings.ages import lock_with_population
 from app.ingest.rows import Reading
 from app.ingest.usage.meter import DOUBTS, QUIRKS
-from app.ingest.usage.odometer import Entry
+from app.ingest.usage.odometer import Entry, RolledUp
 from app.ingest.usage.registration import life_at
 from app.prognostics.values import Note
 from app.store.database import Page, Transaction, Window
@@ -22,15 +23,25 @@ from app.store.queries import assets, readings
 from app.store.queries.assets import Asset
 from app.store.queries.readings import StoredReading
 
+ROLLED_UP = "rolled_up"
+ALREADY_SUMMED = (
+    "The increments of that time are rolled up into sums, so this one cannot be told from a "
+    "repeat. If it is new, correct the sum with PUT /assets/{id}/readings/{reading}."
+)
+
 
 @dataclass(slots=True)
 class Receipt:
-    """`changes` has, for each asset, its id, when it was registered, and the serials it gained."""
+    """`changes` has, for each asset, its id, when it was registered, and the serials it gained.
+
+    `refused` are increments that may be in a rolled-up sum already.
+    """
 
     accepted: int = 0
     duplicates: int = 0
     changes: list[tuple[str, float, int, int]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    refused: list[Reading] = field(default_factory=list)
 
 
 def record_for(
@@ -39,7 +50,10 @@ def record_for(
     with plant.database.write() as transaction:
         asset = assets.lock(transaction, asset_id)
         plant.arrivals.observe((reading.time for reading in batch), plant.clock())
-        return store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key), asset
+        receipt = store(transaction, {asset_id: asset}, batch, plant.clock(), idempotency_key)
+        if receipt.refused:
+            raise ConflictError(f"{ALREADY_SUMMED} Nothing was stored.", code=ROLLED_UP)
+    return receipt, asset
 
 
 def page(plant: Plant, asset_id: str, life: int | None, window: Window) -> Page[StoredReading]:
@@ -59,6 +73,9 @@ def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> 
         asset = lock_with_population(transaction, asset_id)
         refits.queue_if_held(transaction, asset.population, plant.clock())
         wrong = _find(transaction, asset, serial)
+        rolled_up = wrong.entry.rolled_up
+        if rolled_up and (rolled_up.summed or rolled_up.duty):
+            _require_usage(wrong.entry, right)
         readings.remove(transaction, wrong)
         since = wrong.entry.order
         if right is not None:
@@ -69,12 +86,34 @@ def correct(plant: Plant, asset_id: str, serial: int, right: Reading | None) -> 
             identity = _identity(right, asset, life, old.usage) or wrong.identity
             if not readings.known(transaction, asset_id, [identity]):
                 entry = _entry(right, serial, old.time, life)
+                entry.rolled_up = rolled_up and _corrected(rolled_up, old, entry)
                 readings.add(transaction, [StoredReading(asset_id, identity, plant.clock(), entry)])
                 since = min(since, entry.order)
                 asset.ledger.last_time = max(entry.time, asset.ledger.last_time or 0.0)
         ages.rebuild(transaction, asset, since)
         assets.save_states(transaction, [asset])
     return asset
+
+
+def _require_usage(wrong: Entry, right: Reading | None) -> None:
+    if right is None or not _entry(right, 0, 0.0, 0).is_anchor:
+        raise ConflictError(
+            f"Reading {wrong.serial} also carries the usage of readings that were rolled up. "
+            "Correct it with PUT, and give its usage again: GET shows it.",
+            code=ROLLED_UP,
+        )
+
+
+def _corrected(rolled_up: RolledUp, wrong: Entry, right: Entry) -> RolledUp:
+    """An extreme that was the wrong value itself is no longer known."""
+
+    def mended(extremes: Mapping[str, float], pick: Callable[..., float]) -> dict[str, float]:
+        was, now = wrong.signals or {}, right.signals or {}
+        sound = {k: x for k, x in extremes.items() if x != was.get(k) or x == now.get(k)}
+        return {name: pick(x, now.get(name, x)) for name, x in sound.items()}
+
+    lowest, highest = mended(rolled_up.lowest, min), mended(rolled_up.highest, max)
+    return replace(rolled_up, lowest=lowest, highest=highest)
 
 
 def store(
@@ -92,8 +131,7 @@ def store(
     stored, changed, backfilled = [], [], []
     for asset_id, group in groups.items():
         asset = found[asset_id]
-        new = _unseen(transaction, asset, group, now, key)
-        receipt.duplicates += len(group) - len(new)
+        new = _unseen(transaction, asset, group, now, key, receipt.refused)
         if new:
             ages.tick(asset, now)
             ages.extend(transaction, asset, new)
@@ -110,6 +148,7 @@ def store(
         receipt.notes.append(_doubt(doubted))
     assets.save_states(transaction, changed)
     receipt.accepted = len(stored)
+    receipt.duplicates = len(batch) - len(stored) - len(receipt.refused)
     return receipt
 
 
@@ -120,6 +159,13 @@ def take_back(transaction: Transaction, changes: Sequence[tuple[str, float, int,
         asset = found.get(asset_id)
         if asset is None or asset.registration.time != registered_at:
             continue  # it was deleted, though another may have its id
+        if first <= asset.ledger.rolled_serial:
+            raise ConflictError(
+                f"The readings of {asset_id} have been rolled up since, so this import can no "
+                "longer be told from the rest. Correct the readings that were kept, or restore a "
+                "backup.",
+                code=ROLLED_UP,
+            )
         if gone := readings.remove_serials(transaction, asset_id, first, last):
             asset.ledger.last_sample = None
             ages.rebuild(transaction, asset, min(*gone, ages.start_of(asset.life)))
@@ -137,7 +183,12 @@ def _doubt(doubted: Sequence[StoredReading]) -> Note:
 
 
 def _unseen(
-    transaction: Transaction, asset: Asset, group: list[Reading], now: float, key: str | None
+    transaction: Transaction,
+    asset: Asset,
+    group: list[Reading],
+    now: float,
+    key: str | None,
+    refused: list[Reading],
 ) -> list[StoredReading]:
     """The readings that are not stored yet, numbered, and given to their components."""
     by_identity = _identified(asset, group, key)
@@ -150,6 +201,9 @@ def _unseen(
         _drop_known(transaction, asset, by_identity, maybe)
     for identity, reading in by_identity.items():
         life = asset.life
+        if book.summed and _is_within(book.summed, reading):
+            refused.append(reading)
+            continue
         if reading.time is not None and reading.time <= installed:
             endings = endings or ages.endings_of(transaction, asset)
             life = life_at(endings, reading.time)
@@ -158,7 +212,14 @@ def _unseen(
         new.append(StoredReading(asset.id, identity, now, entry))
         if entry.time > last:
             book.last_time = last = entry.time
+        elif entry.time < book.rolled_until:
+            book.rolled_until = entry.time
     return new
+
+
+def _is_within(summed: tuple[float, float], reading: Reading) -> bool:
+    dated_increment = reading.added is not None and reading.time is not None
+    return dated_increment and summed[0] <= (reading.time or 0.0) <= summed[1]
 
 
 def _drop_known(

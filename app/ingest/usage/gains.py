@@ -12,8 +12,8 @@ WILD_INCREMENT = 2.0
 def gain(registration: Registration, counting: Counting, odometer: Odometer, entry: Entry) -> float:
     """The usage that an anchor adds to the odometer's age."""
     ran = 0.0
-    if odometer.running and odometer.time is not None:
-        ran = max(entry.time - odometer.time, 0.0) / HOUR * (counting.per_hour or 0.0)
+    if odometer.running is not None:
+        ran = odometer.seconds_running(entry.time) / HOUR * (counting.per_hour or 0.0)
         odometer.ran += ran
     if entry.meter is not None:
         if odometer.meter is None or odometer.untied:

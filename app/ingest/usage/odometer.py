@@ -18,6 +18,27 @@ STANDING = "standing"
 ReadingVerdict: TypeAlias = Literal["accepted", "rejected"]
 
 
+class Duty(Struct, frozen=True, array_like=True):
+    """The share of the time up to `until` for which the running flag was on."""
+
+    share: float
+    until: float
+
+
+class RolledUp(Struct, frozen=True, omit_defaults=True):
+    """The `count` readings from `since` on that one stands for, and their signals' extremes.
+
+    `summed`: its increment includes those of others. `duty` stands for flags that are gone.
+    """
+
+    count: int
+    since: float
+    lowest: Mapping[str, float] = {}
+    highest: Mapping[str, float] = {}
+    summed: bool = False
+    duty: Duty | None = None
+
+
 class Odometer(Struct, omit_defaults=True):
     """All that must be remembered at an anchor to go on from it.
 
@@ -51,6 +72,7 @@ class Odometer(Struct, omit_defaults=True):
     entered: float | None = None
     untied: bool = False
     odd_age: float | None = None
+    duty: Duty | None = None
 
     @property
     def usage_per_day(self) -> float | None:
@@ -58,6 +80,23 @@ class Odometer(Struct, omit_defaults=True):
         if self.recent_days < SHORTEST_RATE_DAYS or self.recent_usage <= 0:
             return None
         return self.recent_usage / self.recent_days
+
+    def seconds_running(self, until: float) -> float:
+        """By the flag, since the anchor."""
+        since, seconds = self.time, 0.0
+        if since is None:
+            return 0.0
+        if self.duty is not None and (end := min(self.duty.until, until)) > since:
+            since, seconds = end, self.duty.share * (end - since)
+        return seconds + (max(until - since, 0.0) if self.running else 0.0)
+
+    def follow_flag(self, entry: "Entry") -> None:
+        if entry.running is not None:
+            self.running = entry.running
+        if entry.rolled_up is not None and entry.rolled_up.duty is not None:
+            self.duty = entry.rolled_up.duty
+        elif self.duty is not None and entry.time >= self.duty.until:
+            self.duty = None
 
 
 class Entry(Struct):
@@ -81,6 +120,7 @@ class Entry(Struct):
     snapshot: Odometer | None = None
     running: bool | None = None
     verdict: ReadingVerdict | None = None
+    rolled_up: RolledUp | None = None
 
     @property
     def tells_usage(self) -> bool:

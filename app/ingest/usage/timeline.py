@@ -67,6 +67,11 @@ class Timeline:
         here = (start.life, start.time or 0.0)
         self._due = here < (registration.replaced, registration.time)
 
+    @property
+    def odometer(self) -> Odometer:
+        """At the last anchor that it has followed."""
+        return self._odometer
+
     def follow(self, entries: Sequence[Entry]) -> None:
         """Take the next entries, in their order."""
         given, odometer, counting = self._given, self._odometer, self._given.counting
@@ -298,7 +303,7 @@ class Timeline:
         if entry.meter is not None:
             odometer.meter_age = odometer.age
         odometer.time, odometer.serial, odometer.timed = entry.time, entry.serial, entry.timed
-        odometer.running = odometer.running if entry.running is None else entry.running
+        odometer.follow_flag(entry)
 
 
 def _observe_rate(odometer: Odometer, entry: Entry, gained: float) -> None:

@@ -29,6 +29,8 @@ class Ledger(Struct, omit_defaults=True):
 
     `renumbered` plus the asset's `life` is a number that no earlier component has had, though
     replacements are put in and taken out before it.
+    The roll-up has seen all that is dated before `rolled_until`, and folded none that is numbered
+    above `rolled_serial`. Between the times in `summed` it has added increments together.
     It is stored without the fields that have their defaults, so a default must never change.
     """
 
@@ -40,6 +42,9 @@ class Ledger(Struct, omit_defaults=True):
     last_sample: Place | None = None
     ticked_at: float = 0.0
     renumbered: int = 0
+    rolled_until: float = 0.0
+    rolled_serial: int = 0
+    summed: tuple[float, float] | None = None
 
 
 class _Extras(Struct, omit_defaults=True, frozen=True):
@@ -165,6 +170,12 @@ def get_many(transaction: Transaction, ids: Iterable[str], *, lock: bool = False
     ]
 
 
+def following(transaction: Transaction, after: str, limit: int) -> list[Asset]:
+    """The next in order of id."""
+    sql = f"{_SELECT} WHERE id > ? ORDER BY id LIMIT ?"
+    return [_asset(row) for row in direct.rows(transaction, sql, (after, limit))]
+
+
 def on_the_clock(transaction: Transaction, ids: Sequence[str]) -> list[str]:
     query = select(assets.c.id).where(assets.c.id.in_(ids), assets.c.counting.contains('"clock"'))
     return list(transaction.scalars(query))
@@ -252,7 +263,7 @@ def remove(transaction: Transaction, asset_id: str) -> None:
     transaction.execute(delete(assets).where(assets.c.id == asset_id))
 
 
-def dump_state(state: Ledger | Odometer) -> str:
+def dump_state(state: Struct) -> str:
     return _ENCODER.encode(state).decode()
 
 

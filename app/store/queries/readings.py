@@ -7,7 +7,7 @@ import orjson
 from msgspec import Struct, json
 from sqlalchemy import delete, func, select, text, tuple_, update
 
-from app.ingest.usage.odometer import STANDING, Entry, Odometer, ReadingVerdict
+from app.ingest.usage.odometer import STANDING, Entry, Odometer, ReadingVerdict, RolledUp
 from app.store import direct
 from app.store.database import Page, Transaction, Window, chunks, paged
 from app.store.queries.assets import dump_state
@@ -37,6 +37,7 @@ class StoredReading(Struct):
 
 _column = readings.c
 _SNAPSHOT = json.Decoder(Odometer)
+_ROLLED_UP = json.Decoder(RolledUp)
 _ORDER = (_column.life, _column.time, _column.serial)
 _INSERT = f"INSERT INTO readings ({direct.names(readings)}) VALUES ({direct.marks(len(_column))})"
 _REDERIVE = """
@@ -237,17 +238,19 @@ def _columns(reading: StoredReading) -> tuple[object, ...]:
         *_derived(entry),
         entry.running,
         entry.verdict,
+        entry.rolled_up and dump_state(entry.rolled_up),
     )
 
 
 def _reading(row: Sequence[Any]) -> StoredReading:
     asset, identity, serial, received_at, time, timed, age, meter, added = row[:9]
-    signals, life, usage, quirk, snapshot, running, verdict = row[9:]
+    signals, life, usage, quirk, snapshot, running, verdict, rolled_up = row[9:]
     entry = Entry(
         *(serial, time, bool(timed), age, meter, added),
         *(signals and orjson.loads(signals), life, usage, quirk),
         snapshot and _SNAPSHOT.decode(snapshot),
         None if running is None else bool(running),
         verdict,
+        rolled_up and _ROLLED_UP.decode(rolled_up),
     )
     return StoredReading(asset, identity, received_at, entry)
