@@ -153,10 +153,10 @@ def in_process(database_url, clock=time.time, **settings):
 class Server(Api):
     """`wearline serve` or `wearline demo` in a process of its own, on a free loopback port."""
 
-    def __init__(self, database_url, command="serve", environment=None, port=0):
+    def __init__(self, database_url, command="serve", environment=None, port=0, options=()):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("WEARLINE_")}
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "app", command, "--port", str(port)],
+            [sys.executable, "-m", "app", command, "--port", str(port), *options],
             env=inherited | {"WEARLINE_DATABASE_URL": database_url} | (environment or {}),
             stdout=subprocess.PIPE,
             text=True,

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -14,6 +15,7 @@ from app.api.middleware.access import AccessControl
 from app.api.middleware.normalisation import Normalise
 from app.api.middleware.sub_path import RestorePrefix, StripPrefix
 from app.api.monitoring.request_log import RequestLog
+from app.api.monitoring.shared_counts import SharedCounts
 from app.api.monitoring.traffic import Measure, Traffic
 from app.api.requests.upload_queue import UploadQueue
 from app.api.responses import problems
@@ -91,13 +93,17 @@ ROUTERS = (
 )
 
 
-def create_app(plant: Plant) -> FastAPI:
-    """The application for an open plant. It runs the background work while it serves."""
-    keyring = Keyring(plant)
+def create_app(plant: Plant, shared_folder: Path | None = None) -> FastAPI:
+    """The application for an open plant. It runs the background work while it serves.
+
+    The processes of one server add up their metrics through `shared_folder`.
+    """
+    keyring, traffic = Keyring(plant), Traffic()
+    counts = SharedCounts(shared_folder, traffic, plant.arrivals)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with keyring.kept_fresh(), background_work(plant):
+        with keyring.kept_fresh(), counts.kept_fresh(), background_work(plant):
             yield
 
     app = FastAPIOffline(
@@ -125,8 +131,8 @@ def create_app(plant: Plant) -> FastAPI:
             allow_headers=["*"],
             expose_headers=["*"],
         )
-    app.state.traffic = Traffic()
-    app.add_middleware(Measure, app.state.traffic)
+    app.state.counts = counts
+    app.add_middleware(Measure, traffic)
     if prefix:
         app.add_middleware(StripPrefix, prefix)
     problems.install(app)

@@ -2,17 +2,26 @@
 
 import gc
 import logging
+import os
 import socket
-from collections.abc import Callable
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import uvicorn
 
+from app import logs
 from app.api.application import create_app
 from app.api.middleware.access import is_loopback
 from app.api.mqtt.subscriber import subscription
 from app.errors import InvalidInputError, UnavailableError
 from app.fleet.plant import Plant
+from app.fleet.worker.children import Supervised
 from app.settings import Settings
+from app.store.database import Database
 
 logger = logging.getLogger(__name__)
 
@@ -51,9 +60,53 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def serve(plant: Plant, listener: socket.socket) -> None:
+def serve(plant: Plant, listener: socket.socket, workers: int = 1) -> None:
+    """This process is one of the `workers`. It alone subscribes, and starts the background work."""
+    with ExitStack() as stack:
+        folder, others = None, []
+        if workers > 1:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wearline-")))
+            words = ["app.api.server", str(listener.fileno()), str(folder)]
+            plain = plant.settings.model_copy(update={"worker": "none"})
+            for _ in range(workers - 1):
+                others.append(Supervised(plain, words, [listener.fileno()]))
+                stack.callback(others[-1].stop, None)
+        server = _server(plant, folder, others)
+        stack.enter_context(subscription(plant, listener.getsockname()[1]))
+        server.run([listener])
+
+
+class _Server(uvicorn.Server):
+    """All of a server's processes stop taking connections together."""
+
+    others: Sequence[Supervised] = ()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        for other in self.others:
+            other.ask_to_stop()
+        await super().shutdown(sockets)
+
+
+def _serve_beside(descriptor: int, folder: Path) -> None:
+    """A further process on the same port, which finishes its requests when its input ends."""
+    settings = Settings()
+    logs.configure(settings)
+    with closing(Plant(settings, Database(settings.database_url))) as plant:
+        server = _server(plant, folder, [])
+
+        def watch() -> None:
+            while os.read(sys.stdin.fileno(), 4096):
+                pass
+            server.should_exit = True
+
+        threading.Thread(target=watch, daemon=True).start()
+        with suppress(KeyboardInterrupt):
+            server.run([socket.socket(fileno=descriptor)])
+
+
+def _server(plant: Plant, folder: Path | None, others: Sequence[Supervised]) -> uvicorn.Server:
     config = uvicorn.Config(
-        create_app(plant),
+        create_app(plant, folder),
         # httptools loses the body of a POST that asks to upgrade to HTTP/2, as Java's client does.
         http="h11",
         ws="none",
@@ -70,5 +123,10 @@ def serve(plant: Plant, listener: socket.socket) -> None:
     # 700 of them, and now and then walk all that the imports made.
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
-    with subscription(plant, listener.getsockname()[1]):
-        uvicorn.Server(config).run([listener])
+    server = _Server(config)
+    server.others = others
+    return server
+
+
+if __name__ == "__main__":
+    _serve_beside(int(sys.argv[1]), Path(sys.argv[2]))

@@ -46,7 +46,14 @@ def wearline(
 
 
 @cli.command()
-def serve(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -> None:
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    anyone: Anyone = False,
+    workers: Annotated[
+        int, typer.Option(min=1, max=64, help="How many processes answer requests: one for a core.")
+    ] = 1,
+) -> None:
     """Migrate the database and serve. WEARLINE_DATABASE_URL chooses it; ./wearline.db if unset."""
     from app.api import server
     from app.fleet.keys import Keyring
@@ -56,11 +63,13 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000, anyone: Anyone = False) -
         with closing(Plant.open(settings)) as plant:
             return Keyring(plant).locked
 
+    if workers > 1 and sys.platform == "win32":
+        raise typer.BadParameter("Windows takes only 1. Run a server for each port instead.")
     settings = _start(anyone)
     server.check_exposure(host, settings, has_keys)
     with server.listen(host, port) as listener, closing(Plant.open(settings)) as plant:
         typer.echo(f"Wearline is at {server.address_of(listener)}; the API is described at /docs")
-        server.serve(plant, listener)
+        server.serve(plant, listener, workers)
 
 
 @cli.command()
@@ -72,7 +81,7 @@ def worker() -> None:
     from app.fleet.worker.loop import Worker
 
     with closing(Plant.open(_start(anyone=False))) as plant:
-        running = Worker(plant)
+        running = Worker(plant, apart=True)
         plant.wake_worker = running.wake
         running.start()
         typer.echo("A Wearline worker is running. Ctrl-C ends it.")

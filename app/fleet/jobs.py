@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 from app import errors
@@ -15,8 +16,11 @@ from app.store.database import Page, Transaction, Window
 from app.store.queries import jobs, populations
 from app.store.queries.jobs import Failure, Job
 
-Commit: TypeAlias = Callable[[Transaction], str]
-"""Stores what a task worked out, and returns the job's result as JSON."""
+Commit: TypeAlias = Callable[[Transaction, float], str]
+"""Stores what a task worked out at a time, and returns the job's result as JSON.
+
+It may be sent to another process, so it must be one that pickles.
+"""
 
 MOST_ATTEMPTS = 3
 MOST_QUEUED = 200
@@ -68,6 +72,15 @@ def delete(plant: Plant, job_id: str) -> None:
         jobs.remove(transaction, _find(transaction, job_id).id)
 
 
+def only_result(result: str) -> Commit:
+    """For a job that changes nothing."""
+    return partial(_result, result)
+
+
+def _result(result: str, _transaction: Transaction, _now: float) -> str:
+    return result
+
+
 def error_of(failure: Failure) -> WearlineError:
     kind: type[WearlineError] = getattr(errors, failure.error, WearlineError)
     return kind(failure.message, code=failure.code)
@@ -89,7 +102,7 @@ def run_next(plant: Plant, tasks: Mapping[str, JobHandler], *, automatic_too: bo
     except UnavailableError:
         raise  # the claim runs out, and the job is taken up again
     except Exception as error:
-        failure = _failure(job, error)
+        failure = failure_of(job, error)
         with suppress(_WithdrawnError, NotFoundError), plant.database.write() as transaction:
             tasks[job.kind].failed(transaction, job, failure)
             _finish(plant, transaction, job, failure)
@@ -106,7 +119,7 @@ def _run(plant: Plant, task: JobHandler, job: Job) -> None:
     with _Heartbeat(plant, job) as heartbeat:
         commit = task.run(plant, job, heartbeat.progress)
         with plant.database.write() as transaction:
-            _finish(plant, transaction, job, commit(transaction))
+            _finish(plant, transaction, job, commit(transaction, plant.clock()))
 
 
 def _finish(plant: Plant, transaction: Transaction, job: Job, outcome: str | Failure) -> None:
@@ -114,7 +127,7 @@ def _finish(plant: Plant, transaction: Transaction, job: Job, outcome: str | Fai
         raise _WithdrawnError
 
 
-def _failure(job: Job, error: Exception) -> Failure:
+def failure_of(job: Job, error: Exception) -> Failure:
     if isinstance(error, WearlineError):
         return Failure(type(error).__name__, error.code, error.message)
     logger.error("job %s failed", job.id, exc_info=error)

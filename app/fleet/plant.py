@@ -15,10 +15,11 @@ class Arrivals:
     """`lag` is how old the newest reading was, in the last batch of dated ones that came here."""
 
     lag: float | None = None
+    at: float = 0.0
 
     def observe(self, times: Iterable[float | None], now: float) -> None:
         if (newest := max((time for time in times if time is not None), default=None)) is not None:
-            self.lag = max(now - newest, 0.0)
+            self.lag, self.at = max(now - newest, 0.0), now
 
 
 @dataclass(slots=True)

@@ -27,7 +27,7 @@ def fill(api):
         api.asset(name, age=age)
     api.population("bare")
     api.asset("no-model", "bare")
-    fleet_list.refresh(api.plant, "")
+    fleet_list.catch_up(api.plant)
 
 
 def scrape(api, query=""):

@@ -1,8 +1,12 @@
 """Fits in the worker process."""
 
+import os
+import signal
+
 import numpy as np
 
-from tests.service import Server, eventually
+from tests.processes import workload
+from tests.service import Server, eventually, settle
 
 
 def test_a_long_fit_shows_progress_while_ingest_and_reads_go_on(sqlite_url):
@@ -27,3 +31,31 @@ def test_a_long_fit_shows_progress_while_ingest_and_reads_go_on(sqlite_url):
         running = [each["progress"] for each in seen if each["state"] == "running"]
         assert len(running) > 1
         assert running == sorted(running)
+
+
+@workload.needs_linux
+def test_an_alarm_is_raised_while_a_fit_stands_still_and_the_fit_ends_with_its_worker(sqlite_url):
+    with Server(sqlite_url) as server:
+        server.population(weibull=(3, 100))
+        server.asset()
+        server.post(
+            "/populations/p/lifetimes", [{"age": x, "failed": True} for x in range(60, 140)]
+        )
+        prefer = {"Prefer": "respond-async"}
+        job = server.post("/populations/p/life-model/fit", {"family": "auto"}, headers=prefer)
+        worker = workload.worker_of(server)
+        (fitting,) = eventually(lambda: workload.children_of(worker, "job_process"))
+        os.kill(fitting, signal.SIGSTOP)
+        try:
+            server.post("/assets/a/usage", {"age": 500})
+            eventually(lambda: server.get("/events?type=replacement_due"))
+            assert server.get(f"/jobs/{job['id']}")["state"] == "running"
+        finally:
+            os.kill(fitting, signal.SIGCONT)
+        settle(server)
+        assert os.getpriority(os.PRIO_PROCESS, fitting) == 19
+        refused = server.post(
+            "/populations/p/degradation-model/fit", {"kind": "linear"}, expect=422
+        )
+        assert refused["code"] != "computation_failed"
+    assert not workload.is_running(fitting)

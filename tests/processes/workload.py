@@ -1,13 +1,14 @@
 """Simulated readings for tests that disturb a real server, and what must be left of them."""
 
 import os
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.service import BEARING_PATH
+from tests.service import BEARING_PATH, eventually
 
 ASSETS = [f"pump-{number}" for number in range(4)]
 START = 1_700_000_000
@@ -62,10 +63,19 @@ def about(figures, tolerance):
     }
 
 
+def children_of(process_id, module=""):
+    lists = Path(f"/proc/{process_id}/task").glob("*/children")
+    found = []
+    with suppress(FileNotFoundError, ProcessLookupError):  # a thread or a child has just ended
+        for child in (int(child) for each in lists for child in each.read_text().split()):
+            if module in Path(f"/proc/{child}/cmdline").read_text():
+                found.append(child)
+    return found
+
+
 def worker_of(server):
     """The process id of a server's worker."""
-    children = Path(f"/proc/{server.process.pid}/task").glob("*/children")
-    (worker,) = (int(child) for each in children for child in each.read_text().split())
+    (worker,) = eventually(lambda: children_of(server.process.pid, "app.fleet.worker"))
     return worker
 
 

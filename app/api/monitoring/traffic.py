@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Awaitable, Iterator
+from collections.abc import Awaitable, Iterable, Iterator
 from dataclasses import dataclass, field
 from http import HTTPMethod
 from itertools import accumulate
@@ -10,6 +10,8 @@ from time import perf_counter
 
 from prometheus_client.core import CounterMetricFamily, HistogramMetricFamily, Metric
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+TrafficRow = tuple[tuple[str, str, int], list[int], float]
 
 BUCKET_SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0)
 _BOUNDS = (*map(str, BUCKET_SECONDS), "+Inf")
@@ -34,6 +36,16 @@ class Traffic:
         tally.counts[bisect_left(BUCKET_SECONDS, seconds)] += 1
         tally.seconds += seconds
 
+    def rows(self) -> list[TrafficRow]:
+        # Copies, because a scrape runs in a thread while the event loop goes on recording.
+        return [(key, x.counts.copy(), x.seconds) for key, x in self._tallies.copy().items()]
+
+    def add(self, rows: Iterable[TrafficRow]) -> None:
+        for key, counts, seconds in rows:
+            tally = self._tallies[key]
+            tally.counts = [own + more for own, more in zip(tally.counts, counts, strict=True)]
+            tally.seconds += seconds
+
     def collect(self) -> Iterator[Metric]:
         requests = CounterMetricFamily(
             "wearline_http_requests", "Requests answered.", labels=_LABELS
@@ -41,11 +53,10 @@ class Traffic:
         durations = HistogramMetricFamily(
             "wearline_http_request_duration_seconds", "Time taken to answer.", labels=_LABELS
         )
-        # Copies, because a scrape runs in a thread while the event loop goes on recording.
-        for (method, route, status), tally in self._tallies.copy().items():
-            labels, running = (method, route, str(status)), list(accumulate(tally.counts.copy()))
+        for (method, route, status), counts, seconds in self.rows():
+            labels, running = (method, route, str(status)), list(accumulate(counts))
             requests.add_metric(labels, running[-1])
-            durations.add_metric(labels, list(zip(_BOUNDS, running, strict=True)), tally.seconds)
+            durations.add_metric(labels, list(zip(_BOUNDS, running, strict=True)), seconds)
         yield requests
         yield durations
 

@@ -32,8 +32,9 @@ def read_metrics(
     ] = 1_000,
 ) -> Response:
     """The service's figures and each asset's, for Prometheus. Answers without the database too."""
+    traffic, lag = request.app.state.counts.total()
     try:
-        taken = fleet_counts.take(plant, max_assets)
+        taken = fleet_counts.take(plant, max_assets, lag)
     except UnavailableError:
         taken = None
-    return Response(exposition(request.app.state.traffic, taken), media_type=MEDIA_TYPE)
+    return Response(exposition(traffic, taken), media_type=MEDIA_TYPE)

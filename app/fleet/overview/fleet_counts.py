@@ -23,7 +23,7 @@ class FleetCounts:
     left_out: int
 
 
-def take(plant: Plant, most_assets: int) -> FleetCounts:
+def take(plant: Plant, most_assets: int, ingest_lag: float | None) -> FleetCounts:
     """Only reads, so that a scrape never waits for a writer. The worker renews the summaries."""
     now = plant.clock()
     with plant.database.read() as transaction:
@@ -36,7 +36,7 @@ def take(plant: Plant, most_assets: int) -> FleetCounts:
             forecasts_pending=pending,
             oldest_summary=(max(now - swept, 0.0) if pending else 0.0) if swept else None,
             deliveries_due=counts.deliveries_due(transaction, now),
-            ingest_lag=plant.arrivals.lag,
+            ingest_lag=ingest_lag,
             set_aside=counters.read(transaction, "set_aside"),
             set_aside_limit=plant.settings.set_aside_limit,
             set_aside_dropped=counters.read(transaction, "set_aside_dropped"),

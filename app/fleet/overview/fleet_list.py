@@ -53,7 +53,7 @@ class _Fresh(NamedTuple):
 
 
 def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
-    catch_up(plant)
+    catch_up(plant, wanted.population, window.limit)
     with plant.database.read() as transaction:
         require_known(transaction, wanted)
         return summaries.page(transaction, wanted, window, plant.clock())
@@ -68,35 +68,28 @@ def require_known(transaction: Transaction, wanted: SummaryFilter) -> None:
         machines.require_locations(transaction, wanted.location)
 
 
-def catch_up(plant: Plant, population: str | None = None) -> None:
-    """Work out the summaries that are out of date, for as long as a reader would wait."""
-    deadline, reached = time.monotonic() + PATIENCE_SECONDS, ""
-    # On a full disk the list can still be read, and its rows say that they are not current.
+def catch_up(plant: Plant, population: str | None = None, page: int | None = None) -> None:
+    """Renew the outdated summaries if they are few, or no more than the reader asks for.
+
+    So a small plant reads its own writes. A longer backlog is left to the workers, and its rows
+    say that they are not current.
+    """
+    most, deadline = max(BATCH, page or 0), time.monotonic() + PATIENCE_SECONDS
+    # On a full disk the list can still be read.
     with suppress(UnavailableError):
-        while (reached := refresh(plant, reached, population)) and time.monotonic() < deadline:
-            pass
+        with plant.database.read() as transaction:
+            due = summaries.due(transaction, plant.clock(), most + 1, population)
+        for start in range(0, len(due) if len(due) <= most else 0, BATCH):
+            if time.monotonic() < deadline:
+                renew_all(plant, due[start : start + BATCH])
 
 
 def settle_spares(plant: Plant, population: str) -> bool:
     """Share its spares out by the latest readings. False if its stock was never set."""
     if not stock.is_set(plant.database, population):
         return False
-    with suppress(UnavailableError):
-        refresh(plant, "", population)
+    catch_up(plant, population)
     return True
-
-
-def refresh(plant: Plant, after: str, population: str | None = None) -> str:
-    """Renew a batch of outdated summaries, in order of id. Return where to go on, or "" at the end.
-
-    Going on from there, and not from the start, gives every asset its turn when readings come
-    faster than summaries are made.
-    """
-    with plant.database.read() as transaction:
-        due = summaries.due(transaction, plant.clock(), BATCH, after, population)
-    if due:
-        _refresh(plant, due)
-    return due[-1] if len(due) == BATCH else ""
 
 
 def renew(plant: Plant, asset_ids: Sequence[str]) -> None:
@@ -104,10 +97,10 @@ def renew(plant: Plant, asset_ids: Sequence[str]) -> None:
     with plant.database.read() as transaction:
         due = summaries.due_among(transaction, asset_ids, plant.clock())
     if due:
-        _refresh(plant, due)
+        renew_all(plant, due)
 
 
-def _refresh(plant: Plant, asset_ids: list[str]) -> None:
+def renew_all(plant: Plant, asset_ids: list[str]) -> None:
     """Spares are shared out before anything is stored, so that no covered order is announced."""
     fresh, now = _work_out(plant, asset_ids)
     moved = cover.share_out(plant, {each.asset.id: each.summary for each in fresh})

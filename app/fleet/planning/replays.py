@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pydantic import TypeAdapter
 
 from app.errors import NotFoundError
-from app.fleet.jobs import Commit, JobHandler, submit
+from app.fleet.jobs import Commit, JobHandler, only_result, submit
 from app.fleet.models import training_data
 from app.fleet.plant import Plant
 from app.prognostics.decisions import Policy
@@ -81,8 +81,7 @@ def _run(plant: Plant, job: Job, progress: Progress) -> Commit:
     if kind and not fitted_by:
         replay = replace(replay, notes=(*replay.notes, _NOT_AS_SERVED))
     context = {"population": population, "unit": unit, "kind": kind, "replayed_at": plant.clock()}
-    result = dump(fields_of(replay) | context)
-    return lambda _: result
+    return only_result(dump(fields_of(replay) | context))
 
 
 TASKS = {KIND: JobHandler(_run)}

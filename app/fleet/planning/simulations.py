@@ -2,7 +2,7 @@
 
 from pydantic import TypeAdapter
 
-from app.fleet.jobs import Commit, JobHandler, submit
+from app.fleet.jobs import Commit, JobHandler, only_result, submit
 from app.fleet.plant import Plant
 from app.prognostics.simulation import Study, simulate
 from app.prognostics.values import Progress
@@ -18,8 +18,7 @@ def request_simulation(plant: Plant, study: Study) -> Job:
 
 
 def _run(plant: Plant, job: Job, progress: Progress) -> Commit:
-    result = dump(simulate(_STUDY.validate_json(job.request), progress))
-    return lambda _: result
+    return only_result(dump(simulate(_STUDY.validate_json(job.request), progress)))
 
 
 TASKS = {_KIND: JobHandler(_run)}

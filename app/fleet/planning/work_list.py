@@ -12,7 +12,7 @@ from app.store.queries.summaries import SummaryFilter
 def work_list(
     plant: Plant, wanted: SummaryFilter, days: float, window: Window
 ) -> Page[WorkListEntry]:
-    fleet_list.catch_up(plant)
+    fleet_list.catch_up(plant, wanted.population, window.limit)
     now = plant.clock()
     with plant.database.read() as transaction:
         fleet_list.require_known(transaction, wanted)

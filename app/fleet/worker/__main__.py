@@ -17,12 +17,10 @@ from app.store.database import Database
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer
-    if hasattr(os, "nice"):
-        os.nice(10)
     settings = Settings()
     logs.configure(settings)
     plant = Plant(settings, Database(settings.database_url))
-    worker = Worker(plant)
+    worker = Worker(plant, apart=True)
     plant.wake_worker = worker.wake
     worker.start()
     while os.read(sys.stdin.fileno(), 4096):

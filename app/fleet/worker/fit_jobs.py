@@ -1,7 +1,7 @@
 """Running a fit as a job, and holding its model back if it would change the advice drastically."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import orjson
@@ -16,7 +16,7 @@ from app.fleet.models.training import Trained
 from app.fleet.plant import Plant
 from app.fleet.refits import fit_kind
 from app.fleet.review import held_refits
-from app.fleet.review.impact import impact_of
+from app.fleet.review.impact import Impact, impact_of
 from app.prognostics.values import Note, Progress
 from app.store.database import Transaction, dump
 from app.store.queries import assets, counts, populations
@@ -54,16 +54,28 @@ def _run(role: Role, plant: Plant, job: Job, progress: Progress) -> Commit:
     report = {**fit.report, "notes": notes, "impact": impact, "hold": hold, "records_size": size}
     source: stored_models.Source = "refit" if job.automatic else "fit"
     new = NewModel(source, request, report, fit.model.pack(), held=hold is not None)
+    refills = role == "degradation" and bool(fit.report["filled_lives"] or _filled_in(before))
+    return _Fitted(population, role, new, hold, impact, refills).commit
 
-    def commit(transaction: Transaction) -> str:
-        stored = model_versions.install(transaction, population, role, new, plant.clock())
-        if hold and impact:
-            held_refits.announce(transaction, stored, hold, impact)
-        elif role == "degradation" and (fit.report["filled_lives"] or _filled_in(before)):
-            refits.queue(transaction, population, plant.clock(), ["life"])
-        return dump({"role": role, "version": stored.key.version})
 
-    return commit
+@dataclass(frozen=True, slots=True)
+class _Fitted:
+    """`refills`: the life model is to be fitted again, with the lives that this one fills in."""
+
+    population: str
+    role: Role
+    new: NewModel
+    hold: held_refits.Hold | None
+    impact: Impact | None
+    refills: bool
+
+    def commit(self, transaction: Transaction, now: float) -> str:
+        stored = model_versions.install(transaction, self.population, self.role, self.new, now)
+        if self.hold and self.impact:
+            held_refits.announce(transaction, stored, self.hold, self.impact)
+        elif self.refills:
+            refits.queue(transaction, self.population, now, ["life"])
+        return dump({"role": self.role, "version": stored.key.version})
 
 
 def _filled_in(stored: StoredModel | None) -> bool:

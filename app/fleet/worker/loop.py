@@ -1,6 +1,7 @@
 """The worker's threads, each of which takes one kind of background work in turn."""
 
 import logging
+import sys
 import threading
 from collections.abc import Callable
 
@@ -10,44 +11,47 @@ from app.fleet.alerts import events, notifications, outbox
 from app.fleet.forecasts.track_records import DriftWatch
 from app.fleet.importing import imports
 from app.fleet.models import climbing
-from app.fleet.overview import fleet_list
-from app.fleet.planning import replays, simulations
+from app.fleet.overview.sweeps import Sweeps
 from app.fleet.plant import Plant
+from app.fleet.readings import roll_up
 from app.fleet.review import upgrade_checks
-from app.fleet.worker import fit_jobs
-from app.store.queries import counters
+from app.fleet.worker.job_process import TASKS, JobProcesses
 from app.store.queries import jobs as stored_jobs
 
 IDLE_SECONDS = 1.0
 LOOKING_SECONDS = 15.0
-NOTING_SECONDS = 10.0
-"""How often, at most, it notes that all that was outdated before some moment is renewed."""
+ROLL_UP_SECONDS = 6 * 3_600.0
 KEEP_JOBS_SECONDS = 30 * 86_400.0
-TASKS = fit_jobs.TASKS | replays.TASKS | simulations.TASKS
 
 logger = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, *, apart: bool = False) -> None:
+        """`apart`: it has its process to itself, and starts others for the jobs."""
         self._plant = plant
         self._stopping = threading.Event()
-        self._refreshed_to = ""
-        self._sweep_began = self._noted = 0.0
+        self._processes = JobProcesses()
+        tasks = self._processes.tasks if apart else TASKS
+        if apart:
+            # An alarm's thread gives way at each query, and would wait 5 ms each time to go on.
+            sys.setswitchinterval(0.0005)
         self._alarms: list[threading.Event] = []
         self._threads = [
             # One lane is kept for users' jobs, so that they never queue behind refits alone.
-            self._lane(lambda: jobs.run_next(plant, TASKS), IDLE_SECONDS, woken=True),
+            self._lane(lambda: jobs.run_next(plant, tasks), IDLE_SECONDS, woken=True),
             self._lane(
-                lambda: jobs.run_next(plant, TASKS, automatic_too=False), IDLE_SECONDS, woken=True
+                lambda: jobs.run_next(plant, tasks, automatic_too=False), IDLE_SECONDS, woken=True
             ),
-            self._lane(self._refresh, IDLE_SECONDS),
+            self._lane(self._processes.retire, LOOKING_SECONDS),
+            self._lane(Sweeps(plant).step, IDLE_SECONDS),
             self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
             self._lane(lambda: upgrade_checks.check_next(plant), 60.0),
             self._lane(lambda: climbing.queue_due(plant), LOOKING_SECONDS),
             self._lane(DriftWatch(plant).check, LOOKING_SECONDS),
             self._lane(lambda: notifications.queue_digests(plant), LOOKING_SECONDS),
             self._lane(self._tidy, 3_600.0),
+            self._lane(self._roll_up, ROLL_UP_SECONDS),
         ]
 
     def start(self) -> None:
@@ -63,6 +67,7 @@ class Worker:
         self.wake()
         for thread in self._threads:
             thread.join(seconds / len(self._threads))
+        self._processes.retire(idle_seconds=0.0)
 
     def _lane(
         self, work: Callable[[], bool], pause: float, *, woken: bool = False
@@ -81,15 +86,10 @@ class Worker:
 
         return threading.Thread(target=loop, daemon=True)
 
-    def _refresh(self) -> bool:
-        if not self._refreshed_to:
-            self._sweep_began = self._plant.clock()
-        self._refreshed_to = fleet_list.refresh(self._plant, self._refreshed_to)
-        if not self._refreshed_to and self._sweep_began >= self._noted + NOTING_SECONDS:
-            self._noted = self._sweep_began
-            with self._plant.database.write() as transaction:
-                counters.raise_to(transaction, "summaries_swept_at", int(self._sweep_began))
-        return bool(self._refreshed_to)
+    def _roll_up(self) -> bool:
+        for rolled in roll_up.as_set(self._plant):
+            logger.info("rolled up %d readings of asset %r", rolled.removed, rolled.asset)
+        return False
 
     def _tidy(self) -> bool:
         with self._plant.database.write() as transaction:

@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 from msgspec import Struct, json
-from sqlalchemy import delete, exc, func, insert, select, update
+from sqlalchemy import case, delete, exc, func, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.ingest.usage.meter import Counting
@@ -22,6 +22,9 @@ from app.store.tables import assets
 
 Place = tuple[float, float]
 """Where a sample stands among a component's others: its age, then its time."""
+
+AFTER_A_READING, AFTER_A_CHANGE = 0.0, 1.0
+"""Values of `summary_due` that are in the past, and name the queue that a summary waits in."""
 
 
 class Ledger(Struct, omit_defaults=True):
@@ -140,6 +143,7 @@ def lookalikes(transaction: Transaction, ids: Iterable[str]) -> dict[str, str]:
 def add(transaction: Transaction, new: Sequence[Asset]) -> None:
     rows = [
         {"id": asset.id, **_description(asset), **dict(zip(_STATE, _state(asset), strict=True))}
+        | {"summary_due": AFTER_A_CHANGE}
         for asset in new
     ]
     try:
@@ -252,10 +256,11 @@ def save_description(transaction: Transaction, asset: Asset) -> None:
 def outdate(transaction: Transaction, population: str) -> None:
     """Void the forecasts of a population's assets, after a change of model or policy."""
     members = select(assets.c.id).where(assets.c.population_id == population)
+    due = case((assets.c.summary_due == AFTER_A_READING, AFTER_A_READING), else_=AFTER_A_CHANGE)
     transaction.execute(
         update(assets)
         .where(assets.c.id.in_(members.order_by(assets.c.id).with_for_update().correlate(None)))
-        .values(revision=assets.c.revision + 1, summary_due=0.0)
+        .values(revision=assets.c.revision + 1, summary_due=due)
     )
 
 
@@ -288,7 +293,7 @@ def _description(asset: Asset) -> dict[str, object]:
 def _state(asset: Asset) -> tuple[object, ...]:
     age, time = asset.checkpoint or (None, None)
     ledger = dump_state(asset.ledger)
-    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, 0.0
+    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, AFTER_A_READING
 
 
 @lru_cache(maxsize=256)

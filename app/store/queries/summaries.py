@@ -1,17 +1,20 @@
 """Each asset's latest forecast in brief, so that SQL can sort and filter a fleet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import orjson
 from sqlalchemy import ColumnElement, func, select, update
 
 from app.store import direct
-from app.store.database import AnyRow, Page, Transaction, Window, chunks, dump
+from app.store.database import AnyRow, Database, Page, Transaction, Window, chunks, dump
 from app.store.queries.actions import PlannerAction, opened
 from app.store.queries.assets import Asset
 from app.store.tables import assets, machines, summaries
+
+QueuePlace = tuple[float, str]
 
 RANKS = {"alarm": 0, "warning": 1, "nominal": 2, "unknown": 3}
 _LAST = 1e300
@@ -149,17 +152,34 @@ _ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.
 _SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
 _SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
 
+_NEXT = """
+    SELECT summary_due, id FROM assets WHERE (summary_due, id) > (?, ?) AND summary_due <= ?
+    ORDER BY summary_due, id LIMIT ?"""
+_CLAIM = f"""
+    SELECT * FROM ({_NEXT}) AS next
+    WHERE pg_try_advisory_xact_lock(hashtext(current_schema()), hashtext(id)) LIMIT ?"""
+_MOST_WORKERS = 16
 
-def due(
-    transaction: Transaction, now: float, limit: int, after: str = "", population: str | None = None
-) -> list[str]:
-    """Assets whose summaries are out of date, in order of id."""
-    # Sorting by an expression keeps the planner on the index of what is due, not of every id.
-    name = assets.c.id + ""
-    query = select(assets.c.id).where(assets.c.summary_due <= now, name > after)
+
+def due(transaction: Transaction, now: float, limit: int, population: str | None) -> list[str]:
+    """Assets whose summaries are out of date, those with new readings first."""
+    query = select(assets.c.id).where(assets.c.summary_due <= now)
     if population is not None:
+        # The sum keeps the planner on the index of what is due, not of every member.
         query = query.where(assets.c.population_id + "" == population)
-    return list(transaction.scalars(query.order_by(name).limit(limit)))
+    return list(transaction.scalars(query.order_by(assets.c.summary_due, assets.c.id).limit(limit)))
+
+
+@contextmanager
+def claimed(
+    database: Database, after: QueuePlace, until: float, limit: int
+) -> Iterator[list[QueuePlace]]:
+    """The next that are due. On PostgreSQL other workers pass them over until the block ends."""
+    if database.is_sqlite:
+        yield database.glance(_NEXT, (*after, until, limit))
+        return
+    with database.read() as transaction:
+        yield direct.rows(transaction, _CLAIM, (*after, until, _MOST_WORKERS * limit, limit))
 
 
 def due_among(transaction: Transaction, asset_ids: Sequence[str], now: float) -> list[str]:

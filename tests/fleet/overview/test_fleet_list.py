@@ -8,6 +8,7 @@ from app.fleet.assets import assets, populations
 from app.fleet.assets.assets import Description
 from app.fleet.models import model_versions
 from app.fleet.overview import fleet_list
+from app.fleet.overview.sweeps import Sweeps
 from app.fleet.plant import Plant
 from app.fleet.readings import recording
 from app.fleet.worker.loop import Worker
@@ -62,8 +63,8 @@ def test_a_deleted_assets_summary_is_not_given_to_a_new_one_of_its_id(plant, mon
     with monkeypatch.context() as patch:
         patch.setattr(assets, "new_stamp", lambda: stamp)
         before_storing(patch, register_anew)
-        fleet_list.refresh(plant, "")
-    fleet_list.refresh(plant, "")
+        fleet_list.catch_up(plant)
+    fleet_list.catch_up(plant)
     assert (stored(plant)["a"].summary.age, stored(plant)["a"].summary.status) == (2000, "alarm")
 
 
@@ -74,9 +75,31 @@ def test_a_fault_in_one_assets_track_spares_the_others_and_is_tried_again(plant,
             "track_and_checkpoint",
             lambda _, __, x: 1 / 0 if x.id == "b" else (None, None),
         )
-        fleet_list.refresh(plant, "")
+        fleet_list.catch_up(plant)
     assert [stored(plant)[x].summary.status for x in "abc"] == ["nominal", "unknown", "nominal"]
     later = plant.clock() + fleet_list.RETRY_SECONDS + 1
     plant.clock = lambda: later
-    fleet_list.refresh(plant, "")
+    fleet_list.catch_up(plant)
     assert stored(plant)["b"].summary.status == "nominal"
+
+
+def test_a_reading_does_not_wait_behind_the_backlog_of_a_new_model(plant, monkeypatch):
+    monkeypatch.setattr(fleet_list, "BATCH", 1)
+    recording.record_for(plant, "c", [Reading("c", age=2_000)])
+    model_versions.give_life_model(plant, "p", "weibull", {"shape": 3, "scale": 900})
+    assert Sweeps(plant).step()
+    assert [stored(plant)[name].current for name in "abc"] == [True, False, True]
+    assert stored(plant)["c"].summary.status == "alarm"
+
+
+def test_a_reader_renews_no_more_than_its_page(plant, monkeypatch):
+    monkeypatch.setattr(fleet_list, "BATCH", 1)
+    assert not any(x.current for x in fleet_list.fleet(plant, SummaryFilter(), Window(2)).items)
+    assert all(x.current for x in fleet_list.fleet(plant, SummaryFilter(), Window(3)).items)
+
+
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_workers_on_postgresql_take_different_assets(plant):
+    ask = (plant.database, (0.0, ""), plant.clock(), 2)
+    with summaries.claimed(*ask) as one, summaries.claimed(*ask) as other:
+        assert [[name for _, name in each] for each in (one, other)] == [["a", "b"], ["c"]]
