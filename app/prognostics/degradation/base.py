@@ -3,8 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, repeat
 from statistics import median
 from typing import Self, TypeAlias
+
+import numpy as np
 
 from app.errors import CannotFitError
 from app.prognostics.covariates import Level
@@ -158,3 +161,12 @@ class DegradationModel(ABC):
     @abstractmethod
     def pack(self) -> Packed:
         """The stored form."""
+
+
+def usable(model: DegradationModel, history: History, signal: str) -> Floats:
+    """A signal's column, with NaN for the values that the model objects to."""
+    column = np.array(history.signals[signal], dtype=float)
+    sent = np.flatnonzero(column == column)
+    objections = map(model.objection, repeat(signal), column[sent].tolist())
+    column[list(compress(sent.tolist(), objections))] = np.nan
+    return column

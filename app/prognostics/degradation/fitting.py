@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -114,7 +115,9 @@ def _fit_and_test(
     automatic, limited = request.kind == AUTO, request.threshold is not None
     any_failed = any(history.failed for history in histories)
     learns = any_failed and request.kind not in (HAZARD, BASELINE)
-    trend = trend_of_all(histories, request) if learns else None
+    # Enough failures and no working part leave a trend nothing to fill in or to decide.
+    whole = len(held_out.failures_among(histories)) >= max(len(histories), FEWEST_TO_JUDGE)
+    trend = trend_of_all(histories, request) if learns and not whole else None
     outcomes = completed(histories, trend) if trend else histories
     judged = len(held_out.failures_among(outcomes)) >= FEWEST_TO_JUDGE
     if request.kind == BASELINE or (automatic and not (limited or judged or trend)):
@@ -146,10 +149,8 @@ def _fit_wear(
     if not fits:
         raise next(iter(refusals.values()))
 
-    def candidates(training: Sequence[History]) -> dict[str, DegradationModel | CannotFitError]:
-        return fit_round(training, request, list(fits)).candidates()
-
-    cases, reasons = held_out.hold_out(histories, candidates, progress, outcomes)
+    candidates = partial(_candidates, request, list(fits))
+    cases, reasons = held_out.hold_out(histories, candidates, progress, outcomes, apart=True)
     reasons |= {kind: error.message for kind, error in refusals.items()}
     tried = dict(cases.quantiles) if cases else {}
     judged = cases is not None and cases.components >= FEWEST_TO_JUDGE
@@ -180,6 +181,12 @@ def _fit_wear(
         predictions,
         (kind, CleanedModel(cleaner, fits[kind].model)),
     )
+
+
+def _candidates(
+    request: DegradationFitRequest, kinds: Sequence[str], training: Sequence[History]
+) -> dict[str, DegradationModel | CannotFitError]:
+    return fit_round(training, request, kinds).candidates()
 
 
 def fit_candidate(

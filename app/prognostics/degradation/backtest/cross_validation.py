@@ -1,7 +1,7 @@
 """Forecasts for held-out components, beside what then happened."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Self
 
@@ -26,6 +26,8 @@ UNBOUNDED_LIVES = 20.0
 _SCORED = [LOWER, MEDIAN, UPPER]
 _MOST_SCORED = 160
 _MOST_SAMPLES = 150_000
+_MANY_VALUES = 20_000
+_NO_LIFE_MODEL = "Too few failures are left for a life model when some are held out."
 
 Fitter = Callable[[Sequence[History]], Mapping[str, DegradationModel | CannotFitError]]
 
@@ -92,8 +94,7 @@ def failures_among(histories: Sequence[History]) -> list[int]:
 def fold_count(histories: Sequence[History]) -> int:
     """More folds waste fewer histories, which matters when they are few and a fit is quick."""
     failures = len(failures_among(histories))
-    samples = sum(len(history.ages) * len(history.signals) for history in histories)
-    return min(failures, 8 if samples < 20_000 else 5 if failures < 40 else 4)
+    return min(failures, 8 if _values_in(histories) < _MANY_VALUES else 5 if failures < 40 else 4)
 
 
 def folds_of(histories: Sequence[History], count: int) -> NDArray[np.intp]:
@@ -124,52 +125,37 @@ def hold_out(
     fit: Fitter,
     progress: Progress,
     outcomes: Sequence[History] | None = None,
+    *,
+    apart: bool = False,
 ) -> tuple[Cases | None, dict[str, str]]:
     """Forecast components with models fitted without them. Say why any candidate dropped out.
 
     `outcomes` are the histories with some lives filled in as failures, to be scored like the rest.
+    `apart`: `fit` may run in other processes, as many as `joblib.parallel_config` allows.
     """
+    from joblib import Parallel, delayed
+
     outcomes = outcomes or histories
     if not (count := fold_count(outcomes)):
         return None, {}
     count = max(count, 2)
-    folds = folds_of(histories, count)
-    scored = set(_at_most(failures_among(outcomes), _MOST_SCORED))
-    watched = _watched(histories)
-    length, longest = spell_length(histories), max(history.end_age for history in histories)
-    rows: list[tuple[int, int, float, float, float]] = []
-    spells: list[tuple[float, float, float, float]] = []
-    found: dict[str, list[Floats]] = {}
-    is_case: list[bool] = []
-    refusals: dict[str, str] = {}
-    for fold in range(count):
-        progress(fold / count, f"Backtesting on held-out components, {fold + 1} of {count}")
-        inside = folds != fold
-        baseline = age_alone(list(compress(outcomes, inside)))
-        models = dict(fit(list(compress(histories, inside))))
-        if baseline is None:
-            refusals[AGE_ALONE] = (
-                "Too few failures are left for a life model when some are held out."
-            )
-        refusals |= {k: x.message for k, x in models.items() if isinstance(x, CannotFitError)}
-        usable = {k: x for k, x in models.items() if isinstance(x, DegradationModel)}
-        for index in sorted((scored | set(watched)).intersection(np.flatnonzero(~inside).tolist())):
-            history = _thinned(histories[index], _MOST_SAMPLES // len(scored))
-            life = outcomes[index].end_age
-            fractions, ages = _stops(history, life if index in scored else 0.0)
-            starts = spell_starts(history, length) if index in watched else ages[:0]
-            rows += [(index, fold, x, age, life) for x, age in zip(fractions, ages, strict=True)]
-            spells += [(x, history.end_age, history.failed, watched[index]) for x in starts]
-            is_case += [True] * ages.size + [False] * starts.size
-            said = _forecasts(usable, baseline, history, np.concatenate((ages, starts)))
-            for name, each in said.items():
-                found.setdefault(name, []).append(np.minimum(each, UNBOUNDED_LIVES * longest))
-    if not rows:
+    scored = frozenset(_at_most(failures_among(outcomes), _MOST_SCORED))
+    plan = _Plan(histories, outcomes, folds_of(histories, count), scored, _watched(histories))
+    cores = None if apart and _values_in(histories) >= _MANY_VALUES else 1
+    work = (delayed(plan.run)(fold, fit) for fold in range(count))
+    progress(0.0, f"Backtesting on held-out components, 1 of {count}")
+    done: list[_Fold] = []
+    for each in Parallel(cores, return_as="generator")(work):
+        done.append(each)
+        if (number := len(done)) < count:
+            progress(number / count, f"Backtesting on held-out components, {number + 1} of {count}")
+    refusals = {name: reason for fold in done for name, reason in fold.refusals.items()}
+    if not (rows := [row for fold in done for row in fold.rows]):
         return None, refusals
-    said, case = (
-        {k: np.concatenate(x) for k, x in found.items() if k not in refusals},
-        np.array(is_case),
-    )
+    found = [each for fold in done for each in fold.found]
+    said = {k: np.concatenate([x[k] for x in found]) for k in found[0] if k not in refusals}
+    case = np.array([flag for fold in done for flag in fold.is_case])
+    spells = [spell for fold in done for spell in fold.spells]
     table = np.array(rows).T
     component, fold_of_case = table[:2].astype(np.intp)
     cases = Cases(
@@ -180,9 +166,56 @@ def hold_out(
         life=table[4],
         quantiles={name: x[case] for name, x in said.items()},
         filled=frozenset(index for index in scored if not histories[index].failed),
-        spells=Spells.of(spells, length, {name: x[~case] for name, x in said.items()}),
+        spells=Spells.of(spells, spell_length(histories), {k: x[~case] for k, x in said.items()}),
     )
     return cases, refusals
+
+
+@dataclass(slots=True)
+class _Fold:
+    """`found` has each held-out component's forecasts: first its cases, and then its spells."""
+
+    refusals: dict[str, str]
+    rows: list[tuple[int, int, float, float, float]] = field(default_factory=list)
+    spells: list[tuple[float, float, float, float]] = field(default_factory=list)
+    is_case: list[bool] = field(default_factory=list)
+    found: list[dict[str, Floats]] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Plan:
+    histories: Sequence[History]
+    outcomes: Sequence[History]
+    folds: NDArray[np.intp]
+    scored: frozenset[int]
+    watched: Mapping[int, float]
+
+    def run(self, fold: int, fit: Fitter) -> _Fold:
+        histories, scored, watched = self.histories, self.scored, self.watched
+        length, longest = spell_length(histories), max(history.end_age for history in histories)
+        inside = self.folds != fold
+        baseline = age_alone(list(compress(self.outcomes, inside)))
+        models = dict(fit(list(compress(histories, inside))))
+        done = _Fold({} if baseline else {AGE_ALONE: _NO_LIFE_MODEL})
+        done.refusals |= {k: x.message for k, x in models.items() if isinstance(x, CannotFitError)}
+        usable = {k: x for k, x in models.items() if isinstance(x, DegradationModel)}
+        for index in sorted(scored.union(watched).intersection(np.flatnonzero(~inside).tolist())):
+            history = _thinned(histories[index], _MOST_SAMPLES // len(scored))
+            life = self.outcomes[index].end_age
+            fractions, ages = _stops(history, life if index in scored else 0.0)
+            starts = spell_starts(history, length) if index in watched else ages[:0]
+            done.rows += [(index, fold, x, y, life) for x, y in zip(fractions, ages, strict=True)]
+            done.spells += [(x, history.end_age, history.failed, watched[index]) for x in starts]
+            done.is_case += [True] * ages.size + [False] * starts.size
+            said = _forecasts(usable, baseline, history, np.concatenate((ages, starts)))
+            done.found.append(
+                {k: np.minimum(x, UNBOUNDED_LIVES * longest) for k, x in said.items()}
+            )
+        return done
+
+
+def _values_in(histories: Sequence[History]) -> int:
+    return sum(len(history.ages) * len(history.signals) for history in histories)
 
 
 def _at_most(indices: list[int], most: int) -> list[int]:

@@ -4,11 +4,21 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from itertools import islice, pairwise
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
+from app.prognostics.degradation.base import (
+    Assessment,
+    DegradationModel,
+    Fan,
+    History,
+    State,
+    usable,
+)
 from app.prognostics.degradation.cleaning.profile import (
     UNLIMITED,
     SignalProfile,
@@ -174,7 +184,7 @@ WIDTH = len(fields(_SignalState))
 _floats: Callable[[_SignalState], State] = attrgetter(*(x.name for x in fields(_SignalState)))
 
 
-def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -> Floats:
+def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: NDArray[np.bool_]) -> Floats:
     """Find the doubtful values in bulk, and follow their surroundings alone."""
     sent = (values == values).nonzero()[0]
     x = values[sent]
@@ -193,7 +203,7 @@ def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -
     if not doubtful.any():
         return values
     cleaned, own, index = values.copy(), _SignalState(), 0
-    at, standing = ages[sent], idle[sent] > 0
+    at, standing = ages[sent], idle[sent]
     for doubt in doubtful.nonzero()[0].tolist():
         if doubt - WARM_UP > index:
             index = doubt - WARM_UP
@@ -209,6 +219,23 @@ def _clean(profile: SignalProfile, ages: Floats, values: Floats, idle: Floats) -
     return cleaned
 
 
+@lru_cache(maxsize=64)
+def _followed(
+    profile: SignalProfile, ages: bytes, values: bytes, idle: bytes, lasts: tuple[int, ...]
+) -> tuple[Floats, list[_SignalState]]:
+    """What passes, and the state before each of these rows. A backtest's candidates share them."""
+    passed, own, states = np.frombuffer(values).copy(), _SignalState(), []
+    rows = enumerate(zip(np.frombuffer(ages).tolist(), passed.tolist(), idle, strict=True))
+    for first, last in pairwise((0, *lasts)):
+        for index, (age, value, standing) in islice(rows, last - first):
+            if value == value and not own.passes(profile, age, value, bool(standing)):
+                passed[index] = np.nan
+        states.append(_SignalState(*_floats(own)))
+    passed[max(lasts, default=0) :] = np.nan
+    passed.flags.writeable = False
+    return passed, states
+
+
 @dataclass(frozen=True, slots=True)
 class Cleaner:
     """What is usual for each signal."""
@@ -221,14 +248,19 @@ class Cleaner:
             name in values and x.zero_level < 0 for name, x in self.profile.items()
         )
 
+    def idle_rows(self, columns: Mapping[str, Floats], size: int) -> NDArray[np.bool_]:
+        """The same for each row of some signals' columns."""
+        zero, other = np.zeros((2, size), dtype=bool)
+        for name, column in columns.items():
+            other |= np.abs(column) > 0
+            if name in self.profile and self.profile[name].zero_level < 0:
+                zero |= column == 0
+        return np.logical_and(zero, ~other)
+
     def clean(self, history: History) -> History:
         """The history with NaN in place of what a cleaned model leaves out."""
         columns = {x: history.signals[x] for x in self.profile if x in history.signals}
-        idle = np.zeros(len(history.ages))
-        if len(columns) > 1:
-            table = np.array(list(columns.values()))
-            never_zero = [self.profile[x].zero_level < 0 for x in columns]
-            idle += (table[never_zero] == 0).any(axis=0) & ~(np.abs(table) > 0).any(axis=0)
+        idle = self.idle_rows(columns if len(columns) > 1 else {}, len(history.ages))
         cleaned = {x: _clean(self.profile[x], history.ages, y, idle) for x, y in columns.items()}
         return replace(history, signals={**history.signals, **cleaned})
 
@@ -317,18 +349,16 @@ class CleanedModel(DegradationModel):
         return _joined(inner, self._remarks(self._states(state)))
 
     def replay(self, history: History, ages: Floats) -> list[Assessment]:
-        columns = [(x, history.signals[x].tolist()) for x in self.signals if x in history.signals]
-        screened = {name: np.full(len(history.ages), np.nan) for name, _ in columns}
-        states, remarks, first = [_SignalState() for _ in self._profiles], [], 0
-        sample_ages, objection = history.ages.tolist(), self.inner.objection
-        for last in np.searchsorted(history.ages, ages, side="right").tolist():
-            for index in range(first, last):
-                sent = ((name, column[index]) for name, column in columns)
-                values = {name: x for name, x in sent if x == x and not objection(name, x)}
-                for name, x in self._screen(states, sample_ages[index], values).items():
-                    screened[name][index] = x
-            first = last
-            remarks.append(self._remarks(states))
+        columns = {x: usable(self.inner, history, x) for x in self.signals if x in history.signals}
+        idle = self.cleaner.idle_rows(columns, len(history.ages)).tobytes()
+        lasts = tuple(np.searchsorted(history.ages, ages, side="right").tolist())
+        sample_ages, unseen = history.ages.astype(float).tobytes(), [_SignalState()] * len(lasts)
+        screened, states = {}, dict.fromkeys(self._profiles, unseen)
+        for name, column in columns.items():
+            screened[name], states[name] = _followed(
+                self._profiles[name], sample_ages, column.tobytes(), idle, lasts
+            )
+        remarks = [self._remarks([x[at] for x in states.values()]) for at in range(len(lasts))]
         found = self.inner.replay(replace(history, signals=screened), ages)
         return [_joined(*pair) for pair in zip(found, remarks, strict=True)]
 

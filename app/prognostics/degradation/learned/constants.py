@@ -74,9 +74,11 @@ class Regressions:
 
 @dataclass(frozen=True, slots=True)
 class Training:
-    """`decay` pulls weights to 0, and `jitter` is noise added to the standardised inputs."""
+    """`decay` pulls weights to 0, and `jitter` is noise added to the standardised inputs.
 
-    members_per_fold: int
+    There is a member for each fold. It takes all the `steps` only with the most rows.
+    """
+
     hidden: int
     steps: int
     decay: float
@@ -100,12 +102,12 @@ class Learners:
     """Clean signals and large fleets reward the first of each kind, and erratic parts the second."""
 
     networks: tuple[Training, ...] = (
-        Training(members_per_fold=2, hidden=24, steps=1000, decay=0.05, jitter=0.02),
-        Training(members_per_fold=1, hidden=8, steps=300, decay=0.5, jitter=0.5),
+        Training(hidden=24, steps=1000, decay=0.05, jitter=0.02),
+        Training(hidden=8, steps=300, decay=0.5, jitter=0.5),
     )
     forests: tuple[Growth, ...] = (
-        Growth(trees_per_fold=12, leaf=3, parts_per_leaf=0.0, input_share=0.4),
-        Growth(trees_per_fold=12, leaf=8, parts_per_leaf=0.5, input_share=0.1),
+        Growth(trees_per_fold=6, leaf=3, parts_per_leaf=0.0, input_share=0.4),
+        Growth(trees_per_fold=6, leaf=8, parts_per_leaf=0.5, input_share=0.1),
     )
     prior_shares: Floats = np.array([0.1, 0.1, 0.1, 0.7])
     """Each learner's say, until the held-out parts show otherwise."""

@@ -1,5 +1,6 @@
 """The rows that the learners train on, with suspended parts' lives filled in."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,11 @@ class Examples:
     trust: Floats
     folds: NDArray[np.intp]
     parts: int
+
+    @property
+    def effort(self) -> float:
+        """The share of the networks' full training that so many rows repay."""
+        return math.sqrt(min(len(self.targets) / TrainingData.most_rows, 1.0))
 
 
 def make_examples(inputs: Floats, moments: Moments, random: np.random.Generator) -> Examples:

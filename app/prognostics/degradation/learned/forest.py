@@ -37,14 +37,16 @@ def fit_forest(
     examples: Examples, growth: Growth, random: np.random.Generator
 ) -> tuple[Forest, Floats]:
     """The forest, and each example's quantiles from the trees that never saw its component."""
+    from sklearn import config_context
     from sklearn.tree import ExtraTreeRegressor
 
     roots, inputs, cuts, children, leaves, values = [], [], [], [], [], []
     nodes = kept = 0
+    seeds = np.random.RandomState(random.integers(2**31))
     singles = np.ascontiguousarray(examples.inputs, dtype=np.float32)
     for fold in range(TrainingData.folds):
         others = np.flatnonzero(examples.folds != fold)
-        for seed in random.integers(2**31, size=growth.trees_per_fold).tolist():
+        for _ in range(growth.trees_per_fold):
             seen = random.permutation(others)[: Learners.rows_per_tree]
             rows, targets, weights = singles[seen], examples.targets[seen], examples.trust[seen]
             leaf = round(growth.parts_per_leaf * len(seen) / examples.parts)
@@ -52,9 +54,10 @@ def fit_forest(
                 min_samples_leaf=max(growth.leaf, leaf),
                 max_depth=Serving.tree_depth,
                 max_features=growth.input_share,
-                random_state=seed,
+                random_state=seeds,
             )
-            tree = learner.fit(rows, targets, weights, check_input=False).tree_
+            with config_context(skip_parameter_validation=True, assume_finite=True):
+                tree = learner.fit(rows, targets, weights, check_input=False).tree_
             is_leaf = tree.children_left < 0
             pairs = np.column_stack((tree.children_left, tree.children_right))
             roots.append(nodes)

@@ -61,14 +61,11 @@ class Network:
 def fit_network(
     examples: Examples, training: Training, random: np.random.Generator
 ) -> tuple[Network, Floats]:
-    """The ensemble, and each example's quantiles from the members that never saw its component."""
-    members, width = TrainingData.folds * training.members_per_fold, examples.inputs.shape[1]
-    held_out = examples.folds == (np.arange(members) % TrainingData.folds)[:, None]
-    chances = examples.trust * ~held_out
-    draws = np.stack(
-        [random.choice(len(p), (training.steps, Learners.batch), p=p / p.sum()) for p in chances],
-        axis=1,
-    )
+    """The ensemble, and each example's quantiles from the member that never saw its component."""
+    members, width = TrainingData.folds, examples.inputs.shape[1]
+    held_out = examples.folds == np.arange(members)[:, None]
+    steps = round(training.steps * examples.effort)
+    draws = np.stack([_batches(x, steps, random) for x in examples.trust * ~held_out], axis=1)
     hidden, decay = training.hidden, training.decay
     shapes = [(width, hidden), (1, hidden), (hidden, 3), (width, 3), (1, 3)]
     edges = np.cumsum([members * rows * columns for rows, columns in shapes])
@@ -95,10 +92,16 @@ def fit_network(
         power += 0.01 * (gradient**2 - power)
         # Both running means start at 0, which their divisors make up for.
         mean, square = momentum / (1 - 0.9 ** (step + 1)), power / (1 - 0.99 ** (step + 1))
-        rate = Learners.learning_rate * min(1.0, 2 * (1 - step / training.steps))
+        rate = Learners.learning_rate * min(1.0, 2 * (1 - step / steps))
         flat -= rate * (mean / (np.sqrt(square) + 1e-6) + decays * flat)
-    unseen = (network.by_member(examples.inputs) * held_out[..., None]).sum(axis=0)
-    return network, unseen / training.members_per_fold
+    return network, network.by_member(examples.inputs)[examples.folds, np.arange(len(targets))]
+
+
+def _batches(chances: Floats, steps: int, random: np.random.Generator) -> NDArray[np.intp]:
+    """Each row as often as its chance asks, to within one, in random order."""
+    ends = np.cumsum(chances)
+    marks = (np.arange(steps * Learners.batch) + random.random()) / (steps * Learners.batch)
+    return random.permutation(np.searchsorted(ends, marks * ends[-1])).reshape(steps, -1)
 
 
 _TRAINED_SIDES = _sides(ndtri(_TRAINED.astype(float))).astype(np.float32)

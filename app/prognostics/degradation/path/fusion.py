@@ -15,6 +15,7 @@ from app.prognostics.values import Floats, Packed
 
 INDEX = "the wear index"
 _NEVER = -LARGEST
+_EARLY, _LATE = np.linspace(0.02, 0.5, FusionFit.early), np.linspace(0.0, 1.0, FusionFit.late)
 
 
 class FusedSignal(NamedTuple):
@@ -28,6 +29,15 @@ class FusedSignal(NamedTuple):
     def is_idle(self, value: float) -> bool:
         """Whether this is a 0 that lies far outside all that a working part shows."""
         return value == 0.0 and not -0.1 <= self.new / (self.new - self.worn) <= 1.0
+
+
+class FusedRun(NamedTuple):
+    """The index wherever one was due, the weight on which each rests, and the state at each stop."""
+
+    ages: Floats
+    values: Floats
+    weights: Floats
+    states: list[State]
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +78,32 @@ class Fusion:
             return tuple(kept), None, current
         kept[0] = 0.0
         return tuple(kept), total / current, current
+
+    def replay(self, ages: Floats, columns: Mapping[str, Floats], stops: Floats) -> FusedRun:
+        """What `update` gives for each of these samples in turn. NaN is a value that is not sent."""
+        rows, kept = np.arange(len(ages)), []
+        total, current, news = np.zeros((3, len(ages)))
+        lasts = np.searchsorted(ages, stops, side="right")
+        for name, new, worn, weight in self.members:
+            values = columns.get(name, np.full(len(ages), np.nan))
+            sent = np.isfinite(values)
+            latest = np.append(-1, np.maximum.accumulate(np.where(sent, rows, -1)))
+            with np.errstate(over="ignore"):
+                shares = np.minimum(np.maximum((values - new) / (worn - new), -1e6), 1e6)
+            progress, since = np.append(shares, 0.0)[latest], np.append(ages, _NEVER)[latest]
+            counts = weight * (ages - since[1:] <= self.memory)
+            total += counts * progress[1:]
+            current += counts
+            news += weight * sent
+            kept += [progress[lasts], since[lasts]]
+        due, waiting = [], [0.0]
+        for row, (more, weight) in enumerate(zip(news.tolist(), current.tolist(), strict=True)):
+            waiting.append(min(waiting[-1] + more, 1.0))
+            if more and weight >= Filtering.least_weight and waiting[-1] >= 0.6 * weight:
+                due.append(row)
+                waiting[-1] = 0.0
+        states = np.column_stack([np.array(waiting)[lasts], *kept]).tolist()
+        return FusedRun(ages[due], total[due] / current[due], current[due], [*map(tuple, states)])
 
     def without_idle(self, values: Mapping[str, float]) -> dict[str, float]:
         sent = ((x, values[x.name]) for x in self.members if x.name in values)
@@ -174,6 +210,5 @@ def _ends(trace: Trace | None) -> Floats:
     if trace is None:
         return np.full(FusionFit.early + FusionFit.late, np.nan)
     last = len(trace.ages) - 1
-    early = last * np.linspace(0.02, 0.5, FusionFit.early)
-    late = last - np.linspace(0.0, min(0.03 * last, FusionFit.late - 1.0), FusionFit.late)
-    return np.asarray(trace.values[np.rint(np.append(early, late)).astype(int)])
+    late = last - min(0.03 * last, FusionFit.late - 1.0) * _LATE
+    return np.asarray(trace.values[np.rint(np.concatenate((last * _EARLY, late))).astype(int)])

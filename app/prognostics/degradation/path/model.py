@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, fields
+from itertools import islice
 from typing import cast
 
 import numpy as np
 from scipy.special import ndtri
 
-from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, State
+from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
 from app.prognostics.degradation.path.constants import Filtering
 from app.prognostics.degradation.path.crossing import CROSSINGS, Approach
 from app.prognostics.degradation.path.filtering.kalman import FilterState, predict
@@ -73,30 +74,40 @@ class PathModel(DegradationModel):
         return self._filter.transform.objection(value)
 
     def update(self, state: State, age: float, values: Mapping[str, float]) -> State:
-        age, fused, doubt = min(age, LARGEST), state[_FUSION:], 1.0
-        screens = not self.specification.precleaned
+        age, fused, weight = min(age, LARGEST), state[_FUSION:], 1.0
         if self._fusion:
-            values = self._fusion.without_idle(values) if screens else values
+            values = values if self.specification.precleaned else self._fusion.without_idle(values)
             fused, value, weight = self._fusion.update(fused, age, values)
-            doubt = max(weight, Filtering.least_weight) ** -2
         else:
             value = values.get(self._signal)
+        return (*self._after(state[:_FUSION], age, value, weight), *fused)
+
+    def replay(self, history: History, ages: Floats) -> list[Assessment]:
+        if not (self._fusion and self.specification.precleaned):
+            return super().replay(history, ages)
+        run = self._fusion.replay(history.ages, history.signals, ages)
+        rows = zip(run.ages.tolist(), run.values.tolist(), run.weights.tolist(), strict=True)
+        counts = np.diff(np.searchsorted(run.ages, ages, side="right"), prepend=0).tolist()
+        state, found = self.start()[:_FUSION], []
+        for age, count, fused in zip(ages.tolist(), counts, run.states, strict=True):
+            for sampled, value, weight in islice(rows, count):
+                state = self._after(state, min(sampled, LARGEST), value, weight)
+            found.append(self.assess((*state, *fused), age))
+        return found
+
+    def _after(self, state: State, age: float, value: float | None, weight: float) -> State:
+        """The state, without a fusion's part, after a value that rests on this weight."""
         if value is None or self.objection(self._signal, value):
-            return (*state[:_FUSION], *fused)
-        signal_filter = self._filter
+            return state
+        signal_filter, doubt = self._filter, max(weight, Filtering.least_weight) ** -2
         filtered, counts = (
             FilterState._make(state[:_TALLY]),
             SampleCounts._make(state[_TALLY:_WATCH]),
         )
         phase = OnsetState._make(state[_WATCH:_LATEST])
         if (onset := self.specification.onset_level) is not None:
-            if value == 0.0 and screens:
-                return (
-                    *filtered,
-                    *counts._replace(idle=counts.idle + 1.0),
-                    *state[_WATCH:_FUSION],
-                    *fused,
-                )
+            if value == 0.0 and not self.specification.precleaned:
+                return (*filtered, *counts._replace(idle=counts.idle + 1.0), *state[_WATCH:])
             phase = phase.after(age, self._onset_weight(phase, age, value, onset))
             if not phase.beyond:
                 return (
@@ -104,11 +115,10 @@ class PathModel(DegradationModel):
                     *SampleCounts(0.0, counts.idle, counts.spikes),
                     *phase,
                     value,
-                    *fused,
                 )
         if signal_filter.linearises or not signal_filter.transform.objection(value):
             filtered, counts = signal_filter.update(filtered, counts, age - phase.age, value, doubt)
-        return (*filtered, *counts, *phase, value, *fused)
+        return (*filtered, *counts, *phase, value)
 
     def _onset_weight(self, phase: OnsetState, age: float, value: float, onset: float) -> float:
         """Two samples past the threshold are onset enough, even during run-in."""

@@ -30,7 +30,7 @@ def trace_of(history: History, signal: str) -> Trace | None:
     sent = np.isfinite(values) & (history.ages <= history.end_age)
     if np.count_nonzero(sent) < 2:
         return None
-    values = np.clip(values[sent], -LARGEST, LARGEST)
+    values = np.minimum(np.maximum(values[sent], -LARGEST), LARGEST)
     return Trace(history.ages[sent], values, history.end_age, history.failed)
 
 

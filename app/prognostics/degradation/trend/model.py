@@ -7,7 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from app.prognostics.degradation.base import Assessment, DegradationModel, Fan, History, State
+from app.prognostics.degradation.base import (
+    Assessment,
+    DegradationModel,
+    Fan,
+    History,
+    State,
+    usable,
+)
 from app.prognostics.degradation.cleaning.profile import UNLIMITED
 from app.prognostics.degradation.path.fusion import Fusion
 from app.prognostics.degradation.trend.constants import Departures, GeneralRule
@@ -55,10 +62,11 @@ class TrendModel(DegradationModel):
         return (*lines.state(), *fused)
 
     def replay(self, history: History, ages: Floats) -> list[Assessment]:
-        if self.fusion or self.signal not in history.signals:
-            return DegradationModel.replay(self, history, ages)
-        usable = np.abs(history.signals[self.signal]) < UNLIMITED
-        found = lines_at(history.ages[usable], history.signals[self.signal][usable], ages)
+        columns = {x: usable(self, history, x) for x in self.signals if x in history.signals}
+        sampled, values = history.ages, columns.get(self.signal, np.full(len(history.ages), np.nan))
+        if self.fusion:
+            sampled, values, *_ = self.fusion.replay(history.ages, columns, ages)
+        found = lines_at(sampled[values == values], values[values == values], ages)
         return [self.assess(x.state(), age) for x, age in zip(found, ages.tolist(), strict=True)]
 
     def assess(self, state: State, age: float) -> Assessment:
