@@ -1,6 +1,7 @@
 import os
 import shutil
 import uuid
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from sqlalchemy import make_url
 
 from app.store.database import Database
+from app.store.distribution import distribute
 from app.store.schema import migrate
 from tests.service import in_process
 
@@ -22,6 +24,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 POSTGRESQL = os.environ.get("WEARLINE_TEST_DATABASE_URL")
+CITUS = os.environ.get("WEARLINE_TEST_CITUS_URL")
+PLAIN = ["sqlite", "postgresql"] if POSTGRESQL else ["sqlite"]
 
 
 @pytest.fixture
@@ -29,22 +33,51 @@ def sqlite_url(tmp_path):
     return f"sqlite:///{tmp_path / 'wearline.db'}"
 
 
+@contextmanager
+def own_schema(address):
+    schema = f"wearline_test_{uuid.uuid4().hex}"
+    with closing(Database(address)) as server:
+        with server.write() as transaction:
+            transaction.exec_driver_sql(f"CREATE SCHEMA {schema}")
+        url = make_url(address).update_query_dict({"options": f"-csearch_path={schema}"})
+        yield url.render_as_string(hide_password=False)
+        with server.write() as transaction:
+            transaction.exec_driver_sql(f"DROP SCHEMA {schema} CASCADE")
+
+
 @pytest.fixture
 def postgresql_url():
     if not POSTGRESQL:
         pytest.skip("set WEARLINE_TEST_DATABASE_URL to test on PostgreSQL")
-    schema = f"wearline_test_{uuid.uuid4().hex}"
-    server = Database(POSTGRESQL)
-    with server.write() as transaction:
-        transaction.exec_driver_sql(f"CREATE SCHEMA {schema}")
-    url = make_url(POSTGRESQL).update_query_dict({"options": f"-csearch_path={schema}"})
-    yield url.render_as_string(hide_password=False)
-    with server.write() as transaction:
-        transaction.exec_driver_sql(f"DROP SCHEMA {schema} CASCADE")
-    server.close()
+    with own_schema(POSTGRESQL) as url:
+        yield url
 
 
-@pytest.fixture(params=["sqlite", "postgresql"] if POSTGRESQL else ["sqlite"])
+@pytest.fixture
+def cluster_url():
+    """An empty schema on a Citus coordinator."""
+    if not CITUS:
+        pytest.skip("set WEARLINE_TEST_CITUS_URL to test on Citus")
+    with own_schema(CITUS) as url:
+        yield url
+
+
+@pytest.fixture
+def citus_url(cluster_url):
+    """An empty plant whose large tables are distributed."""
+    with closing(Database(cluster_url)) as database:
+        migrate(database)
+        distribute(database, None, [], shards=4)
+    return cluster_url
+
+
+@pytest.fixture(params=PLAIN)
+def empty_url(request):
+    """A database with no tables yet."""
+    return request.getfixturevalue(f"{request.param}_url")
+
+
+@pytest.fixture(params=PLAIN + ["citus"] * bool(CITUS))
 def database_url(request):
     return request.getfixturevalue(f"{request.param}_url")
 

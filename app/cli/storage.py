@@ -1,5 +1,6 @@
 """`wearline roll-up` and `wearline distribute`, which work on the database and not over HTTP."""
 
+import re
 from contextlib import closing
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated
@@ -50,6 +51,40 @@ def roll_up(
     typer.echo(f"In all, {removed:,} readings of {assets:,} asset(s) {verb}.")
     if dry_run:
         typer.echo("Nothing was changed.")
+
+
+@commands.command()
+def distribute(
+    node: Annotated[
+        list[str] | None, typer.Option(help="A worker node to add, as host:port. Repeat it.")
+    ] = None,
+    coordinator: Annotated[
+        str | None, typer.Option(help="This database's host:port, as the nodes reach it.")
+    ] = None,
+    shards: Annotated[
+        int, typer.Option(min=2, max=1_024, help="Fixed at the first run: the most nodes to come.")
+    ] = 32,
+) -> None:
+    """Spread readings and histories over a Citus cluster. Run it again to add a node."""
+    from app.fleet.plant import Plant
+    from app.settings import load_settings
+    from app.store import distribution
+
+    own, nodes = coordinator and _address(coordinator), [_address(each) for each in node or ()]
+    settings = load_settings()
+    is_file = settings.database_url.startswith("sqlite")
+    with closing(_existing_plant() if is_file else Plant.open(settings)) as plant:
+        layout = distribution.distribute(plant.database, own or None, nodes, shards)
+    for (host, port), count in layout.shards.items():
+        typer.echo(f"{host}:{port} holds {count} shard(s)")
+    if layout.moved:
+        typer.echo(f"Distributed {', '.join(layout.moved)}. Restart the servers and workers.")
+
+
+def _address(text: str) -> tuple[str, int]:
+    if not (found := re.fullmatch(r"([\w.-]+|\[[0-9a-f:]+\])(?::(\d{1,5}))?", text, re.ASCII)):
+        raise typer.BadParameter(f"{text!r} is no address. Give host:port, as db2:5432.")
+    return found[1].strip("[]"), int(found[2] or 5432)
 
 
 def _existing_plant() -> "Plant":

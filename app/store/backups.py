@@ -19,14 +19,14 @@ from sqlalchemy import (
     update,
 )
 
-from app.errors import ConflictError, InvalidInputError, NotFoundError, UnavailableError
-from app.store import backup_file, schema
+from app.errors import ConflictError, InvalidInputError, NotFoundError
+from app.store import backup_file, citus, schema
 from app.store.database import Database, Transaction, new_stamp
 from app.store.queries import tags
+from app.store.table_locks import hold_off_writers
 from app.store.tables import assets, counters, metadata, populations, summaries
 
 _ROWS_AT_A_TIME = 1_000
-_LOCK_ATTEMPTS = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ def back_up(database: Database, path: Path, *, overwrite: bool = False) -> Copie
     if file is not None and file.resolve() == path.resolve():
         raise InvalidInputError(f"{path} is the database itself. Choose another name.")
     schema.check_file(database)
-    with database.read() as source:
+    with citus.one_moment(database) as source:
         revision = schema.revision_of(source)
         if revision is None:
             raise NotFoundError("The database has no Wearline tables. Check WEARLINE_DATABASE_URL.")
@@ -66,7 +66,7 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> Copied:
         with database.write() as target:
             schema.upgrade(target)
             if not database.is_sqlite:
-                _hold_off_writers(target)
+                hold_off_writers(target, metadata.tables)
             if not replace:
                 _refuse_occupied(target)
             last_revision = target.scalar(select(func.max(assets.c.revision))) or 0
@@ -109,26 +109,6 @@ def _refuse_occupied(transaction: Transaction) -> None:
                 f"The database is not empty: it holds {table.name.replace('_', ' ')}. "
                 "Add --replace to discard all that it holds, or restore into an empty one."
             )
-
-
-def _hold_off_writers(transaction: Transaction) -> None:
-    """Lock every PostgreSQL table against writes. Reads go on.
-
-    Writers take tables in other orders. Letting go sooner than PostgreSQL looks for a deadlock,
-    which is after a second, lets such a writer finish.
-    """
-    names = ", ".join(f'"{table.name}"' for table in metadata.sorted_tables)
-    for _ in range(_LOCK_ATTEMPTS):
-        try:
-            with transaction.begin_nested():
-                transaction.exec_driver_sql("SET LOCAL lock_timeout = '500ms'")
-                transaction.exec_driver_sql(f"LOCK TABLE {names} IN EXCLUSIVE MODE")
-        except exc.OperationalError as error:
-            if error.connection_invalidated:
-                raise
-        else:
-            return
-    raise UnavailableError("The database is too busy to restore into. Stop the servers and retry.")
 
 
 def _void_caches(transaction: Transaction, last_revision: int) -> None:

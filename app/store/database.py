@@ -36,8 +36,12 @@ Item = TypeVar("Item")
 
 BUSY_SECONDS = 30
 CHUNK = 2_000
-_REPEATABLE = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+# On Citus each query then sees a node's latest commit. Elsewhere the second part does nothing.
+_REPEATABLE = """
+    SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;
+    SET LOCAL citus.select_opens_transaction_block = off"""
 _READ_ONLY = "25006"
+_INTERNAL = "XX000"  # as Citus reports a node that is lost in the middle of a statement
 _POSTGRESQL = {
     # A pooler such as PgBouncer gives each transaction another session, which has prepared nothing.
     "prepare_threshold": None,
@@ -150,6 +154,12 @@ class Database:
             if not self.is_sqlite:
                 transaction.exec_driver_sql("DELETE FROM alembic_version WHERE false")
 
+    def is_outage(self, error: Exception) -> bool:
+        """Whether an error from within a transaction is the database's, and no fault of the work."""
+        return (
+            isinstance(error, (*self._outages, UnavailableError)) or _state_of(error) == _INTERNAL
+        )
+
     def close(self) -> None:
         with self._glancing:
             if self._glancer is not None:
@@ -165,14 +175,20 @@ class Database:
                 if opening:
                     connection.connection.cursor().execute(opening)
                 yield connection
-        except self._outages as error:
-            raise _unavailable(error) from error
+        except UnavailableError:
+            raise
         except Exception as error:
-            if getattr(getattr(error, "orig", error), "sqlstate", None) != _READ_ONLY:
+            if self.is_outage(error):
+                raise _unavailable(error) from error
+            if _state_of(error) != _READ_ONLY:
                 raise
             # After a failover the pool still leads to the old server. New connections find the new.
             self.engine.pool.dispose()
             raise _unavailable(error) from error
+
+
+def _state_of(error: Exception) -> str | None:
+    return getattr(getattr(error, "orig", error), "sqlstate", None)
 
 
 def _unavailable(error: Exception) -> UnavailableError:

@@ -179,6 +179,13 @@ readings = Table(
     Index("ix_readings_usage", "asset_id", "life", "usage", "time", "serial"),
 )
 
+reading_marks = Table(
+    "reading_marks",
+    metadata,
+    _owner("asset_id", "assets", key=True),
+    Column("revision", BigInteger, nullable=False),
+)
+
 checkpoints = Table(
     "checkpoints",
     metadata,

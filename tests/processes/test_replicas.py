@@ -41,10 +41,11 @@ def job_states(service):
     return {job["state"] for job in service.get("/jobs")}
 
 
-def test_replicas_that_share_the_work_agree_and_lose_nothing(postgresql_url, sqlite_url):
+@pytest.mark.parametrize("database_url", ["postgresql", "citus"], indirect=True)
+def test_replicas_that_share_the_work_agree_and_lose_nothing(database_url, sqlite_url):
     steps = random.Random(1).sample(STEPS, len(STEPS))
     # Both are launched before either is waited for, so they race to make the tables.
-    replicas = Server(postgresql_url), Server(postgresql_url)
+    replicas = Server(database_url), Server(database_url)
     with replicas[0] as one, replicas[1] as other:
         set_up(one)
 

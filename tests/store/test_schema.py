@@ -8,8 +8,8 @@ from app.store.schema import migrate
 from app.store.tables import metadata
 
 
-def test_the_migrations_and_the_tables_agree_and_migrating_again_is_harmless(database_url):
-    database = Database(database_url)
+def test_the_migrations_and_the_tables_agree_and_migrating_again_is_harmless(empty_url):
+    database = Database(empty_url)
     migrate(database)
     migrate(database)
     with database.read() as transaction:

@@ -1,13 +1,13 @@
 """Following an asset's samples with the models that serve it, from the last valid checkpoint."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from app.fleet.cache import Cache
 from app.fleet.models.serving_models import ServingModels
 from app.prognostics.degradation.tracking import Track, follow
 from app.store.database import Transaction
-from app.store.queries import checkpoints, readings
+from app.store.queries import assets, checkpoints, readings
 from app.store.queries.assets import Asset
 from app.store.queries.checkpoints import Checkpoint
 from app.store.queries.readings import Sample
@@ -45,7 +45,7 @@ def current_track(transaction: Transaction, serving: ServingModels, asset: Asset
     point = _tracks.get((asset.id, asset.epoch))
     if point is None or point.model_stamp != stamp or point.serial > asset.ledger.serial:
         point = _stored_or_new(transaction, serving, stamp, asset)
-    for chunk in readings.samples(transaction, asset.id, asset.life, point.reached):
+    for chunk in _samples_after(transaction, asset, point):
         point = _advance(serving, point, chunk, asset)
     return _tracks.put((asset.id, asset.epoch), point).track
 
@@ -59,7 +59,7 @@ def track_and_checkpoint(
     point = stored = _stored_or_new(transaction, serving, stamp, asset)
     anchored = asset.ledger.odometer.time or 0.0
     tail: list[Sample] = []
-    for chunk in readings.samples(transaction, asset.id, asset.life, point.reached):
+    for chunk in _samples_after(transaction, asset, point):
         tail += chunk
         cut = len(tail) - CHECKPOINT_LAG
         # A sample after the last usage reading will move when the next one comes.
@@ -69,6 +69,15 @@ def track_and_checkpoint(
             point, tail = _advance(serving, point, tail[:cut], asset), tail[cut:]
     track = _advance(serving, point, tail, asset).track if tail else point.track
     return track, None if point is stored else point
+
+
+def _samples_after(
+    transaction: Transaction, asset: Asset, point: Checkpoint
+) -> Iterable[list[Sample]]:
+    if not asset.ledger.serial:
+        return ()
+    assets.await_readings(transaction, [asset])
+    return readings.samples(transaction, asset.id, asset.life, point.reached)
 
 
 def _stored_or_new(

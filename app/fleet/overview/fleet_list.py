@@ -120,7 +120,7 @@ def _work_out(plant: Plant, asset_ids: list[str]) -> tuple[list[_Fresh], float]:
                 known[asset.population] = serving_models_of(transaction, asset.population)
             serving = known[asset.population].under(asset.covariates)
             stale = stale_signal_of(transaction, asset, now, serving)
-            summary, checkpoint, kept = _summary(transaction, asset, serving, stale.note)
+            summary, checkpoint, kept = _summary(plant, transaction, asset, serving, stale.note)
             moments = [next_ticks.get(asset.id), stale.look_again_at]
             moments += status_changes.dates_ahead(summary, now)
             moments += snoozes.dates_ahead(asset.actions, now)
@@ -195,7 +195,7 @@ def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
 
 
 def _summary(
-    transaction: Transaction, asset: Asset, serving: ServingModels, stale: Note | None
+    plant: Plant, transaction: Transaction, asset: Asset, serving: ServingModels, stale: Note | None
 ) -> tuple[Summary, Checkpoint | None, KeptForecast | None]:
     checkpoint = None
     try:
@@ -205,7 +205,9 @@ def _summary(
         return _summarise(full), checkpoint, to_keep(full, view)
     except ConflictError as error:
         reason = error.code
-    except Exception:
+    except Exception as error:
+        if plant.database.is_outage(error):
+            raise
         # One asset's fault must not take the whole list away.
         logger.exception("no forecast for asset %r", asset.id)
         reason = _FAILED

@@ -14,8 +14,8 @@ from app.ingest.usage.meter import Counting
 from app.ingest.usage.odometer import Odometer
 from app.ingest.usage.registration import Period, Registration
 from app.prognostics.covariates import Level
-from app.store import direct
-from app.store.database import Database, Page, Transaction, Window, chunks, dump, paged
+from app.store import citus, direct
+from app.store.database import Database, Page, Transaction, Window, dump, paged
 from app.store.lookalikes import did_you_mean, folded
 from app.store.queries.actions import PlannerAction, opened
 from app.store.tables import assets
@@ -34,6 +34,7 @@ class Ledger(Struct, omit_defaults=True):
     replacements are put in and taken out before it.
     The roll-up has seen all that is dated before `rolled_until`, and folded none that is numbered
     above `rolled_serial`. Between the times in `summed` it has added increments together.
+    On Citus, `mark` is the revision that was written beside the readings.
     It is stored without the fields that have their defaults, so a default must never change.
     """
 
@@ -48,6 +49,7 @@ class Ledger(Struct, omit_defaults=True):
     rolled_until: float = 0.0
     rolled_serial: int = 0
     summed: tuple[float, float] | None = None
+    mark: int = 0
 
 
 class _Extras(Struct, omit_defaults=True, frozen=True):
@@ -114,7 +116,6 @@ _STATE = (
     *("checkpoint_age", "checkpoint_time", "summary_due"),
 )
 _SELECT = f"SELECT {direct.names(assets)} FROM assets"
-_SAVE_STATE = f"UPDATE assets SET {direct.assignments(_STATE)} WHERE id = ?"
 _LEDGER = json.Decoder(Ledger)
 _EXTRAS = json.Decoder(_Extras)
 _NO_EXTRAS = _Extras()
@@ -133,10 +134,9 @@ def lookalikes(transaction: Transaction, ids: Iterable[str]) -> dict[str, str]:
     """For each id, another asset's that differs from it only in case or spacing, if there is one."""
     keys = {name: folded(name) for name in ids}
     known: dict[str, list[str]] = {}
-    for chunk in chunks(list(set(keys.values()))):
-        sql = f"SELECT folded_id, id FROM assets WHERE folded_id IN ({direct.marks(len(chunk))})"
-        for key, name in sorted(direct.rows(transaction, sql, chunk)):
-            known.setdefault(key, []).append(name)
+    sql = "SELECT folded_id, id FROM assets WHERE folded_id {among}"
+    for key, name in sorted(direct.rows_among(transaction, sql, list(set(keys.values())))):
+        known.setdefault(key, []).append(name)
     return {name: x for name, key in keys.items() for x in known.get(key, ())[:2] if x != name}
 
 
@@ -164,14 +164,16 @@ def get(transaction: Transaction, asset_id: str) -> Asset:
 
 def get_many(transaction: Transaction, ids: Iterable[str], *, lock: bool = False) -> list[Asset]:
     """Those that exist, in order of id. Locking them all in that one order avoids deadlock."""
-    ending = " ORDER BY id" + (direct.locking(transaction) if lock else "")
-    return [
-        _asset(row)
-        for chunk in chunks(sorted(ids))
-        for row in direct.rows(
-            transaction, f"{_SELECT} WHERE id IN ({direct.marks(len(chunk))}){ending}", chunk
-        )
-    ]
+    sql = f"{_SELECT} WHERE id {{among}} ORDER BY id{direct.locking(transaction) if lock else ''}"
+    found = [_asset(row) for row in direct.rows_among(transaction, sql, sorted(ids))]
+    if lock:
+        await_readings(transaction, found)
+    return found
+
+
+def await_readings(transaction: Transaction, among: Iterable[Asset]) -> None:
+    """Until all the readings that these assets tell of can be read."""
+    citus.await_marks(transaction, {x.id: x.ledger.mark for x in among if x.ledger.mark})
 
 
 def following(transaction: Transaction, after: str, limit: int) -> list[Asset]:
@@ -246,7 +248,11 @@ def save_states(transaction: Transaction, changed: Sequence[Asset]) -> None:
     """Store what readings changed, as a new revision. The assets must be locked."""
     for asset in changed:
         asset.revision += 1
-    direct.for_each(transaction, _SAVE_STATE, [(*_state(asset), asset.id) for asset in changed])
+    if changed and citus.is_distributed(transaction):
+        for asset in changed:
+            asset.ledger.mark = asset.revision
+        citus.mark(transaction, [(asset.id, asset.revision) for asset in changed])
+    direct.update(transaction, assets, _STATE, ["id"], [(*_state(x), x.id) for x in changed])
 
 
 def save_description(transaction: Transaction, asset: Asset) -> None:
@@ -266,6 +272,7 @@ def outdate(transaction: Transaction, population: str) -> None:
 
 def remove(transaction: Transaction, asset_id: str) -> None:
     transaction.execute(delete(assets).where(assets.c.id == asset_id))
+    citus.remove_owned(transaction, "asset_id", [asset_id])
 
 
 def dump_state(state: Struct) -> str:

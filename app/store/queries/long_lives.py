@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.store import direct
-from app.store.database import Transaction, chunks
+from app.store.database import Transaction
 from app.store.queries.assets import dump_state
 from app.store.queries.readings import Order, StoredReading
 
@@ -59,11 +59,8 @@ def fold(
     transaction: Transaction, asset: str, gone: Sequence[str], kept: Sequence[StoredReading]
 ) -> None:
     """Delete the readings with these identities, and store what the kept ones now stand for."""
-    for chunk in chunks(gone):
-        sql = (
-            f"DELETE FROM readings WHERE asset_id = ? AND identity IN ({direct.marks(len(chunk))})"
-        )
-        direct.for_each(transaction, sql, [(asset, *chunk)])
+    sql = "DELETE FROM readings WHERE asset_id = ? AND identity {among}"
+    direct.rows_among(transaction, sql, gone, [asset])
     rows = []
     for reading in kept:
         entry = reading.entry

@@ -85,10 +85,9 @@ def require_locations(transaction: Transaction, *wanted: str) -> None:
 def members(transaction: Transaction, machine_ids: Collection[str]) -> dict[str, list[str]]:
     """The assets of each of these machines that has any, in order of id."""
     found: dict[str, list[str]] = {}
-    for chunk in chunks(list(machine_ids)):
-        sql = f"SELECT machine_id, id FROM assets WHERE machine_id IN ({direct.marks(len(chunk))})"
-        for machine, asset in sorted(direct.rows(transaction, sql, chunk)):
-            found.setdefault(machine, []).append(asset)
+    sql = "SELECT machine_id, id FROM assets WHERE machine_id {among}"
+    for machine, asset in sorted(direct.rows_among(transaction, sql, list(machine_ids))):
+        found.setdefault(machine, []).append(asset)
     return found
 
 

@@ -8,10 +8,10 @@ from sqlalchemy import delete, exc, insert, select, update
 
 from app.errors import ConflictError, NotFoundError
 from app.prognostics.decisions import Policy
-from app.store import direct
+from app.store import citus, direct
 from app.store.database import AnyRow, Page, Transaction, Window, dump, new_stamp, paged
 from app.store.lookalikes import did_you_mean, lookalike
-from app.store.tables import populations
+from app.store.tables import assets, populations
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,11 @@ def save(transaction: Transaction, population: Population) -> None:
 
 
 def remove(transaction: Transaction, population_id: str) -> None:
+    own = select(assets.c.id).where(assets.c.population_id == population_id).order_by(assets.c.id)
+    members = transaction.scalars(own.with_for_update()).all()
     transaction.execute(delete(populations).where(populations.c.id == population_id))
+    citus.remove_owned(transaction, "asset_id", members)
+    citus.remove_owned(transaction, "population_id", [population_id])
 
 
 def _columns(population: Population) -> dict[str, object]:

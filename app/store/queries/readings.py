@@ -9,7 +9,7 @@ from sqlalchemy import delete, func, select, text, tuple_, update
 
 from app.ingest.usage.odometer import STANDING, Entry, Odometer, ReadingVerdict, RolledUp
 from app.store import direct
-from app.store.database import Page, Transaction, Window, chunks, paged
+from app.store.database import Page, Transaction, Window, paged
 from app.store.queries.assets import dump_state
 from app.store.tables import ODD_READINGS, assets, readings
 
@@ -39,7 +39,6 @@ _column = readings.c
 _SNAPSHOT = json.Decoder(Odometer)
 _ROLLED_UP = json.Decoder(RolledUp)
 _ORDER = (_column.life, _column.time, _column.serial)
-_INSERT = f"INSERT INTO readings ({direct.names(readings)}) VALUES ({direct.marks(len(_column))})"
 _REDERIVE = """
     UPDATE readings SET life = ?, usage = ?, quirk = ?, snapshot = ?
     WHERE asset_id = ? AND identity = ?"""
@@ -54,20 +53,12 @@ _SAMPLES = f"""
 
 
 def known(transaction: Transaction, asset: str, identities: Sequence[str]) -> set[str]:
-    if not identities:
-        return set()
-    sql = "SELECT identity FROM readings WHERE asset_id = ? AND identity IN ({})"
-    return {
-        identity
-        for chunk in chunks(identities)
-        for (identity,) in direct.rows(
-            transaction, sql.format(direct.marks(len(chunk))), (asset, *chunk)
-        )
-    }
+    sql = "SELECT identity FROM readings WHERE asset_id = ? AND identity {among}"
+    return {identity for (identity,) in direct.rows_among(transaction, sql, identities, [asset])}
 
 
 def add(transaction: Transaction, new: Sequence[StoredReading]) -> None:
-    direct.for_each(transaction, _INSERT, [_columns(reading) for reading in new])
+    direct.insert(transaction, readings, [_columns(reading) for reading in new])
 
 
 def save_derived(transaction: Transaction, changed: Iterable[StoredReading]) -> None:

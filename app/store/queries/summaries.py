@@ -148,10 +148,6 @@ _RANKED = (
     "need_rank",
     "need_at",
 )
-_ADD = f"INSERT INTO summaries ({', '.join(_RANKED)}, asset_id) VALUES ({direct.marks(9)})"
-_SETTLE = "UPDATE assets SET summary_due = ? WHERE id = ? AND revision = ?"
-_SAVE = f"UPDATE summaries SET {direct.assignments(_RANKED)}, announced = ? WHERE asset_id = ?"
-
 _NEXT = """
     SELECT summary_due, id FROM assets WHERE (summary_due, id) > (?, ?) AND summary_due <= ?
     ORDER BY summary_due, id LIMIT ?"""
@@ -204,16 +200,17 @@ def leave_queue(transaction: Transaction, asset_id: str) -> None:
 
 
 def add(transaction: Transaction, new: Sequence[tuple[Asset, Summary]]) -> None:
-    direct.for_each(transaction, _ADD, [(*_ranked(asset, x), asset.id) for asset, x in new])
+    rows = [(*_ranked(asset, summary), asset.id) for asset, summary in new]
+    direct.insert(transaction, summaries, rows, (*_RANKED, "asset_id"))
 
 
 def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored]:
     """The summaries of those assets that exist, which are held until the transaction ends."""
-    held = select(assets.c.id, assets.c.revision).where(assets.c.id.in_(asset_ids))
-    latest = {x.id: x.revision for x in transaction.execute(held.order_by("id").with_for_update())}
+    held = f"SELECT id, revision FROM assets WHERE id {{among}} ORDER BY id{direct.locking(transaction)}"
+    latest = dict(direct.rows_among(transaction, held, sorted(asset_ids)))
     # A statement of its own, to see what the lock's last holder wrote.
-    query = select(_column.asset_id, _column.content, _column.revision, _column.announced)
-    rows = transaction.execute(query.where(_column.asset_id.in_(latest)))
+    sql = "SELECT asset_id, content, revision, announced FROM summaries WHERE asset_id {among}"
+    rows = direct.rows_among(transaction, sql, list(latest))
     return {
         name: Stored(
             Summary(**orjson.loads(content)),
@@ -228,9 +225,9 @@ def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored
 def save(transaction: Transaction, renewals: Sequence[Renewal]) -> None:
     """They must be locked. One stays due if its asset has changed meanwhile."""
     settled = [(x.valid_until, x.asset.id, x.asset.revision) for x in renewals]
-    direct.for_each(transaction, _SETTLE, settled)
+    direct.update(transaction, assets, ["summary_due"], ["id", "revision"], settled)
     rows = [(*_ranked(x.asset, x.summary), dump(x.announced), x.asset.id) for x in renewals]
-    direct.for_each(transaction, _SAVE, rows)
+    direct.update(transaction, summaries, (*_RANKED, "announced"), ["asset_id"], rows)
 
 
 def void_forecast(transaction: Transaction, asset: Asset) -> None:

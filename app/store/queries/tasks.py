@@ -6,14 +6,13 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.store import direct
-from app.store.database import Page, Transaction, Window, chunks
+from app.store.database import Page, Transaction, Window
 from app.store.queries.summaries import SummaryFilter, placed
 from app.store.tables import tasks
 
 LAST = 1e300
 OVERDUE, ALWAYS = 0.0, 1.0
 _column = tasks.c
-_ADD = f"INSERT INTO tasks ({direct.names(tasks)}) VALUES ({direct.marks(len(_column))})"
 
 
 class TaskRow(NamedTuple):
@@ -33,14 +32,12 @@ class TaskRow(NamedTuple):
 
 
 def add(transaction: Transaction, rows: Sequence[TaskRow]) -> None:
-    direct.for_each(transaction, _ADD, rows)
+    direct.insert(transaction, tasks, rows)
 
 
 def replace(transaction: Transaction, asset_ids: Sequence[str], rows: Sequence[TaskRow]) -> None:
     """All the rows of these assets, which must be locked."""
-    for chunk in chunks(asset_ids):
-        sql = f"DELETE FROM tasks WHERE asset_id IN ({direct.marks(len(chunk))})"
-        direct.for_each(transaction, sql, [chunk])
+    direct.rows_among(transaction, "DELETE FROM tasks WHERE asset_id {among}", asset_ids)
     add(transaction, rows)
 
 
