@@ -1,9 +1,21 @@
-"""Every speed benchmark, from one run. It takes about twenty minutes."""
+"""Every speed benchmark, from one run. With both databases it takes about an hour and a quarter."""
 
-from benchmarks import large_fleet, life_fits, peers, regressions, risk_threshold, service
-from benchmarks.timing import HEADER
+from benchmarks import (
+    alarms,
+    batches,
+    large_fleet,
+    life_fits,
+    long_histories,
+    peers,
+    policy_change,
+    regressions,
+    risk_threshold,
+    service,
+    signal_fits,
+)
+from benchmarks.timing import report
 
-print(HEADER)
-for module in (peers, regressions, life_fits, risk_threshold, service, large_fleet):
-    for result in module.results():
-        print(result.line(), flush=True)
+MATHEMATICS = (peers, regressions, life_fits, risk_threshold, signal_fits)
+SERVICE = (service, batches, alarms, long_histories, policy_change, large_fleet)
+
+report(result for module in (*MATHEMATICS, *SERVICE) for result in module.results())

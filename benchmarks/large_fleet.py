@@ -1,44 +1,56 @@
-"""100,000 assets: the fleet list and the work list, and memory through a soak of ten minutes."""
+"""100,000 assets: the lists and the spares, and memory through a soak of ten minutes."""
 
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from benchmarks.load import resident_megabytes
 from benchmarks.service import LIFE, add_fleet, median_times, signals_at
-from benchmarks.serving import Client, served
-from benchmarks.timing import HEADER, Result, milliseconds
+from benchmarks.serving import Client, databases, served, tidy
+from benchmarks.timing import Result, milliseconds, report
 
 ASSETS = 100_000
 SOAK_SECONDS = 600
 
 
 def results() -> Iterator[Result]:
-    with served() as small_server, served() as server:
-        small, large = Client(small_server.port), Client(server.port)
-        add_fleet(small, 0, ASSETS // 10)
-        add_fleet(large, 0, ASSETS)
-        yield from pages(small, large)
-        memory = _soak(large, server.process_id)
-        yield Result("Serving process at 100,000 assets, peak MB", max(memory), "", at_most=400)
+    for kind in databases():
+        with served(kind) as small_server, served(kind) as server:
+            small, large = Client(small_server.port), Client(server.port)
+            add_fleet(small, 0, ASSETS // 10)
+            add_fleet(large, 0, 20_000)
+            tidy(server)
+            yield from _spares(large, kind)
+            add_fleet(large, 20_000, ASSETS)
+            for each in (small_server, server):
+                tidy(each)
+            yield from _pages(small, large, kind)
+            memory = _soak(large, server.process_id)
+        work = f"{kind}: all processes at 100,000 assets, peak MB"
+        yield Result(work, max(memory), "", at_most=700)
         middle, end = memory[len(memory) // 2], memory[-1]
-        detail = f"{end:.0f} MB against {middle:.0f} MB"
-        yield Result(
-            "Memory after ten minutes' soak: over that after five",
-            end / middle,
-            detail,
-            at_most=1.05,
-        )
+        work = f"{kind}: memory after ten minutes' soak: over that after five"
+        yield Result(work, end / middle, f"{end:.0f} MB against {middle:.0f} MB", at_most=1.05)
 
 
-def pages(small: Client, large: Client) -> Iterator[Result]:
-    for path in ("/fleet", "/work-list"):
-        works = [partial(x.send, "GET", f"{path}?limit=50") for x in (small, large)]
-        few, many = median_times(works, 100)
+def _spares(client: Client, kind: str) -> Iterator[Result]:
+    paths = ("/populations/fleet/spares", "/fleet", "/fleet?limit=50")
+    spares, *pages = median_times([partial(client.send, "GET", path) for path in paths], 15)
+    for page, rows, goal in zip(pages, ("1,000", "50"), (50, None), strict=True):
+        work = f"{kind}: spares for 20,000 assets: over a page of /fleet of {rows} rows"
+        detail = f"{milliseconds(spares)} against {milliseconds(page)}"
+        yield Result(work, spares / page, detail, at_most=goal)
+
+
+def _pages(small: Client, large: Client, kind: str) -> Iterator[Result]:
+    for path, rows in product(("/fleet", "/work-list"), (1_000, 50)):
+        works = [partial(x.send, "GET", f"{path}?limit={rows}") for x in (small, large)]
+        few, many = median_times(works, 60)
         detail = f"{milliseconds(many)} against {milliseconds(few)}"
-        name = f"First 50 of {path} at 100,000 assets: over that at 10,000"
+        name = f"{kind}: first {rows:,} of {path} at 100,000 assets: over that at 10,000"
         yield Result(name, many / few, detail, at_most=2)
 
 
@@ -61,6 +73,4 @@ def _soak(client: Client, process_id: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    print(HEADER)
-    for result in results():
-        print(result.line(), flush=True)
+    report(results())

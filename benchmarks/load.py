@@ -35,6 +35,11 @@ def requests_per_second(
 
 
 def resident_megabytes(process_id: int) -> float:
-    """Linux only."""
-    lines = Path(f"/proc/{process_id}/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith("VmRSS")) / 1024
+    """Of a process and all that it has started. Linux only."""
+    try:
+        lines = Path(f"/proc/{process_id}/status").read_text().splitlines()
+        lists = [x.read_text() for x in Path(f"/proc/{process_id}/task").glob("*/children")]
+    except (FileNotFoundError, ProcessLookupError):
+        return 0.0
+    own = sum(int(line.split()[1]) for line in lines if line.startswith("VmRSS")) / 1024
+    return own + sum(resident_megabytes(int(child)) for each in lists for child in each.split())

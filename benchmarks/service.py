@@ -1,21 +1,17 @@
 """The service's own speed, on a real server and SQLite, as ratios from one run."""
 
-import sqlite3
 import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
-from itertools import count
 
 import numpy as np
 import orjson
 
 from benchmarks.load import requests_per_second
 from benchmarks.serving import Client, Served, served
-from benchmarks.timing import HEADER, Result, milliseconds
+from benchmarks.timing import Result, milliseconds, report
 
 POLICY = {"planned_cost": 3_000, "failure_cost": 16_000, "lead_time": 5}
-START = 1.7e9
 LIFE = 200.0
 
 
@@ -30,7 +26,6 @@ def results() -> Iterator[Result]:
         add_fleet(client, 0, 10_000)
         yield _reads(server)
         yield _reads_during_a_fit(client)
-        yield from _batches(server, client)
 
 
 def signals_at(
@@ -73,7 +68,7 @@ def add_fleet(client: Client, first: int, end: int) -> None:
 
 def settle(client: Client) -> None:
     while b"\nwearline_forecasts_pending 0.0" not in client.send("GET", "/metrics?max_assets=0"):
-        client.send("GET", "/fleet?limit=1")
+        time.sleep(0.25)
 
 
 def median_times(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
@@ -208,67 +203,5 @@ def _reads_during_a_fit(client: Client) -> Result:
     return Result("Reads while a fit runs: p99 over the idle one", busy / idle, detail, at_most=3)
 
 
-def _batches(server: Served, client: Client) -> Iterator[Result]:
-    for assets in (10, 100, 1_000):
-        yield _batch(server, client, assets)
-        settle(client)
-
-
-def _batch(server: Served, client: Client, assets: int) -> Result:
-    """The floor writes the same rows, with the same indexes and durability, to a twin table."""
-    rounds, serial = 30, count()
-    batches = [
-        [
-            {
-                "asset": f"a{assets + row % assets}",
-                "time": START + 60 * (step := (1_000 * turn + row) // assets),
-            }
-            | {"age": 100 + step / 100, "signals": {"s0": 3 + row % 7 / 100}}
-            for row in range(1_000)
-        ]
-        for turn in range(rounds)
-    ]
-    bodies = iter([orjson.dumps(batch) for batch in batches])
-    plain = iter(
-        [
-            [
-                (
-                    x["asset"],
-                    f"t{x['time']}.0123456789abcdef",
-                    next(serial),
-                    *[x["time"]] * 2,
-                    *[x["age"]] * 2,
-                    str(x["signals"]),
-                )
-                for x in batch
-            ]
-            for batch in batches
-        ]
-    )
-    with closing(sqlite3.connect(server.database, timeout=60)) as raw:
-        raw.execute("PRAGMA synchronous=FULL")
-        twin = f"twin{assets}"
-        query = "SELECT sql FROM sqlite_master WHERE tbl_name = 'readings' AND sql IS NOT NULL"
-        for (statement,) in raw.execute(query).fetchall():
-            raw.execute(statement.replace("readings", twin))
-        columns = "asset_id, identity, serial, received_at, time, age, usage, signals, timed, life"
-
-        def floor() -> None:
-            with raw:
-                raw.executemany(
-                    f"INSERT INTO {twin} ({columns}) VALUES ({'?, ' * 8}1, 0)", next(plain)
-                )
-
-        ours, least = median_times(
-            [lambda: client.send("POST", "/readings", next(bodies)), floor], rounds
-        )
-    work = f"/readings, 1,000 rows over {assets:,} assets: share of raw executemany's rate"
-    return Result(
-        work, least / ours, f"{milliseconds(ours)} against {milliseconds(least)}", at_least=0.2
-    )
-
-
 if __name__ == "__main__":
-    print(HEADER)
-    for result in results():
-        print(result.line(), flush=True)
+    report(results())

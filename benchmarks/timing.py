@@ -2,13 +2,13 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """A measured ratio, and the goal that it must stay above or below."""
+    """A measured ratio, and the goal that it must stay above or below, if it has one."""
 
     work: str
     ratio: float
@@ -17,6 +17,8 @@ class Result:
     at_most: float | None = None
 
     def line(self) -> str:
+        if self.at_least is None and self.at_most is None:
+            return f"| {self.work} | {self.ratio:.3g} | | | {self.detail} |"
         if self.at_least is not None:
             goal, met = f">= {self.at_least:g}", self.ratio >= self.at_least
         else:
@@ -41,3 +43,9 @@ def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
 
 def milliseconds(duration: float) -> str:
     return f"{duration * 1e3:.3g} ms"
+
+
+def report(results: Iterable[Result]) -> None:
+    print(HEADER)
+    for result in results:
+        print(result.line(), flush=True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sqlalchemy import (
-    LargeBinary,
     MetaData,
     Table,
     case,
@@ -85,9 +84,8 @@ def _copy(source: Transaction, target: Transaction, tables: Sequence[Table]) -> 
 
 
 def _copy_table(source: Transaction, target: Transaction, table: Table) -> int:
-    # A stored model can be megabytes.
-    bulky = any(isinstance(column.type, LargeBinary) for column in table.columns)
-    size, count = 1 if bulky else _ROWS_AT_A_TIME, 0
+    # A stored model or import can be megabytes.
+    size, count = 1 if table.name in ("models", "imports") else _ROWS_AT_A_TIME, 0
     with source.execute(select(table).execution_options(yield_per=size)) as found:
         for rows in found.mappings().partitions(size):
             try:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import orjson
+from msgspec import Struct, json, structs
 from sqlalchemy import (
     URL,
     Connection,
@@ -34,6 +35,7 @@ Transaction: TypeAlias = Connection
 AnyRow: TypeAlias = Row[*tuple[Any, ...]]
 Item = TypeVar("Item")
 
+_ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
 BUSY_SECONDS = 30
 CHUNK = 2_000
 # On Citus each query then sees a node's latest commit. Elsewhere the second part does nothing.
@@ -237,12 +239,18 @@ def dump(value: object) -> str:
     return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
+def dump_struct(value: Struct) -> str:
+    return _ENCODER.encode(value).decode()
+
+
 def _plain(value: Mapping[str, object] | np.ndarray) -> object:
     return value.tolist() if isinstance(value, np.ndarray) else dict(value)
 
 
-def fields_of(instance: "DataclassInstance") -> dict[str, object]:
+def fields_of(instance: "DataclassInstance | Struct") -> dict[str, object]:
     """A dataclass's fields by name, one level deep, to be stored with others beside them."""
+    if isinstance(instance, Struct):
+        return structs.asdict(instance)
     return {each.name: getattr(instance, each.name) for each in fields(instance)}
 
 

@@ -14,7 +14,7 @@ from app.store.database import Transaction, chunks
 
 _MANY = 20
 """From this many rows on, PostgreSQL is sent one statement for them all."""
-_ARRAYS = {str: "text", int: "bigint", float: "float8"}
+_ARRAYS = {str: "text", int: "bigint", float: "float8", bytes: "bytea"}
 
 
 def rows(transaction: Transaction, sql: str, values: Sequence[object]) -> list[tuple[Any, ...]]:

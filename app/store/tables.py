@@ -206,6 +206,7 @@ summaries = Table(
     Column("announced", Text, nullable=False, server_default="{}"),
     Column("need_rank", Integer),
     Column("need_at", Double),
+    Column("outlook", LargeBinary),
     Index("ix_summaries_need", "population_id", "need_rank", "need_at", "asset_id"),
     Index("ix_summaries_urgency", "rank", "due_at", "margin", "asset_id"),
     Index("ix_summaries_population", "population_id", "rank", "due_at", "margin", "asset_id"),

@@ -1,4 +1,4 @@
-"""What a rolled-up reading stands for, marks for Citus, and an ordered queue of summaries."""
+"""What a rolled-up reading stands for, marks for Citus, and summaries that spares can use."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -20,5 +20,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("asset_id", name="pk_reading_marks"),
     )
+    op.add_column("summaries", sa.Column("outlook", sa.LargeBinary()))
     op.drop_index("ix_assets_summary_due", "assets")
+    op.execute("UPDATE assets SET summary_due = 1")
     op.create_index("ix_assets_summary_due", "assets", ["summary_due", "id"])

@@ -3,6 +3,7 @@
 import json
 import lzma
 from contextlib import closing, contextmanager
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -113,7 +114,11 @@ def test_a_field_that_goes_or_becomes_required_is_caught(sqlite_api):
 
 
 @EVERY_RELEASE
-@pytest.mark.parametrize("source", ["database", "backup"])
+@pytest.mark.parametrize(
+    ("source", "database_url"),
+    [*product(["database", "backup"], ["sqlite", "postgresql"]), ("backup", "citus")],
+    indirect=["database_url"],
+)
 def test_a_released_plant_opens_with_the_same_records_and_forecasts(
     release, source, database_url, tmp_path
 ):
@@ -134,7 +139,7 @@ def test_a_released_plant_opens_with_the_same_records_and_forecasts(
         assert api.post("/populations/weibull/life-model/fit")["serving"]
 
 
-def test_lives_that_were_stored_wrongly_come_up_for_review_unchanged(database_url, tmp_path):
+def test_lives_that_were_stored_wrongly_come_up_for_review_unchanged(empty_url, tmp_path):
     def lives(name):
         return [(x["age"], x["entry_age"]) for x in api.get(f"/populations/{name}/lifetimes")]
 
@@ -142,8 +147,8 @@ def test_lives_that_were_stored_wrongly_come_up_for_review_unchanged(database_ur
         while waiting := api.get(f"/reviews?population={name}"):
             api.post(waiting[0]["accept"])
 
-    lay_out("6b1421e", "slipped", database_url, tmp_path)
-    with opened("6b1421e", "slipped", database_url) as (api, answers):
+    lay_out("6b1421e", "slipped", empty_url, tmp_path)
+    with opened("6b1421e", "slipped", empty_url) as (api, answers):
         found = {(x["population"], x["code"]) for x in api.get("/reviews")}
         assert found >= {("retry", "recorded_twice"), ("sheet", "counted_twice")}
         assert found >= {(x, "recounted") for x in ("first-reading", "backfill", "back-dated")}

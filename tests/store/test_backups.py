@@ -184,9 +184,9 @@ def test_a_backup_replaces_only_a_backup_and_only_when_told(saved, tmp_path):
     assert set(tmp_path.iterdir()) == {file, other}
 
 
-def test_a_database_that_was_never_used_is_not_backed_up(database_url, tmp_path):
+def test_a_database_that_was_never_used_is_not_backed_up(empty_url, tmp_path):
     with pytest.raises(NotFoundError, match="WEARLINE_DATABASE_URL"):
-        run(backups.back_up, database_url, tmp_path / "backup.db")
+        run(backups.back_up, empty_url, tmp_path / "backup.db")
     assert list(tmp_path.iterdir()) == []
 
 
@@ -212,25 +212,25 @@ def test_a_database_from_a_newer_release_is_refused_untouched(saved, database_ur
 
 
 def test_data_stored_in_the_first_tables_is_whole_after_an_upgrade_and_after_a_restore(
-    saved, database_url, tmp_path
+    saved, empty_url, tmp_path
 ):
     rows, first = contents(saved[0]), MetaData()
-    with closing(Database(database_url)) as database, database.write() as transaction:
+    with closing(Database(empty_url)) as database, database.write() as transaction:
         schema.upgrade(transaction, "0001")
         first.reflect(transaction, only=lambda name, _: name in rows)
         for table in first.sorted_tables:
             for row in rows[table.name]:
                 transaction.execute(insert(table), {c.name: row._mapping[c.name] for c in table.c})
     file, other = tmp_path / "old.db", f"sqlite:///{tmp_path / 'other.db'}"
-    run(backups.back_up, database_url, file)
+    run(backups.back_up, empty_url, file)
     old = file.read_bytes()
     run(backups.restore, other, file)
     assert file.read_bytes() == old
-    with closing(Database(database_url)) as database:
+    with closing(Database(empty_url)) as database:
         with database.read() as transaction:
             assert schema.revision_of(transaction) == "0001"
         schema.migrate(database)
-    for url in (database_url, other):
+    for url in (empty_url, other):
         found = contents(url)
         for name in ("readings", "components", "models"):
             assert found[name] == rows[name]

@@ -16,16 +16,17 @@ KEEP_SECONDS = 90 * 86_400.0
 def announce(transaction: Transaction, news: Sequence[NewEvent]) -> None:
     """Call this in the transaction that makes the change, so that both happen or neither."""
     destinations = webhooks.every(transaction, keep=True) if news else []
-    logged = [events.add(transaction, new) for new in news]
-    programs = [x for x in destinations if x.audience is None and x.disabled_at is None]
-    for event in logged:
-        time = iso(event.time)
-        body = {"type": event.type, "timestamp": time, "data": fields_of(event) | {"time": time}}
-        message = OutboxMessage(event.id, event.type, dump(body))
-        for webhook in programs:
-            if event.type in (webhook.types or [event.type]):
-                deliveries.add(transaction, webhook.id, message, event.time)
+    logged = events.add(transaction, news)
+    for webhook in (x for x in destinations if x.audience is None and x.disabled_at is None):
+        if wanted := [x for x in logged if x.type in (webhook.types or [x.type])]:
+            deliveries.add_all(transaction, webhook.id, [(_message(x), x.time) for x in wanted])
     notifications.queue_alarms(transaction, destinations, logged)
+
+
+def _message(event: Event) -> OutboxMessage:
+    time = iso(event.time)
+    body = {"type": event.type, "timestamp": time, "data": fields_of(event) | {"time": time}}
+    return OutboxMessage(event.id, event.type, dump(body))
 
 
 def page(plant: Plant, wanted: EventFilter, window: Window) -> Page[Event]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from app.fleet.models.rungs import GENERAL, Rung
-from app.prognostics.decisions import Advice, Policy, Situation
+from app.prognostics.decisions import Advice, Basis, Policy, Situation
 from app.prognostics.values import Note
 
 StepAction: TypeAlias = Literal["none", "inspect", "order", "replace"]
@@ -68,27 +68,41 @@ def next_step(
     if doubt.sign and due_in != 0:
         return look_at(doubt.sign)
     if due_in != 0 and order and order.due_in <= (1e300 if due_in is None else due_in):
-        need = "it should be here before a failure becomes likely"
-        if due_in is not None:
-            need = f"by {_BASES[situation.basis]} {_moment(policy)} is in {_usage(due_in, unit)}"
-        reason = f"A spare takes {_usage(policy.lead_time or 0.0, unit)} to come, and {need}."
-        return NextStep("order", order.due_in, None, reason)
+        return NextStep(
+            "order", order.due_in, None, why_order(situation.basis, due_in, policy, unit)
+        )
     if due_in is None:
         reason = "Run it to failure, since a planned change would gain nothing."
         if situation.steady:
             reason = "Its signal shows no lasting trend towards the limit."
         return NextStep("none", None, None, reason)
-    why = f"By {_BASES[situation.basis]}, {_why_replace(advice, situation, policy, unit)}"
-    if doubt.first:
-        return NextStep("inspect", due_in, None, f"{why}; but {doubt.first}, so check it first.")
-    return NextStep("replace", due_in, None, f"{why}.")
+    action: StepAction = "inspect" if doubt.first else "replace"
+    if due_in:
+        risk = situation.residual.failure_probability(due_in)
+        why = why_later(situation.basis, due_in, risk, policy, unit)
+    else:
+        why = f"By {_BASES[situation.basis]}, {_why_now(advice, policy)}"
+    return NextStep(action, due_in, None, with_doubt(why, doubt))
 
 
-def _why_replace(advice: Advice, situation: Situation, policy: Policy, unit: str) -> str:
+def why_order(basis: Basis, replace_in: float | None, policy: Policy, unit: str) -> str:
+    need = "it should be here before a failure becomes likely"
+    if replace_in is not None:
+        need = f"by {_BASES[basis]} {_moment(policy)} is in {_usage(replace_in, unit)}"
+    return f"A spare takes {_usage(policy.lead_time or 0.0, unit)} to come, and {need}."
+
+
+def why_later(basis: Basis, due_in: float, risk: float, policy: Policy, unit: str) -> str:
+    when = f"{_moment(policy)} is in {_usage(due_in, unit)}"
+    return f"By {_BASES[basis]}, {when}, with {_chance(risk)} that it fails first"
+
+
+def with_doubt(why: str, doubt: Misgivings) -> str:
+    return f"{why}; but {doubt.first}, so check it first." if doubt.first else f"{why}."
+
+
+def _why_now(advice: Advice, policy: Policy) -> str:
     codes = {note.code for note in advice.notes}
-    if due_in := advice.replacement.due_in:
-        risk = _chance(situation.residual.failure_probability(due_in))
-        return f"{_moment(policy)} is in {_usage(due_in, unit)}, with {risk} that it fails first"
     if "no_life_left" in codes:
         return "it has no life left"
     if "status_held" in codes:

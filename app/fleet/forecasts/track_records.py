@@ -63,11 +63,16 @@ def to_keep(full: Forecast, view: View | None) -> KeptForecast:
     age, left = full.age, full.residual_life
     if view is None or view.basis.situation.steady:
         return KeptForecast(age, _LONGEST_STEP * age, None, None, None, None)
-    life = age + (left.median if math.isfinite(left.median) else age)
-    step = max(min(_LONGEST_STEP * life, left.median / 2), _SHORTEST_STEP * life)
+    step = step_at(age, left.median)
     risk = view.basis.situation.residual.failure_probability(step)
     points = (x if math.isfinite(x) else None for x in (left.lower, left.median, left.upper))
     return KeptForecast(age, step, risk, *points)
+
+
+def step_at(age: float, median: float) -> float:
+    """The usage until the next forecast is kept."""
+    life = age + (median if math.isfinite(median) else age)
+    return max(min(_LONGEST_STEP * life, median / 2), _SHORTEST_STEP * life)
 
 
 def read(plant: Plant, population: str) -> TrackRecord:

@@ -1,25 +1,21 @@
 """The fleet list, and keeping its summaries current."""
 
-import logging
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 
-from app.errors import ConflictError, UnavailableError
+from msgspec.structs import replace
+
+from app.errors import UnavailableError
 from app.fleet.alerts import events, status_changes
-from app.fleet.forecasts.answers import view_unless_baseline
-from app.fleet.forecasts.baseline_forecasts import baseline_forecast
-from app.fleet.forecasts.forecasts import Forecast, forecast
-from app.fleet.forecasts.stale_signals import stale_signal_of
-from app.fleet.forecasts.track_records import to_keep
-from app.fleet.forecasts.tracks import track_and_checkpoint
-from app.fleet.models.serving_models import ServingModels, serving_models_of
-from app.fleet.overview import cover, snoozes, work_items
+from app.fleet.models.serving_models import serving_models_of
+from app.fleet.overview import by_age, cover, snoozes, work_items
+from app.fleet.overview.summarising import Fresh, summarise
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
-from app.prognostics.values import Note
 from app.store.database import Page, Transaction, Window
 from app.store.queries import (
     assets,
@@ -31,25 +27,11 @@ from app.store.queries import (
     summaries,
     tasks,
 )
-from app.store.queries.assets import Asset
-from app.store.queries.checkpoints import Checkpoint
-from app.store.queries.kept_forecasts import KeptForecast
-from app.store.queries.summaries import Listed, Renewal, Summary, SummaryFilter
+from app.store.queries.summaries import Listed, Renewal, SummaryFilter
 
 BATCH = 200
 PATIENCE_SECONDS = 3.0
-RETRY_SECONDS = 600.0
-_FAILED = "forecast_failed"
-
-logger = logging.getLogger(__name__)
-
-
-class _Fresh(NamedTuple):
-    asset: Asset
-    summary: Summary
-    valid_until: float | None
-    checkpoint: Checkpoint | None
-    kept: KeptForecast | None
+_POPULATION = attrgetter("population")
 
 
 def fleet(plant: Plant, wanted: SummaryFilter, window: Window) -> Page[Listed]:
@@ -109,29 +91,33 @@ def renew_all(plant: Plant, asset_ids: list[str]) -> None:
         _store(plant, *_work_out(plant, chunk))
 
 
-def _work_out(plant: Plant, asset_ids: list[str]) -> tuple[list[_Fresh], float]:
-    known: dict[str, ServingModels] = {}
-    fresh = []
+def work_out(
+    plant: Plant, transaction: Transaction, asset_ids: Sequence[str], now: float
+) -> list[Fresh]:
+    """These assets' summaries as they should be. Nothing is stored."""
+    fresh: list[Fresh] = []
+    members = sorted(assets.get_many(transaction, asset_ids), key=_POPULATION)
+    for population, own in ((name, list(group)) for name, group in groupby(members, _POPULATION)):
+        serving = serving_models_of(transaction, population)
+        in_full = partial(summarise, plant, transaction, serving=serving, now=now)
+        if plain := by_age.among(own, serving):
+            fresh += by_age.summarise(transaction, plain, serving, now, in_full)
+        done = {asset.id for asset in plain}
+        fresh += [in_full(asset) for asset in own if asset.id not in done]
+    return sorted(fresh, key=lambda each: each.asset.id)
+
+
+def _work_out(plant: Plant, asset_ids: list[str]) -> tuple[list[Fresh], float]:
     next_ticks = _tick(plant, asset_ids)
     now = plant.clock()
     with plant.database.read() as transaction:
-        for asset in assets.get_many(transaction, asset_ids):
-            if asset.population not in known:
-                known[asset.population] = serving_models_of(transaction, asset.population)
-            serving = known[asset.population].under(asset.covariates)
-            stale = stale_signal_of(transaction, asset, now, serving)
-            summary, checkpoint, kept = _summary(plant, transaction, asset, serving, stale.note)
-            moments = [next_ticks.get(asset.id), stale.look_again_at]
-            moments += status_changes.dates_ahead(summary, now)
-            moments += snoozes.dates_ahead(asset.actions, now)
-            if summary.notes == _FAILED:
-                moments.append(now + RETRY_SECONDS)
-            valid_until = min((x for x in moments if x is not None), default=None)
-            fresh.append(_Fresh(asset, summary, valid_until, checkpoint, kept))
+        fresh = work_out(plant, transaction, asset_ids, now)
+    for each in fresh if next_ticks else ():
+        each.look_again(next_ticks.get(each.asset.id))
     return fresh, now
 
 
-def _store(plant: Plant, fresh: list[_Fresh], now: float) -> set[str]:
+def _store(plant: Plant, fresh: list[Fresh], now: float) -> set[str]:
     """Store the summaries and announce what is news. On SQLite, readings wait meanwhile.
 
     Return the assets that the end of a snooze has outdated.
@@ -140,7 +126,8 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> set[str]:
     renewals, news, reached, fell_silent, keeping = [], [], [], [], []
     with plant.database.write() as transaction:
         stored = summaries.lock(transaction, [each.asset.id for each in fresh])
-        for asset, summary, valid_until, checkpoint, kept in fresh:
+        for each in fresh:
+            asset, summary, kept = each.asset, each.summary, each.kept
             old = stored.get(asset.id)
             if old is None or old.latest < asset.revision:
                 continue  # the asset was deleted, though another may have its id
@@ -158,9 +145,9 @@ def _store(plant: Plant, fresh: list[_Fresh], now: float) -> set[str]:
             elif kept is not None:
                 keeping.append((asset, kept))
                 announced = replace(announced, kept_from=kept.age, kept_until=kept.age + kept.step)
-            renewals.append(Renewal(asset, summary, announced, valid_until))
-            if checkpoint is not None:
-                reached.append((asset, checkpoint))
+            renewals.append(Renewal(asset, summary, announced, each.valid_until, each.outlook))
+            if each.checkpoint is not None:
+                reached.append((asset, each.checkpoint))
             if summary.stale_signal and not old.summary.stale_signal:
                 fell_silent.append(asset)
         summaries.save(transaction, renewals)
@@ -192,63 +179,3 @@ def _tick(plant: Plant, asset_ids: list[str]) -> dict[str, float | None]:
         next_ticks = {asset.id: ages.tick(asset, plant.clock()) for asset in found}
         assets.save_states(transaction, found)
     return next_ticks
-
-
-def _summary(
-    plant: Plant, transaction: Transaction, asset: Asset, serving: ServingModels, stale: Note | None
-) -> tuple[Summary, Checkpoint | None, KeptForecast | None]:
-    checkpoint = None
-    try:
-        track, checkpoint = track_and_checkpoint(transaction, serving, asset)
-        view = view_unless_baseline(transaction, asset, serving, track, stale)
-        full = forecast(view) if view else baseline_forecast(asset, serving, track, stale, 0.9)
-        return _summarise(full), checkpoint, to_keep(full, view)
-    except ConflictError as error:
-        reason = error.code
-    except Exception as error:
-        if plant.database.is_outage(error):
-            raise
-        # One asset's fault must not take the whole list away.
-        logger.exception("no forecast for asset %r", asset.id)
-        reason = _FAILED
-    unit = serving.population.unit
-    bare = Summary(asset.id, asset.population, unit, asset.age, asset.as_of, notes=reason)
-    return replace(bare, stale_signal=stale is not None), checkpoint, None
-
-
-def _summarise(full: Forecast) -> Summary:
-    codes = [note.code for note in full.notes]
-    summary = Summary(
-        asset=full.asset,
-        population=full.population,
-        unit=full.unit,
-        age=full.age,
-        as_of=full.as_of,
-        status=full.status,
-        basis=full.basis,
-        health_index=None if full.basis == "baseline" else full.health_index.value,
-        rul=full.rul.value,
-        rul_lower=full.rul.lower,
-        rul_upper=full.rul.upper,
-        residual_life_median=full.residual_life.median,
-        residual_life_lower=full.residual_life.lower,
-        residual_life_upper=full.residual_life.upper,
-        replace_in=full.replacement.due_in,
-        replace_date=full.replacement.date,
-        order_in=full.order.due_in if full.order else None,
-        order_date=full.order.date if full.order else None,
-        stale_signal="stale_signal" in codes,
-        notes=" ".join(codes),
-        action=full.advice.action,
-        advice_in=full.advice.due_in,
-        advice_date=full.advice.date,
-        reason=full.advice.reason,
-        health_status=full.health_status,
-        doubted=full.doubted,
-    )
-    summary = replace(summary, need=summaries.need_of(summary))
-    if full.spare is None:
-        return summary
-    return replace(
-        summary, order_in=None, order_date=None, spare=full.spare.state, spare_date=full.spare.date
-    )

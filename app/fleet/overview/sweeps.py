@@ -8,6 +8,7 @@ from app.store.queries import counters, summaries
 from app.store.queries.assets import AFTER_A_CHANGE, AFTER_A_READING
 from app.store.queries.summaries import QueuePlace
 
+BACKLOG_BATCH = 1_000
 NOTING_SECONDS = 10.0
 """How often, at most, it notes that all that was outdated before some moment is renewed."""
 
@@ -18,12 +19,13 @@ class _Round:
 
     start: QueuePlace
     until: float | None
+    size: int
     reached: QueuePlace | None = None
     began: float = 0.0
     complete_from: float = 0.0
 
     def step(self, plant: Plant) -> bool:
-        now, size = plant.clock(), fleet_list.BATCH
+        now, size = plant.clock(), self.size
         if self.reached is None:
             self.began = now
         until = now if self.until is None else self.until
@@ -41,17 +43,18 @@ class Sweeps:
 
     def __init__(self, plant: Plant) -> None:
         self._plant, self._noted = plant, 0.0
-        self._rounds = (
-            _Round((AFTER_A_READING, ""), AFTER_A_READING),
-            _Round((AFTER_A_CHANGE, ""), None),
-        )
+        self._read = _Round((AFTER_A_READING, ""), AFTER_A_READING, fleet_list.BATCH)
+        self._rest = _Round((AFTER_A_CHANGE, ""), None, BACKLOG_BATCH)
 
-    def step(self) -> bool:
-        """A batch of each round. False if both have ended."""
-        more = [each.step(self._plant) for each in self._rounds]
-        swept = min(each.complete_from for each in self._rounds)
+    def after_readings(self) -> bool:
+        """One batch. False at the end of a round."""
+        return self._read.step(self._plant)
+
+    def after_changes(self) -> bool:
+        more = self._rest.step(self._plant)
+        swept = min(self._read.complete_from, self._rest.complete_from)
         if swept >= self._noted + NOTING_SECONDS:
             self._noted = swept
             with self._plant.database.write() as transaction:
                 counters.raise_to(transaction, "summaries_swept_at", int(swept))
-        return any(more)
+        return more

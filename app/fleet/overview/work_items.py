@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from app.store.queries.actions import PlannerAction
 from app.store.queries.summaries import RANKS, Listed, Summary
@@ -18,8 +20,7 @@ _FAR_OFF = "Too far off to be given a date."
 _UNREAD = "At its usual usage this has fallen due since its last reading. Read its meter."
 
 
-@dataclass(frozen=True, slots=True)
-class WorkListEntry:
+class WorkListEntry(Struct, frozen=True):
     """`due_in` is usage from the age known at `as_of`. Times are epoch seconds.
 
     `date` is the advised one. People may have put the work off to `planned_for`.
@@ -72,12 +73,13 @@ def rows_of(listed: Listed, now: float) -> Iterator[TaskRow]:
         # Work that was put off stays in sight once it is due.
         shown_from = OVERDUE if task.overdue else ALWAYS if task.date is None else shown_from
         due_in = LAST if task.due_in is None else task.due_in
-        row = TaskRow(
-            task.asset, task.action, task.population, date, 0, 0.0, due_in, shown_from=shown_from
+        rank, margin = 0, 0.0
+        if date <= now:
+            date, rank = 0.0, 2 * RANKS[task.status] + (task.action == "order")
+            margin = -(listed.summary.health_index or 0.0)
+        yield TaskRow(
+            task.asset, task.action, task.population, date, rank, margin, due_in, shown_from
         )
-        rank = 2 * RANKS[task.status] + (task.action == "order")
-        margin = -(listed.summary.health_index or 0.0)
-        yield row._replace(at=0.0, rank=rank, margin=margin) if date <= now else row
 
 
 def entry_of(listed: Listed, action: str, now: float) -> WorkListEntry:

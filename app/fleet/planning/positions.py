@@ -1,26 +1,37 @@
 """A population's assets as the positions of a spares study, and what had to be left out."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import fmean
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
 
 from app.errors import ConflictError
-from app.fleet.forecasts.advising import advice_for
 from app.fleet.forecasts.basis import basis_at
-from app.fleet.forecasts.forecasts import View, views_of
 from app.fleet.forecasts.tracks import new_track
 from app.fleet.models.serving_models import ServingModels, serving_models_of
+from app.fleet.overview import fleet_list, outlooks
+from app.fleet.overview.outlooks import Outlooks
+from app.fleet.plant import Plant
 from app.ingest.usage.registration import DAY
 from app.prognostics.decisions import Situation, advise
 from app.prognostics.life import AcceleratedLife
-from app.prognostics.planning.spares import Position, Successor, shared_error
+from app.prognostics.planning.spares import (
+    Counts,
+    PositionTable,
+    Successor,
+    shared_error,
+    tables_by_age,
+)
 from app.prognostics.residual import ResidualLife
-from app.prognostics.values import Note
-from app.store.database import Transaction, Window
-from app.store.queries import assets, summaries
+from app.prognostics.values import Floats, Note
+from app.store.database import Transaction
+from app.store.queries import summaries
 from app.store.queries.populations import Population
-from app.store.queries.summaries import Summary, SummaryFilter
+
+Flags = NDArray[np.bool_]
 
 _NAMED = 3
 
@@ -37,59 +48,66 @@ class PositionCounts:
 @dataclass(frozen=True, slots=True)
 class Positions:
     population: Population
-    positions: list[Position]
+    tables: list[PositionTable]
     successor: Successor | None
     counts: PositionCounts
     notes: tuple[Note, ...]
     shared: float = 0.0
 
 
-def roster_of(transaction: Transaction, population_id: str, now: float, by_day: bool) -> Positions:
+def roster_of(
+    plant: Plant, transaction: Transaction, population_id: str, now: float, by_day: bool
+) -> Positions:
     """With `by_day` time is days from `now`; otherwise it is usage from each asset's known age."""
     serving = serving_models_of(transaction, population_id)
-    listed = summaries.page(transaction, SummaryFilter(population_id), Window(), now).items
-    stored = {each.summary.asset: each.summary for each in listed if each.current}
-    members = assets.get_many(transaction, [each.summary.asset for each in listed])
+    names, seen = _outlooks(plant, transaction, population_id, now)
     new_part = _new_part(serving)
     policy, replace_at = serving.population.policy, None
     if new_part is not None:
         replace_at = advise(Situation(0.0, "life", new_part, new_part), policy).replacement.at_age
+    rate = seen.rate if by_day else np.ones(len(names))
+    lag = np.maximum(now - seen.as_of, 0.0) / DAY * by_day
+    no_model = seen.kind == outlooks.NO_FORECAST
+    counted = ~no_model & (rate > 0)
+    paced = (seen.new_life > 0) & np.isfinite(seen.new_life) & (new_part is not None)
+    pace = np.ones(len(names))
+    pace[paced] = (new_part.quantile(0.5) if new_part else 0.0) / seen.new_life[paced]
+    figures = (rate, lag, seen.watched, pace)
 
-    positions, risks, no_model, no_rate = [], [], [], []
-    alike: dict[float, ResidualLife] = {}
-    for asset, view in zip(members, views_of(transaction, members), strict=True):
-        rate = asset.daily_usage if by_day else 1.0
-        # A steady signal's time to the limit is only a floor, and would invent demand.
-        if view is None or view.basis.situation.steady:
-            no_model.append(asset.id)
-            continue
-        if not rate:
-            no_rate.append(asset.id)
-            continue
-        residual, by_age = view.basis.situation.residual, view.basis.situation.basis == "life"
-        pace = _pace(view.basis.situation, new_part) if serving.covariate_names else 1.0
-        if by_age and not serving.covariate_names:
-            residual = alike.setdefault(asset.age, residual)
-            due = None if replace_at is None else max(replace_at - asset.age, 0.0)
-        else:
-            due = _advised(view, stored)
-            if due != 0 and not by_age:
-                risks.append(1.0 if due is None else residual.failure_probability(due))
-        lag = max(now - asset.as_of, 0.0) / DAY if by_day else 0.0
-        watched = not by_age or view.basis.moment is not None
-        positions.append(Position(residual, due, rate, lag, watched, pace))
+    def table(chosen: Flags, tables: Floats, row: Counts, due: Floats) -> PositionTable:
+        rate, lag, watched, pace = (column[chosen] for column in figures)
+        return PositionTable(tables, row, due, rate, lag, watched > 0, pace)
 
+    tabulated, aged = seen.kind == outlooks.TABULATED, counted & (seen.kind == outlooks.BY_AGE)
+    rows, own = np.flatnonzero(counted[tabulated]), counted & tabulated
+    tables = [table(own, seen.tables.astype(float), rows, seen.replace_in[own])]
+    if aged.any() and (life := serving.any_life):
+        due = np.maximum((math.inf if replace_at is None else replace_at) - seen.age[aged], 0.0)
+        tables.append(table(aged, *tables_by_age(life, seen.age[aged]), due))
     successor = None
     if new_part is not None:
-        missed = fmean(risks) if risks else 1 - policy.reliability
+        risks = seen.risk[counted & ~np.isnan(seen.risk)]
+        missed = float(risks.mean()) if risks.size else 1 - policy.reliability
         successor = Successor(new_part, replace_at, 1 / policy.signal_safety_factor, missed)
-    notes = (
-        *_left_out(population_id, no_model, no_rate),
-        *_assumed(serving, positions, successor),
-    )
-    counts = PositionCounts(len(no_model), len(no_rate), len(positions))
-    shared = _shared(serving, replace_at) if positions else 0.0
-    return Positions(serving.population, positions, successor, counts, notes, shared)
+    left_out = [list(compress(names, x.tolist())) for x in (no_model, ~no_model & ~counted)]
+    counts = PositionCounts(len(left_out[0]), len(left_out[1]), int(counted.sum()))
+    notes, shared = list(_left_out(population_id, *left_out)), 0.0
+    if counts.counted:
+        notes += _assumed(serving, bool(seen.watched[counted].any()), successor)
+        shared = _shared(serving, replace_at)
+    return Positions(serving.population, tables, successor, counts, tuple(notes), shared)
+
+
+def _outlooks(
+    plant: Plant, transaction: Transaction, population_id: str, now: float
+) -> tuple[list[str], Outlooks]:
+    """As stored, in order of id. Only those that are out of date are worked out."""
+    found = summaries.outlooks(transaction, population_id)
+    if outdated := summaries.due(transaction, now, None, population_id):
+        fresh = fleet_list.work_out(plant, transaction, outdated, now)
+        found |= {each.asset.id: each.outlook for each in fresh}
+    names = sorted(found)
+    return names, outlooks.unpacked([found[name] for name in names])
 
 
 def _shared(serving: ServingModels, replace_at: float | None) -> float:
@@ -115,18 +133,6 @@ def _new_part(serving: ServingModels) -> ResidualLife | None:
     return life if life.quantile(0.5) > 0 else None
 
 
-def _pace(situation: Situation, typical: ResidualLife | None) -> float:
-    own = situation.new_part.quantile(0.5) if situation.new_part else 0.0
-    return typical.quantile(0.5) / own if typical and 0 < own < math.inf else 1.0
-
-
-def _advised(view: View, stored: Mapping[str, Summary]) -> float | None:
-    summary = stored.get(view.asset.id)
-    if summary is not None and summary.basis == view.basis.situation.basis:
-        return summary.replace_in
-    return advice_for(view.serving, view.basis, 0.9).replacement.due_in
-
-
 def _left_out(population_id: str, no_model: list[str], no_rate: list[str]) -> Iterator[Note]:
     if no_model:
         yield Note(
@@ -142,18 +148,14 @@ def _left_out(population_id: str, no_model: list[str], no_rate: list[str]) -> It
         )
 
 
-def _assumed(
-    serving: ServingModels, positions: list[Position], successor: Successor | None
-) -> Iterator[Note]:
-    if not positions:
-        return
+def _assumed(serving: ServingModels, watched: bool, successor: Successor | None) -> Iterator[Note]:
     if successor is None:
         yield Note(
             "renewals_not_counted",
             "No model gives a new part's life, so only the running parts are counted, and later "
             "periods are too low. Fit or give a life model.",
         )
-    elif any(position.watched for position in positions):
+    elif watched:
         yield Note(
             "signal_renewals",
             f"Later parts on monitored assets are taken to be changed at {successor.life_used:.0%} "

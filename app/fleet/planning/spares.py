@@ -168,7 +168,9 @@ def _rosters(
                 "one population at a time.",
                 code="mixed_units",
             )
-        return [roster_of(transaction, each.id, now, question.unit == "days") for each in wanted]
+        return [
+            roster_of(plant, transaction, each.id, now, question.unit == "days") for each in wanted
+        ]
 
 
 def _answers(
@@ -177,9 +179,10 @@ def _answers(
     grid = (question.length, question.periods)
     studies = [
         Study(
-            *(x.positions, x.successor, *grid, x.population.policy.lead_time),
+            *((), x.successor, *grid, x.population.policy.lead_time),
             lead_time_sd=x.population.policy.lead_time_sd,
             shared=x.shared,
+            tables=x.tables,
         )
         for x in rosters
     ]
@@ -236,7 +239,7 @@ def _spans(
 def _notes(study: Study) -> Iterator[Note]:
     if study.lead_time is None:
         yield Note("no_lead_time", "Set lead_time in the policy to get the stock that covers it.")
-    if stale := sum(position.lag > max(study.period, 1.0) for position in study.positions):
+    if stale := sum(int((x.lag > max(study.period, 1.0)).sum()) for x in study.tables):
         yield Note(
             "stale_age",
             f"For {stale:,} of the assets the age was last known over a period ago. What fell due "

@@ -32,6 +32,7 @@ class Worker:
         self._plant = plant
         self._stopping = threading.Event()
         self._processes = JobProcesses()
+        sweeps = Sweeps(plant)
         tasks = self._processes.tasks if apart else TASKS
         if apart:
             # An alarm's thread gives way at each query, and would wait 5 ms each time to go on.
@@ -44,7 +45,8 @@ class Worker:
                 lambda: jobs.run_next(plant, tasks, automatic_too=False), IDLE_SECONDS, woken=True
             ),
             self._lane(self._processes.retire, LOOKING_SECONDS),
-            self._lane(Sweeps(plant).step, IDLE_SECONDS),
+            self._lane(sweeps.after_readings, IDLE_SECONDS),
+            self._lane(sweeps.after_changes, IDLE_SECONDS),
             self._lane(lambda: outbox.send_next(plant), IDLE_SECONDS, woken=True),
             self._lane(lambda: upgrade_checks.check_next(plant), 60.0),
             self._lane(lambda: climbing.queue_due(plant), LOOKING_SECONDS),

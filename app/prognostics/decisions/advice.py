@@ -17,7 +17,7 @@ from app.prognostics.values import Bounds, Estimate, Note
 
 Status: TypeAlias = Literal["nominal", "warning", "alarm"]
 
-_HIGH_RISK = 0.15
+HIGH_RISK = 0.15
 _OF_ORDERS = ("order_not_needed", "order_late", "order_due", "order_for_failure", "just_in_time")
 _SPENT = Note("no_life_left", "The forecast leaves this part no life. Replace it now.")
 _NOT_WEARING = Note(
@@ -218,7 +218,7 @@ def _replacement_notes(found: _Findings, replacement: Replacement, age: float) -
     if replacement.cost_rate == math.inf:
         message = "The part has given no usage, so its cost for each unit of usage is unbounded."
         notes.append(Note("cost_rate_unbounded", message))
-    if found.risk > _HIGH_RISK:
+    if found.risk > HIGH_RISK:
         message = (
             f"The chance of failing before the advised replacement is {found.risk:.0%}. If that "
             "is too high, use the reliability rule with the survival that you need."

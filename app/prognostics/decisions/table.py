@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.prognostics.residual import ResidualLife
 from app.prognostics.values import Floats
@@ -63,10 +64,14 @@ class SurvivalTable:
 
         Both curves are taken at `times`, so that equal lives tie whatever the grid's error.
         """
+        return bool(self.outlasts_each(survival))
+
+    def outlasts_each(self, survivals: Floats) -> NDArray[np.bool_]:
+        """The same for each row, which need reach no further than the horizon."""
         end = self.horizon_index
-        lead = self.survival[: end + 1] - survival[: end + 1]
-        gain = (lead[:-1] + lead[1:]) @ self._widths[:end] / 2
-        return bool(gain > 1e-4 * self.integral[end])
+        lead = self.survival[: end + 1] - survivals[..., : end + 1]
+        gain = (lead[..., :-1] + lead[..., 1:]) @ self._widths[:end] / 2
+        return np.asarray(gain > 1e-4 * self.integral[end])
 
 
 def _grid(knots: list[float]) -> Floats:

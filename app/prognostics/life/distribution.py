@@ -83,7 +83,10 @@ def usage_until(
 class AgedLife(ResidualLife):
     """Survival exp(-(H(age + x) - H(age))), worked in logs so that it holds far into the tail."""
 
-    def __init__(self, lifetime: LifeDistribution, age: float, mean_rule: MeanRule) -> None:
+    def __init__(
+        self, lifetime: LifeDistribution, age: float | Floats, mean_rule: MeanRule
+    ) -> None:
+        """With a column of ages, `survival` and `quantiles` give a row for each."""
         self._lifetime = lifetime
         self._age = np.array(age, dtype=float)
         self._mean_rule = mean_rule
@@ -113,9 +116,11 @@ class AgedLife(ResidualLife):
 
     def _further_hazard(self, after: Floats) -> Floats:
         log_total = self._lifetime.log_cumulative_hazard(self._age + after)
-        if self._age == 0:
+        if not (self._age.ndim or self._age):
             return np.exp(log_total)
         log_further = log_total + np.log(-np.expm1(np.minimum(self._log_spent - log_total, 0)))
+        if self._age.ndim:
+            log_further = np.where(self._age > 0, log_further, log_total)
         short = after < _SHORT * self._age
         if short.any():
             midway = self._lifetime.log_hazard(self._age + after / 2)

@@ -61,6 +61,10 @@ class LifeModel:
         _check_age(age)
         return self._new if age == 0 else AgedLife(self._lifetime, age, self._mean_rule)
 
+    def residuals(self, ages: Floats) -> AgedLife:
+        """The same for many ages, whose `survival` and `quantiles` have a row for each."""
+        return AgedLife(self._lifetime, ages[:, np.newaxis], self._mean_rule)
+
     def quantile_bounds(self, age: float, probability: float, confidence: float) -> Bounds:
         """Central bounds on a quantile of residual life, over the parameters' uncertainty.
 

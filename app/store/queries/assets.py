@@ -15,7 +15,7 @@ from app.ingest.usage.odometer import Odometer
 from app.ingest.usage.registration import Period, Registration
 from app.prognostics.covariates import Level
 from app.store import citus, direct
-from app.store.database import Database, Page, Transaction, Window, dump, paged
+from app.store.database import Database, Page, Transaction, Window, dump, dump_struct, paged
 from app.store.lookalikes import did_you_mean, folded
 from app.store.queries.actions import PlannerAction, opened
 from app.store.tables import assets
@@ -119,7 +119,6 @@ _SELECT = f"SELECT {direct.names(assets)} FROM assets"
 _LEDGER = json.Decoder(Ledger)
 _EXTRAS = json.Decoder(_Extras)
 _NO_EXTRAS = _Extras()
-_ENCODER = json.Encoder(enc_hook=float)  # the hook is for NumPy's floats
 
 
 def unknown(asset_id: str, like: str | None = None) -> NotFoundError:
@@ -183,8 +182,8 @@ def following(transaction: Transaction, after: str, limit: int) -> list[Asset]:
 
 
 def on_the_clock(transaction: Transaction, ids: Sequence[str]) -> list[str]:
-    query = select(assets.c.id).where(assets.c.id.in_(ids), assets.c.counting.contains('"clock"'))
-    return list(transaction.scalars(query))
+    sql = "SELECT id FROM assets WHERE counting LIKE ? AND id {among}"
+    return [name for (name,) in direct.rows_among(transaction, sql, ids, ['%"clock"%'])]
 
 
 def revision(database: Database, asset_id: str) -> int | None:
@@ -275,15 +274,11 @@ def remove(transaction: Transaction, asset_id: str) -> None:
     citus.remove_owned(transaction, "asset_id", [asset_id])
 
 
-def dump_state(state: Struct) -> str:
-    return _ENCODER.encode(state).decode()
-
-
 def _description(asset: Asset) -> dict[str, object]:
     given = asset.registration
     extras = _Extras(given.installed, given.earlier, given.replaced, given.life, given.entry_age)
     return {
-        "registration": None if extras == _NO_EXTRAS else _ENCODER.encode(extras).decode(),
+        "registration": None if extras == _NO_EXTRAS else dump_struct(extras),
         "population_id": asset.population,
         "machine_id": asset.machine,
         "folded_id": folded(asset.id),
@@ -299,7 +294,7 @@ def _description(asset: Asset) -> dict[str, object]:
 
 def _state(asset: Asset) -> tuple[object, ...]:
     age, time = asset.checkpoint or (None, None)
-    ledger = dump_state(asset.ledger)
+    ledger = dump_struct(asset.ledger)
     return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, AFTER_A_READING
 
 

@@ -1,12 +1,13 @@
 """The outbox: one row for each message to each webhook. Any replica's worker may claim one."""
 
 import uuid
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from sqlalchemy import delete, func, insert, select, update
 
-from app.store.database import AnyRow, Page, Transaction, Window, paged
+from app.store.database import AnyRow, Page, Transaction, Window, fields_of, paged
 from app.store.tables import deliveries
 
 DeliveryState: TypeAlias = Literal["pending", "delivered", "failed"]
@@ -49,23 +50,26 @@ class Delivery:
 
 
 def add(transaction: Transaction, webhook_id: str, message: OutboxMessage, now: float) -> Delivery:
-    values = {
-        "id": f"msg_{uuid.uuid4().hex}",
-        "webhook_id": webhook_id,
-        "event": message.event,
-        "type": message.type,
-        "body": message.body,
-        "state": "pending",
-        "attempts": 0,
-        "next_attempt_at": max(now, _quiet_until(transaction, webhook_id)),
-        "created_at": now,
-    }
-    return _delivery(transaction.execute(insert(deliveries).returning(deliveries), values).one())
+    return add_all(transaction, webhook_id, [(message, now)])[0]
+
+
+def add_all(
+    transaction: Transaction, webhook_id: str, dated: Sequence[tuple[OutboxMessage, float]]
+) -> list[Delivery]:
+    quiet = _quiet_until(transaction, webhook_id)
+    rows = [
+        fields_of(message)
+        | {"id": f"msg_{uuid.uuid4().hex}", "webhook_id": webhook_id, "state": "pending"}
+        | {"attempts": 0, "next_attempt_at": max(now, quiet), "created_at": now}
+        for message, now in dated
+    ]
+    return [*map(_delivery, transaction.execute(insert(deliveries).returning(deliveries), rows))]
 
 
 def _quiet_until(transaction: Transaction, webhook_id: str) -> float:
     """A new message waits with one whose receiver is overloaded."""
-    own = (_column.webhook_id == webhook_id, _column.next_attempt_at.is_not(None))
+    # The sum keeps the planner on the index of those that wait, not of all that were ever sent.
+    own = (_column.webhook_id + "" == webhook_id, _column.next_attempt_at > 0)
     query = select(func.min(_column.next_attempt_at)).where(*own, _column.status.in_([429, 503]))
     return transaction.scalar(query) or 0.0
 

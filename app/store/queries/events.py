@@ -1,5 +1,6 @@
 """The event log. An event outlives the asset and the population that it names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -46,9 +47,10 @@ class EventFilter:
     type: EventType | None = None
 
 
-def add(transaction: Transaction, new: NewEvent) -> Event:
-    values = fields_of(new) | {"data": dump(new.data)}
-    return _event(transaction.execute(insert(events).returning(events), values).one())
+def add(transaction: Transaction, news: Sequence[NewEvent]) -> list[Event]:
+    rows = [fields_of(new) | {"data": dump(new.data)} for new in news]
+    stored = transaction.execute(insert(events).returning(events), rows) if rows else ()
+    return sorted(map(_event, stored), key=lambda event: event.id)
 
 
 def page(transaction: Transaction, wanted: EventFilter, window: Window) -> Page[Event]:

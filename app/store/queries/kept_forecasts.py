@@ -1,8 +1,10 @@
 """Forecasts as they stood at the time, a few dozen for each life."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass
 
+from msgspec import Struct
+from msgspec.structs import astuple, fields
 from sqlalchemy import delete, func, select
 
 from app.store import direct
@@ -14,8 +16,7 @@ from app.store.tables import assets, components, kept_forecasts
 _column = kept_forecasts.c
 
 
-@dataclass(frozen=True, slots=True)
-class KeptForecast:
+class KeptForecast(Struct, frozen=True):
     """`risk` is the chance of failing within `step`, when the next is to be kept; None if the
     forecast gave no date. The points of the residual life are None where they are unbounded."""
 

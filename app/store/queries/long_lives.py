@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.store import direct
-from app.store.database import Transaction
-from app.store.queries.assets import dump_state
+from app.store.database import Transaction, dump_struct
 from app.store.queries.readings import Order, StoredReading
 
 _OWN = "FROM readings WHERE asset_id = ? AND life = ?"
@@ -64,6 +63,6 @@ def fold(
     rows = []
     for reading in kept:
         entry = reading.entry
-        texts = (x and dump_state(x) for x in (entry.snapshot, entry.rolled_up))
+        texts = (x and dump_struct(x) for x in (entry.snapshot, entry.rolled_up))
         rows.append((entry.added, *texts, asset, reading.identity))
     direct.for_each(transaction, _FOLD, rows)

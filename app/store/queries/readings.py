@@ -9,8 +9,7 @@ from sqlalchemy import delete, func, select, text, tuple_, update
 
 from app.ingest.usage.odometer import STANDING, Entry, Odometer, ReadingVerdict, RolledUp
 from app.store import direct
-from app.store.database import Page, Transaction, Window, paged
-from app.store.queries.assets import dump_state
+from app.store.database import Page, Transaction, Window, dump_struct, paged
 from app.store.tables import ODD_READINGS, assets, readings
 
 Order = tuple[int, float, int]
@@ -209,7 +208,7 @@ def hand_back(transaction: Transaction, asset: str, life: int) -> None:
 
 
 def _derived(entry: Entry) -> tuple[object, ...]:
-    return entry.life, entry.usage, entry.quirk, entry.snapshot and dump_state(entry.snapshot)
+    return entry.life, entry.usage, entry.quirk, entry.snapshot and dump_struct(entry.snapshot)
 
 
 def _columns(reading: StoredReading) -> tuple[object, ...]:
@@ -229,7 +228,7 @@ def _columns(reading: StoredReading) -> tuple[object, ...]:
         *_derived(entry),
         entry.running,
         entry.verdict,
-        entry.rolled_up and dump_state(entry.rolled_up),
+        entry.rolled_up and dump_struct(entry.rolled_up),
     )
 
 

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import orjson
+from msgspec import Struct, json
 from sqlalchemy import ColumnElement, func, select, update
 
 from app.store import direct
-from app.store.database import AnyRow, Database, Page, Transaction, Window, chunks, dump
+from app.store.database import AnyRow, Database, Page, Transaction, Window, chunks, dump_struct
 from app.store.queries.actions import PlannerAction, opened
 from app.store.queries.assets import Asset
 from app.store.tables import assets, machines, summaries
@@ -28,12 +29,13 @@ _LISTED = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Summary:
+class Summary(Struct, frozen=True):
     """A row of the fleet list. Times are epoch seconds.
 
     An asset with a `spare` has no order. Its `need` of one is the same either way, least first.
     `doubted`: it is to be inspected before it is replaced.
+    `bounds` are those on the life model's due quantile at this age, after that model's stamp. They
+    take long to find, and a new policy does not change them.
     """
 
     asset: str
@@ -64,7 +66,8 @@ class Summary:
     doubted: bool = False
     spare: str | None = None
     spare_date: float | None = None
-    need: Sequence[float] | None = None
+    need: tuple[int, float] | None = None
+    bounds: tuple[int, float, float] | None = None
 
 
 def need_of(summary: Summary) -> tuple[int, float] | None:
@@ -81,8 +84,7 @@ def need_of(summary: Summary) -> tuple[int, float] | None:
     return (_UNDATED, due_in) if date is None else (_DATED, date)
 
 
-@dataclass(frozen=True, slots=True)
-class Announced:
+class Announced(Struct, frozen=True):
     """What events had told of an asset at `time`: its last status, and what is due in `life`.
 
     The track record holds that life's forecast for the ages from `kept_from` until `kept_until`.
@@ -90,14 +92,13 @@ class Announced:
 
     life: int = 0
     status: str | None = None
-    due: Sequence[str] = ()
+    due: tuple[str, ...] = ()
     time: float = 0.0
     kept_from: float = 0.0
     kept_until: float = -1.0
 
 
-@dataclass(frozen=True, slots=True)
-class Stored:
+class Stored(Struct, frozen=True):
     """A summary as it stands, with the asset's `revision` that it was made from, and `latest`."""
 
     summary: Summary
@@ -106,8 +107,7 @@ class Stored:
     announced: Announced
 
 
-@dataclass(frozen=True, slots=True)
-class Listed:
+class Listed(Struct, frozen=True):
     """`current` is false while the summary waits to be worked out again."""
 
     summary: Summary
@@ -128,16 +128,17 @@ class SummaryFilter:
     location: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Renewal:
+class Renewal(Struct, frozen=True):
     """A summary made from this state of the asset, and when time alone will outdate it."""
 
     asset: Asset
     summary: Summary
     announced: Announced
     valid_until: float | None
+    outlook: bytes
 
 
+_SUMMARY, _ANNOUNCED = json.Decoder(Summary), json.Decoder(Announced)
 _RANKED = (
     "population_id",
     "rank",
@@ -157,7 +158,9 @@ _CLAIM = f"""
 _MOST_WORKERS = 16
 
 
-def due(transaction: Transaction, now: float, limit: int, population: str | None) -> list[str]:
+def due(
+    transaction: Transaction, now: float, limit: int | None, population: str | None
+) -> list[str]:
     """Assets whose summaries are out of date, those with new readings first."""
     query = select(assets.c.id).where(assets.c.summary_due <= now)
     if population is not None:
@@ -195,7 +198,7 @@ def neediest(
 def leave_queue(transaction: Transaction, asset_id: str) -> None:
     """For an asset that moves to another population. It must be locked."""
     transaction.execute(
-        update(summaries).where(_column.asset_id == asset_id).values(need_rank=None)
+        update(summaries).where(_column.asset_id == asset_id).values(need_rank=None, outlook=None)
     )
 
 
@@ -213,10 +216,10 @@ def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored
     rows = direct.rows_among(transaction, sql, list(latest))
     return {
         name: Stored(
-            Summary(**orjson.loads(content)),
+            _SUMMARY.decode(content),
             revision,
             latest[name],
-            Announced(**orjson.loads(told)),
+            _ANNOUNCED.decode(told),
         )
         for name, content, revision, told in rows
     }
@@ -226,8 +229,11 @@ def save(transaction: Transaction, renewals: Sequence[Renewal]) -> None:
     """They must be locked. One stays due if its asset has changed meanwhile."""
     settled = [(x.valid_until, x.asset.id, x.asset.revision) for x in renewals]
     direct.update(transaction, assets, ["summary_due"], ["id", "revision"], settled)
-    rows = [(*_ranked(x.asset, x.summary), dump(x.announced), x.asset.id) for x in renewals]
-    direct.update(transaction, summaries, (*_RANKED, "announced"), ["asset_id"], rows)
+    rows = [
+        (*_ranked(x.asset, x.summary), dump_struct(x.announced), x.outlook, x.asset.id)
+        for x in renewals
+    ]
+    direct.update(transaction, summaries, (*_RANKED, "announced", "outlook"), ["asset_id"], rows)
 
 
 def void_forecast(transaction: Transaction, asset: Asset) -> None:
@@ -275,6 +281,22 @@ def of_assets(transaction: Transaction, asset_ids: Sequence[str], now: float) ->
     return {each.summary.asset: each for each in found}
 
 
+def known_bounds(
+    transaction: Transaction, asset_ids: Sequence[str], stamp: int
+) -> dict[float, tuple[float, float]]:
+    """By age, those that these assets' summaries hold of the life model with this stamp."""
+    sql = "SELECT content FROM summaries WHERE asset_id {among}"
+    found = (_SUMMARY.decode(row[0]) for row in direct.rows_among(transaction, sql, asset_ids))
+    return {x.age: x.bounds[1:] for x in found if x.bounds and x.bounds[0] == stamp}
+
+
+def outlooks(transaction: Transaction, population: str) -> dict[str, bytes]:
+    """An asset that has none, or has just moved to another population, is due."""
+    sql = """
+        SELECT asset_id, outlook FROM summaries WHERE population_id = ? AND outlook IS NOT NULL"""
+    return dict(direct.rows(transaction, sql, [population]))
+
+
 def with_spares(transaction: Transaction, population: str) -> list[tuple[str, bool]]:
     """The assets that have one, in the queue's order, and whether its order would else be due."""
     own = (assets.c.population_id == population, assets.c.spare_at.is_not(None))
@@ -286,7 +308,7 @@ def with_spares(transaction: Transaction, population: str) -> list[tuple[str, bo
 def _listed(row: AnyRow, now: float) -> Listed:
     content, labels, due, machine, location, life, held = row
     return Listed(
-        summary=Summary(**orjson.loads(content)),
+        summary=_SUMMARY.decode(content),
         labels=orjson.loads(labels),
         current=due is None or due > now,
         machine=machine,
@@ -312,7 +334,7 @@ def _ranked(asset: Asset, summary: Summary) -> tuple[object, ...]:
         summary.population,
         *urgency,
         asset.revision,
-        dump(summary),
+        dump_struct(summary),
         *(summary.need or (None, None)),
     )
 

@@ -7,7 +7,7 @@ import pytest
 from app.fleet.assets import assets, populations
 from app.fleet.assets.assets import Description
 from app.fleet.models import model_versions
-from app.fleet.overview import fleet_list
+from app.fleet.overview import fleet_list, summarising
 from app.fleet.overview.sweeps import Sweeps
 from app.fleet.plant import Plant
 from app.fleet.readings import recording
@@ -71,13 +71,13 @@ def test_a_deleted_assets_summary_is_not_given_to_a_new_one_of_its_id(plant, mon
 def test_a_fault_in_one_assets_track_spares_the_others_and_is_tried_again(plant, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(
-            fleet_list,
+            summarising,
             "track_and_checkpoint",
             lambda _, __, x: 1 / 0 if x.id == "b" else (None, None),
         )
         fleet_list.catch_up(plant)
     assert [stored(plant)[x].summary.status for x in "abc"] == ["nominal", "unknown", "nominal"]
-    later = plant.clock() + fleet_list.RETRY_SECONDS + 1
+    later = plant.clock() + summarising.RETRY_SECONDS + 1
     plant.clock = lambda: later
     fleet_list.catch_up(plant)
     assert stored(plant)["b"].summary.status == "nominal"
@@ -87,8 +87,8 @@ def test_a_reading_does_not_wait_behind_the_backlog_of_a_new_model(plant, monkey
     monkeypatch.setattr(fleet_list, "BATCH", 1)
     recording.record_for(plant, "c", [Reading("c", age=2_000)])
     model_versions.give_life_model(plant, "p", "weibull", {"shape": 3, "scale": 900})
-    assert Sweeps(plant).step()
-    assert [stored(plant)[name].current for name in "abc"] == [True, False, True]
+    Sweeps(plant).after_readings()
+    assert [stored(plant)[name].current for name in "abc"] == [False, False, True]
     assert stored(plant)["c"].summary.status == "alarm"
 
 

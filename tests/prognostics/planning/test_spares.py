@@ -87,7 +87,7 @@ def test_a_lead_time_as_long_as_the_horizon_holds_the_same_demand(shape, age, ra
     assert (found.failures.sum(axis=1) == found.in_lead_time).all()
 
 
-@pytest.mark.parametrize(("assets", "period"), [(1, 1e6), (1_000, 1e3)])
+@pytest.mark.parametrize(("assets", "period"), [(1, 1e6), (5_000, 1e3)])
 def test_too_much_work_is_refused(assets, period):
     life = weibull(2, 1)
     with pytest.raises(InvalidInputError, match="shorter periods"):
