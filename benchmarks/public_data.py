@@ -74,7 +74,8 @@ def load_population(client: Client, parts: Sequence[Part]) -> str:
     root = f"/populations/{population}"
     client.call("POST", "/populations", {"id": population, "unit": "cycles"})
     outcomes = [
-        {"component": x.name, "age": x.life, "failed": x.failed, "covariates": x.covariates}
+        {"component": x.name, "age": x.life, "failed": x.failed}
+        | ({"covariates": x.covariates} if x.covariates else {})
         for x in parts
     ]
     client.call("POST", f"{root}/lifetimes", outcomes)

@@ -8,6 +8,7 @@ import statistics
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.public_data import ALL_SETS, load_population, read_parts
@@ -37,7 +38,8 @@ def results() -> Iterator[Result]:
 
 
 def _seconds(client: Client, folder: Path, name: str) -> float:
-    population = load_population(client, read_parts(folder, name))
+    parts = [replace(part, covariates={}) for part in read_parts(folder, name)]
+    population = load_population(client, parts)
     request, start = {"kind": "auto", "threshold": ALL_SETS[name]}, time.perf_counter()
     client.call("POST", f"/populations/{population}/degradation-model/fit", request)
     return time.perf_counter() - start

@@ -4,7 +4,7 @@ SQLAlchemy's work for a statement costs ten times SQLite's. These are written wi
 parameters, in SQL that both databases take.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
 
@@ -51,15 +51,16 @@ def insert(
     columns: Sequence[str] = (),
 ) -> None:
     """Rows of these columns, or else of all."""
-    listed = ", ".join(columns) or names(table)
-    if transaction.dialect.name == "sqlite" or len(values) < _MANY:
-        count = len(columns or table.c)
-        for_each(
-            transaction, f"INSERT INTO {table.name} ({listed}) VALUES ({marks(count)})", values
-        )
+    columns = columns or _names_in(table)
+    if many := len(values) >= _MANY:
+        given = _not_empty(columns, values)
+        columns, values = list(given), list(zip(*given.values(), strict=True))
+    into = f"{table.name} ({', '.join(columns)})"
+    if transaction.dialect.name == "sqlite" or not many:
+        for_each(transaction, f"INSERT INTO {into} VALUES ({marks(len(columns))})", values)
         return
     cursor: Any = transaction.connection.cursor()
-    with cursor.copy(f"COPY {table.name} ({listed}) FROM STDIN") as copy:
+    with cursor.copy(f"COPY {into} FROM STDIN") as copy:
         for row in values:
             copy.write_row(row)
 
@@ -72,22 +73,34 @@ def update(
     values: Sequence[Sequence[object]],
 ) -> None:
     """Each row has the values of `columns`, and then those of the `keys` that pick it."""
-    if transaction.dialect.name == "sqlite" or len(values) < _MANY:
-        assigned, picked = ([f"{name} = ?" for name in each] for each in (columns, keys))
-        sql = f"UPDATE {table.name} SET {', '.join(assigned)} WHERE {' AND '.join(picked)}"
-        for_each(transaction, sql, values)
+    given: Collection[str] = (*columns, *keys)
+    if many := len(values) >= _MANY:
+        given = by_name = _not_empty((*columns, *keys), values)
+    one_by_one = transaction.dialect.name == "sqlite" or not many
+    new = {name: "?" if one_by_one else f"new.{name}" for name in given}
+    assigned = ", ".join(f"{name} = {new.get(name, 'NULL')}" for name in columns)
+    picked = " AND ".join(f"{table.name}.{name} = {new[name]}" for name in keys)
+    if one_by_one:
+        rows = list(zip(*by_name.values(), strict=True)) if many else values
+        for_each(transaction, f"UPDATE {table.name} SET {assigned} WHERE {picked}", rows)
         return
-    every = [table.c[name] for name in (*columns, *keys)]
-    arrays = ", ".join(f"%b::{_ARRAYS[x.type.python_type]}[]" for x in every)
-    sql = f"""
-        UPDATE {table.name} AS old SET {", ".join(f"{name} = new.{name}" for name in columns)}
-        FROM unnest({arrays}) AS new ({", ".join(column.name for column in every)})
-        WHERE {" AND ".join(f"old.{name} = new.{name}" for name in keys)}"""
+    kinds = [table.c[name].type.python_type for name in given]
+    arrays = ", ".join(f"%b::{_ARRAYS[kind]}[]" for kind in kinds)
+    source = f"unnest({arrays}) AS new ({', '.join(given)})"
     lists = [
-        [None if x is None else column.type.python_type(x) for x in own]
-        for column, own in zip(every, zip(*values, strict=True), strict=True)
+        [x if x is None or type(x) is kind else kind(x) for x in own]
+        for kind, own in zip(kinds, by_name.values(), strict=True)
     ]
+    sql = f"UPDATE {table.name} SET {assigned} FROM {source} WHERE {picked}"
     transaction.connection.cursor().execute(sql, lists)
+
+
+def _not_empty(
+    columns: Sequence[str], values: Sequence[Sequence[object]]
+) -> dict[str, tuple[object, ...]]:
+    """The columns that hold a value. The drivers take longer over a None than over a number."""
+    every = zip(columns, zip(*values, strict=True), strict=True)
+    return {name: own for name, own in every if own[0] is not None or own.count(None) < len(own)}
 
 
 def locking(transaction: Transaction) -> str:
@@ -95,9 +108,13 @@ def locking(transaction: Transaction) -> str:
     return "" if transaction.dialect.name == "sqlite" else " FOR UPDATE"
 
 
-@cache
 def names(table: Table) -> str:
-    return ", ".join(column.name for column in table.c)
+    return ", ".join(_names_in(table))
+
+
+@cache
+def _names_in(table: Table) -> tuple[str, ...]:
+    return tuple(column.name for column in table.c)
 
 
 @cache

@@ -33,6 +33,10 @@ def _owner(name: str, table: str, *, key: bool = False, nullable: bool = False) 
     return Column(name, Id, parent, primary_key=key, nullable=nullable)
 
 
+def _index_of_some(name: str, condition: str, *columns: str) -> Index:
+    return Index(name, *columns, sqlite_where=text(condition), postgresql_where=text(condition))
+
+
 populations = Table(
     "populations",
     metadata,
@@ -101,9 +105,9 @@ assets = Table(
     Column("spare_at", Double),
     Column("open_actions", Text),
     Column("folded_id", Id),
-    Index("ix_assets_machine", "machine_id"),
+    _index_of_some("ix_assets_machine", "machine_id IS NOT NULL", "machine_id"),
     Index("ix_assets_folded", "folded_id"),
-    Index("ix_assets_spare", "population_id", "spare_at"),
+    _index_of_some("ix_assets_spare", "spare_at IS NOT NULL", "population_id", "spare_at"),
     Index("ix_assets_population", "population_id", "id"),
     Index("ix_assets_summary_due", "summary_due", "id"),
 )
@@ -169,12 +173,7 @@ readings = Table(
     Column("running", Boolean),
     Column("verdict", Text),
     Column("rolled_up", Text),
-    Index(
-        "ix_readings_odd",
-        *("asset_id", "life", "time", "serial"),
-        sqlite_where=text(ODD_READINGS),
-        postgresql_where=text(ODD_READINGS),
-    ),
+    _index_of_some("ix_readings_odd", ODD_READINGS, "asset_id", "life", "time", "serial"),
     Index("ix_readings_time", "asset_id", "life", "time", "serial"),
     Index("ix_readings_usage", "asset_id", "life", "usage", "time", "serial"),
 )

@@ -24,3 +24,13 @@ def upgrade() -> None:
     op.drop_index("ix_assets_summary_due", "assets")
     op.execute("UPDATE assets SET summary_due = 1")
     op.create_index("ix_assets_summary_due", "assets", ["summary_due", "id"])
+    # PostgreSQL writes to each of an asset's indexes at every reading.
+    for name, columns in (
+        ("ix_assets_machine", ["machine_id"]),
+        ("ix_assets_spare", ["population_id", "spare_at"]),
+    ):
+        some = sa.text(f"{columns[-1]} IS NOT NULL")
+        op.drop_index(name, "assets")
+        op.create_index(name, "assets", columns, sqlite_where=some, postgresql_where=some)
+    if op.get_bind().dialect.name == "postgresql":
+        op.execute("ALTER TABLE assets SET (fillfactor = 45)")  # room for each row's next version
