@@ -25,6 +25,11 @@ metadata = MetaData(
 # Ids sort by code point on both databases: the same pages, and one order for taking locks.
 Id = Text().with_variant(Text(collation="C"), "postgresql")
 Serial = BigInteger().with_variant(Integer(), "sqlite")
+# `assets.summary_due` is when a summary falls due, and also its place in one of two queues. After
+# a reading it is FIRST_IN_QUEUE plus the time of the last summary, so that an asset that reports
+# without pause waits behind a quiet one. After a change to a whole population it is IN_BULK.
+FIRST_IN_QUEUE, IN_BULK = -1e12, 1.0
+
 ODD_READINGS = "quirk IS NOT NULL AND quirk <> 'standing' AND quirk <> 'meter_frozen'"
 
 
@@ -105,6 +110,7 @@ assets = Table(
     Column("spare_at", Double),
     Column("open_actions", Text),
     Column("folded_id", Id),
+    Column("summarised_at", Double),
     _index_of_some("ix_assets_machine", "machine_id IS NOT NULL", "machine_id"),
     Index("ix_assets_folded", "folded_id"),
     _index_of_some("ix_assets_spare", "spare_at IS NOT NULL", "population_id", "spare_at"),

@@ -21,6 +21,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("asset_id", name="pk_reading_marks"),
     )
     op.add_column("summaries", sa.Column("outlook", sa.LargeBinary()))
+    op.add_column("assets", sa.Column("summarised_at", sa.Double()))
     op.drop_index("ix_assets_summary_due", "assets")
     op.execute("UPDATE assets SET summary_due = 1")
     op.create_index("ix_assets_summary_due", "assets", ["summary_due", "id"])

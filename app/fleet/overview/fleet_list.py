@@ -145,12 +145,14 @@ def _store(plant: Plant, fresh: list[Fresh], now: float) -> set[str]:
             elif kept is not None:
                 keeping.append((asset, kept))
                 announced = replace(announced, kept_from=kept.age, kept_until=kept.age + kept.step)
-            renewals.append(Renewal(asset, summary, announced, each.valid_until, each.outlook))
+            renewals.append(
+                Renewal(asset, old.latest, summary, announced, each.valid_until, each.outlook)
+            )
             if each.checkpoint is not None:
                 reached.append((asset, each.checkpoint))
             if summary.stale_signal and not old.summary.stale_signal:
                 fell_silent.append(asset)
-        summaries.save(transaction, renewals)
+        summaries.save(transaction, renewals, now)
         rows = [row for x in renewals for row in work_items.rows_of(_as_listed(x), now)]
         tasks.replace(transaction, [x.asset.id for x in renewals], rows)
         checkpoints.save(transaction, reached)

@@ -1,60 +1,56 @@
-"""A worker's rounds through the outdated summaries."""
+"""A worker's rounds through the two queues of outdated summaries."""
 
-from dataclasses import dataclass
+import math
 
 from app.fleet.overview import fleet_list
 from app.fleet.plant import Plant
 from app.store.queries import counters, summaries
-from app.store.queries.assets import AFTER_A_CHANGE, AFTER_A_READING
 from app.store.queries.summaries import QueuePlace
+from app.store.tables import FIRST_IN_QUEUE
 
-BACKLOG_BATCH = 1_000
+BULK_BATCH = 1_000
 NOTING_SECONDS = 10.0
 """How often, at most, it notes that all that was outdated before some moment is renewed."""
 
-
-@dataclass(slots=True)
-class _Round:
-    """It goes on from where it was, so every asset has its turn however fast readings come."""
-
-    start: QueuePlace
-    until: float | None
-    size: int
-    reached: QueuePlace | None = None
-    began: float = 0.0
-    complete_from: float = 0.0
-
-    def step(self, plant: Plant) -> bool:
-        now, size = plant.clock(), self.size
-        if self.reached is None:
-            self.began = now
-        until = now if self.until is None else self.until
-        with summaries.claimed(plant.database, self.reached or self.start, until, size) as due:
-            if due:
-                fleet_list.renew_all(plant, [name for _, name in due])
-        self.reached = due[-1] if len(due) == size else None
-        if self.reached is None:
-            self.complete_from = self.began
-        return self.reached is not None
+_READINGS: QueuePlace = (2 * FIRST_IN_QUEUE, "")
+_BULK: QueuePlace = (0.0, "")
 
 
 class Sweeps:
-    """Assets with new readings have a round of their own, so no refit's backlog delays an alarm."""
+    """Each queue has a thread of its own, so the backlog from a new model delays no alarm."""
 
     def __init__(self, plant: Plant) -> None:
-        self._plant, self._noted = plant, 0.0
-        self._read = _Round((AFTER_A_READING, ""), AFTER_A_READING, fleet_list.BATCH)
-        self._rest = _Round((AFTER_A_CHANGE, ""), None, BACKLOG_BATCH)
+        self._plant, self._reached = plant, _BULK
+        self._read_round = self._bulk_round = math.inf
+        self._read_done = self._bulk_done = self._noted = 0.0
 
     def after_readings(self) -> bool:
-        """One batch. False at the end of a round."""
-        return self._read.step(self._plant)
+        """One batch from the head of the queue. False if that emptied it."""
+        now = self._plant.clock()
+        self._read_round = min(self._read_round, now)
+        due = self._renew(_READINGS, -1.0, fleet_list.BATCH)
+        more = len(due) == fleet_list.BATCH
+        if not more or due[-1][0] - FIRST_IN_QUEUE >= self._read_round:
+            self._read_done, self._read_round = self._read_round if more else now, math.inf
+        return more
 
     def after_changes(self) -> bool:
-        more = self._rest.step(self._plant)
-        swept = min(self._read.complete_from, self._rest.complete_from)
-        if swept >= self._noted + NOTING_SECONDS:
+        """One batch from where the last one ended. False at the end of a round."""
+        now = self._plant.clock()
+        self._bulk_round = min(self._bulk_round, now)
+        due = self._renew(self._reached, now, BULK_BATCH)
+        if more := len(due) == BULK_BATCH:
+            self._reached = due[-1]
+        else:
+            self._reached, self._bulk_done, self._bulk_round = _BULK, self._bulk_round, math.inf
+        if (swept := min(self._read_done, self._bulk_done)) >= self._noted + NOTING_SECONDS:
             self._noted = swept
             with self._plant.database.write() as transaction:
                 counters.raise_to(transaction, "summaries_swept_at", int(swept))
         return more
+
+    def _renew(self, after: QueuePlace, until: float, size: int) -> list[QueuePlace]:
+        with summaries.claimed(self._plant.database, after, until, size) as due:
+            if due:
+                fleet_list.renew_all(self._plant, [name for _, name in due])
+        return due

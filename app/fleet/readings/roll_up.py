@@ -118,7 +118,7 @@ def _roll_piece(plant: Plant, asset_id: str, after: Order, cutoff: Cutoff, dry_r
         asset = assets.lock_many(transaction, [asset_id]).get(asset_id)
         if asset is None:
             return _Piece()
-        if asset != seen[0]:
+        if (asset.epoch, asset.ledger) != (seen[0].epoch, seen[0].ledger):
             piece = _plan(transaction, asset, after, cutoff)
         long_lives.fold(transaction, asset_id, [x.identity for x in piece.gone], piece.changed)
         ledger, gone = asset.ledger, [reading.entry for reading in piece.gone]

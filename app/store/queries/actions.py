@@ -9,7 +9,7 @@ from sqlalchemy import delete, insert, select, update
 
 from app.errors import NotFoundError
 from app.store.database import Page, Transaction, Window, dump, paged
-from app.store.tables import actions, assets
+from app.store.tables import FIRST_IN_QUEUE, actions, assets
 
 ActionKind: TypeAlias = Literal["acknowledge", "snooze", "schedule", "inspect"]
 Finding: TypeAlias = Literal["sound", "worn", "sensor_fault"]
@@ -93,5 +93,5 @@ def _copy_to_asset(transaction: Transaction, asset_id: str) -> None:
         newest.setdefault((action.life, action.kind), action)
     held = [action for action in newest.values() if action.ended_at is None]
     own = update(assets).where(assets.c.id == asset_id)
-    outdated = {"revision": assets.c.revision + 1, "summary_due": 0.0}
+    outdated = {"revision": assets.c.revision + 1, "summary_due": FIRST_IN_QUEUE}
     transaction.execute(own.values(open_actions=dump(held) if held else None, **outdated))

@@ -18,13 +18,10 @@ from app.store import citus, direct
 from app.store.database import Database, Page, Transaction, Window, dump, dump_struct, paged
 from app.store.lookalikes import did_you_mean, folded
 from app.store.queries.actions import PlannerAction, opened
-from app.store.tables import assets
+from app.store.tables import FIRST_IN_QUEUE, IN_BULK, assets
 
 Place = tuple[float, float]
 """Where a sample stands among a component's others: its age, then its time."""
-
-AFTER_A_READING, AFTER_A_CHANGE = 0.0, 1.0
-"""Values of `summary_due` that are in the past, and name the queue that a summary waits in."""
 
 
 class Ledger(Struct, omit_defaults=True):
@@ -85,6 +82,7 @@ class Asset(Struct):
     machine: str | None = None
     spare_at: float | None = None
     actions: tuple[PlannerAction, ...] = ()
+    summarised_at: float = 0.0
 
     @property
     def usage_per_day(self) -> float | None:
@@ -142,7 +140,7 @@ def lookalikes(transaction: Transaction, ids: Iterable[str]) -> dict[str, str]:
 def add(transaction: Transaction, new: Sequence[Asset]) -> None:
     rows = [
         {"id": asset.id, **_description(asset), **dict(zip(_STATE, _state(asset), strict=True))}
-        | {"summary_due": AFTER_A_CHANGE}
+        | {"summary_due": IN_BULK}
         for asset in new
     ]
     try:
@@ -261,7 +259,7 @@ def save_description(transaction: Transaction, asset: Asset) -> None:
 def outdate(transaction: Transaction, population: str) -> None:
     """Void the forecasts of a population's assets, after a change of model or policy."""
     members = select(assets.c.id).where(assets.c.population_id == population)
-    due = case((assets.c.summary_due == AFTER_A_READING, AFTER_A_READING), else_=AFTER_A_CHANGE)
+    due = case((assets.c.summary_due < 0, assets.c.summary_due), else_=IN_BULK)
     transaction.execute(
         update(assets)
         .where(assets.c.id.in_(members.order_by(assets.c.id).with_for_update().correlate(None)))
@@ -294,8 +292,8 @@ def _description(asset: Asset) -> dict[str, object]:
 
 def _state(asset: Asset) -> tuple[object, ...]:
     age, time = asset.checkpoint or (None, None)
-    ledger = dump_struct(asset.ledger)
-    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, AFTER_A_READING
+    ledger, due = dump_struct(asset.ledger), FIRST_IN_QUEUE + asset.summarised_at
+    return asset.life, asset.age, ledger, asset.revision, asset.epoch, age, time, due
 
 
 @lru_cache(maxsize=256)
@@ -332,4 +330,5 @@ def _asset(row: Sequence[Any]) -> Asset:
         machine=row[18],
         spare_at=row[19],
         actions=opened(row[20], row[7]),
+        summarised_at=row[22] or 0.0,
     )

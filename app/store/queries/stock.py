@@ -11,7 +11,7 @@ from sqlalchemy import delete, func, insert, select, update
 from app.errors import NotFoundError
 from app.store import direct
 from app.store.database import Database, Page, Transaction, Window, fields_of, paged
-from app.store.tables import assets, orders, stock, stock_uses
+from app.store.tables import FIRST_IN_QUEUE, assets, orders, stock, stock_uses
 
 ON_THE_SHELF = 0.0
 """The time at which a spare that is on hand comes."""
@@ -85,7 +85,7 @@ def share_again(transaction: Transaction, population: str) -> None:
     free = select(assets.c.id).where(assets.c.population_id == population).limit(1)
     one = assets.c.id.in_(free.with_for_update(skip_locked=True).correlate(None))
     transaction.execute(
-        update(assets).where(one).values(revision=assets.c.revision + 1, summary_due=0.0)
+        update(assets).where(one).values(revision=assets.c.revision + 1, summary_due=FIRST_IN_QUEUE)
     )
 
 
@@ -98,8 +98,10 @@ def kept_for(transaction: Transaction, population: str) -> dict[str, float]:
 
 def keep_for(transaction: Transaction, changes: Mapping[str, float | None]) -> None:
     """The assets must be locked."""
-    sql = "UPDATE assets SET spare_at = ?, revision = revision + 1, summary_due = 0 WHERE id = ?"
-    direct.for_each(transaction, sql, [(time, name) for name, time in changes.items()])
+    sql = "UPDATE assets SET spare_at = ?, revision = revision + 1, summary_due = ? WHERE id = ?"
+    direct.for_each(
+        transaction, sql, [(time, FIRST_IN_QUEUE, name) for name, time in changes.items()]
+    )
 
 
 def add_order(transaction: Transaction, order: PurchaseOrder) -> PurchaseOrder:

@@ -13,7 +13,7 @@ from app.store import direct
 from app.store.database import AnyRow, Database, Page, Transaction, Window, chunks, dump_struct
 from app.store.queries.actions import PlannerAction, opened
 from app.store.queries.assets import Asset
-from app.store.tables import assets, machines, summaries
+from app.store.tables import FIRST_IN_QUEUE, assets, machines, summaries
 
 QueuePlace = tuple[float, str]
 
@@ -129,9 +129,13 @@ class SummaryFilter:
 
 
 class Renewal(Struct, frozen=True):
-    """A summary made from this state of the asset, and when time alone will outdate it."""
+    """A summary made from this state of the asset, and when time alone will outdate it.
+
+    `latest` is the revision that the asset has by now.
+    """
 
     asset: Asset
+    latest: int
     summary: Summary
     announced: Announced
     valid_until: float | None
@@ -225,10 +229,16 @@ def lock(transaction: Transaction, asset_ids: Sequence[str]) -> dict[str, Stored
     }
 
 
-def save(transaction: Transaction, renewals: Sequence[Renewal]) -> None:
+def save(transaction: Transaction, renewals: Sequence[Renewal], now: float) -> None:
     """They must be locked. One stays due if its asset has changed meanwhile."""
-    settled = [(x.valid_until, x.asset.id, x.asset.revision) for x in renewals]
-    direct.update(transaction, assets, ["summary_due"], ["id", "revision"], settled)
+    again = FIRST_IN_QUEUE + now
+    settled = [
+        (x.valid_until if x.latest == x.asset.revision else again, now, x.asset.id, x.latest)
+        for x in renewals
+    ]
+    direct.update(
+        transaction, assets, ["summary_due", "summarised_at"], ["id", "revision"], settled
+    )
     rows = [
         (*_ranked(x.asset, x.summary), dump_struct(x.announced), x.outlook, x.asset.id)
         for x in renewals

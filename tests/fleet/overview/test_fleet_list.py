@@ -92,6 +92,18 @@ def test_a_reading_does_not_wait_behind_the_backlog_of_a_new_model(plant, monkey
     assert stored(plant)["c"].summary.status == "alarm"
 
 
+def test_a_quiet_asset_goes_before_those_that_were_summarised_just_now(plant, monkeypatch):
+    for names in ("abc", "ab"):
+        for name in names:
+            recording.record_for(plant, name, [Reading(name, added=1)])
+        fleet_list.catch_up(plant)
+    for name in "abc":
+        recording.record_for(plant, name, [Reading(name, added=1)])
+    monkeypatch.setattr(fleet_list, "BATCH", 1)
+    assert Sweeps(plant).after_readings()
+    assert [stored(plant)[name].current for name in "abc"] == [False, False, True]
+
+
 def test_a_reader_renews_no_more_than_its_page(plant, monkeypatch):
     monkeypatch.setattr(fleet_list, "BATCH", 1)
     assert not any(x.current for x in fleet_list.fleet(plant, SummaryFilter(), Window(2)).items)
