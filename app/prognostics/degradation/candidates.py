@@ -14,6 +14,7 @@ from app.prognostics.degradation.cleaning.cleaner import (
     fit_cleaner,
     noting_left_out,
 )
+from app.prognostics.degradation.path.estimation.signal_selection import one_source_for
 from app.prognostics.degradation.registry import FITS
 from app.prognostics.degradation.specification import DegradationFit, DegradationFitRequest
 from app.prognostics.degradation.trend import TREND
@@ -37,18 +38,19 @@ def fit_round(
     cleaner = fit_cleaner(histories, request.signals, request.threshold)
     clean = [cleaner.clean(history) for history in histories]
     fits, refusals = {}, {}
-    for kind in kinds:
-        try:
-            with np.errstate(over="raise", divide="raise", invalid="raise"):
-                fit = FITS[kind](clean, replace(request, kind=kind))
-            fits[kind] = noting_left_out(fit, histories, clean)
-        except (CannotFitError, InvalidInputError) as error:
-            refusals[kind] = CannotFitError(error.message, code=error.code)
-        except ArithmeticError:
-            refusals[kind] = CannotFitError(
-                f"The ages or values are too extreme for a model of kind '{kind}'. Look for "
-                "histories in another unit than the rest, and for wild ages and values."
-            )
+    with one_source_for(clean):
+        for kind in kinds:
+            try:
+                with np.errstate(over="raise", divide="raise", invalid="raise"):
+                    fit = FITS[kind](clean, replace(request, kind=kind))
+                fits[kind] = noting_left_out(fit, histories, clean)
+            except (CannotFitError, InvalidInputError) as error:
+                refusals[kind] = CannotFitError(error.message, code=error.code)
+            except ArithmeticError:
+                refusals[kind] = CannotFitError(
+                    f"The ages or values are too extreme for a model of kind '{kind}'. Look for "
+                    "histories in another unit than the rest, and for wild ages and values."
+                )
     return Round(cleaner, fits, refusals)
 
 

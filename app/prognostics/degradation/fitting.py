@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from app.prognostics.degradation.candidates import Round, fit_round, trend_of_al
 from app.prognostics.degradation.cleaning.cleaner import CleanedModel
 from app.prognostics.degradation.hazard import HAZARD, fit_hazard_model
 from app.prognostics.degradation.hazard_backtest import backtest_hazard, mostly_survive
+from app.prognostics.degradation.learned.model import KIND as LEARNED
 from app.prognostics.degradation.level_check import check_levels
 from app.prognostics.degradation.path import PATH_KINDS
 from app.prognostics.degradation.preparation import prepare
@@ -145,13 +146,25 @@ def _fit_wear(
     kinds: Sequence[str],
     progress: Progress,
 ) -> ProvenFit:
-    cleaner, fits, refusals = fit_round(histories, request, kinds)
-    if not fits:
-        raise next(iter(refusals.values()))
+    @cache
+    def whole() -> Round:
+        return fit_round(histories, request, kinds)
 
-    candidates = partial(_candidates, request, list(fits))
-    cases, reasons = held_out.hold_out(histories, candidates, progress, outcomes, apart=True)
-    reasons |= {kind: error.message for kind, error in refusals.items()}
+    def refused() -> dict[str, str]:
+        if not whole().fits:
+            raise next(iter(whole().refusals.values()))
+        return {kind: error.message for kind, error in whole().refusals.items()}
+
+    candidates = partial(_candidates, request, kinds)
+    # One kind takes less time than starting other processes would, unless it is the learned one.
+    if LEARNED in kinds:
+        cases, reasons = held_out.hold_out(
+            histories, candidates, progress, outcomes, meanwhile=refused
+        )
+    else:
+        refused()
+        cases, reasons = held_out.hold_out(histories, candidates, progress, outcomes)
+    cleaner, fits, _ = whole()
     tried = dict(cases.quantiles) if cases else {}
     judged = cases is not None and cases.components >= FEWEST_TO_JUDGE
     if request.kind == AUTO and cases and judged and set(tried) - {AGE_ALONE}:

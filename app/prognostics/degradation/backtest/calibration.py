@@ -10,6 +10,7 @@ from app.prognostics.degradation.backtest.cross_validation import (
     AGE_ALONE,
     LOWER,
     MEDIAN,
+    SCORED,
     UPPER,
     Cases,
 )
@@ -101,9 +102,10 @@ def _weights(cases: Cases, members: list[str], floor: float) -> dict[str, float]
     """The mean of the best weights over resampled components: steadier than the one best."""
     steps = itertools.product(range(_WEIGHT_STEPS + 1), repeat=len(members))
     grid = np.array([each for each in steps if sum(each) == _WEIGHT_STEPS]) / _WEIGHT_STEPS
-    losses = np.array(
-        [_losses(cases, Calibration(dict(zip(members, row, strict=True)), floor)) for row in grid]
-    )
+    logs = np.log(np.array([cases.quantiles[name][:, SCORED] for name in members]) + floor)
+    points = np.maximum(np.exp(np.tensordot(grid, logs, 1)) - floor, floor * 1e-9)
+    _, owner, counts = np.unique(cases.component, return_inverse=True, return_counts=True)
+    losses = cases.losses_at(points) @ (np.eye(counts.size)[owner] / counts)
     count = cases.components
     resamples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     weights = grid[(losses @ resamples.T).argmin(axis=0)].mean(axis=0)

@@ -23,10 +23,9 @@ CONFIDENCE = 0.9
 UNBOUNDED_LIVES = 20.0
 """An unbounded quantile counts as this many of the longest life."""
 
-_SCORED = [LOWER, MEDIAN, UPPER]
+SCORED = [LOWER, MEDIAN, UPPER]
 _MOST_SCORED = 160
 _MOST_SAMPLES = 150_000
-_MANY_VALUES = 20_000
 _NO_LIFE_MODEL = "Too few failures are left for a life model when some are held out."
 
 Fitter = Callable[[Sequence[History]], Mapping[str, DegradationModel | CannotFitError]]
@@ -74,9 +73,13 @@ class Cases:
 
     def losses(self, quantiles: Floats) -> Floats:
         """Each case's mean pinball loss at the 5, 50 and 95% points, in % of the life."""
-        errors = self.truth[:, np.newaxis] - quantiles[:, _SCORED]
-        pinball = np.maximum(LEVELS[_SCORED] * errors, (LEVELS[_SCORED] - 1) * errors)
-        losses: Floats = 100 * pinball.mean(axis=1) / self.life
+        return self.losses_at(quantiles[:, SCORED])
+
+    def losses_at(self, points: Floats) -> Floats:
+        """The same from those three points alone, of one candidate or a stack of them."""
+        errors = self.truth[:, np.newaxis] - points
+        pinball = np.maximum(LEVELS[SCORED] * errors, (LEVELS[SCORED] - 1) * errors)
+        losses: Floats = 100 * pinball.mean(axis=-1) / self.life
         return losses
 
     def by_component(self, values: Floats) -> Floats:
@@ -94,7 +97,8 @@ def failures_among(histories: Sequence[History]) -> list[int]:
 def fold_count(histories: Sequence[History]) -> int:
     """More folds waste fewer histories, which matters when they are few and a fit is quick."""
     failures = len(failures_among(histories))
-    return min(failures, 8 if _values_in(histories) < _MANY_VALUES else 5 if failures < 40 else 4)
+    samples = sum(len(history.ages) * len(history.signals) for history in histories)
+    return min(failures, 8 if samples < 20_000 else 5 if failures < 40 else 4)
 
 
 def folds_of(histories: Sequence[History], count: int) -> NDArray[np.intp]:
@@ -126,30 +130,33 @@ def hold_out(
     progress: Progress,
     outcomes: Sequence[History] | None = None,
     *,
-    apart: bool = False,
+    meanwhile: Callable[[], Mapping[str, str]] | None = None,
 ) -> tuple[Cases | None, dict[str, str]]:
     """Forecast components with models fitted without them. Say why any candidate dropped out.
 
     `outcomes` are the histories with some lives filled in as failures, to be scored like the rest.
-    `apart`: `fit` may run in other processes, as many as `joblib.parallel_config` allows.
+    Given `meanwhile`, the folds run in as many processes as `joblib.parallel_config` allows, and
+    it runs here beside them. It returns candidates that are to be dropped, with the reasons.
     """
     from joblib import Parallel, delayed
 
     outcomes = outcomes or histories
     if not (count := fold_count(outcomes)):
-        return None, {}
+        return None, dict(meanwhile()) if meanwhile else {}
     count = max(count, 2)
     scored = frozenset(_at_most(failures_among(outcomes), _MOST_SCORED))
     plan = _Plan(histories, outcomes, folds_of(histories, count), scored, _watched(histories))
-    cores = None if apart and _values_in(histories) >= _MANY_VALUES else 1
     work = (delayed(plan.run)(fold, fit) for fold in range(count))
+    coming = Parallel(None if meanwhile else 1, return_as="generator")(work)
+    dropped = meanwhile() if meanwhile else {}
     progress(0.0, f"Backtesting on held-out components, 1 of {count}")
     done: list[_Fold] = []
-    for each in Parallel(cores, return_as="generator")(work):
+    for each in coming:
         done.append(each)
         if (number := len(done)) < count:
             progress(number / count, f"Backtesting on held-out components, {number + 1} of {count}")
     refusals = {name: reason for fold in done for name, reason in fold.refusals.items()}
+    refusals |= dropped
     if not (rows := [row for fold in done for row in fold.rows]):
         return None, refusals
     found = [each for fold in done for each in fold.found]
@@ -212,10 +219,6 @@ class _Plan:
                 {k: np.minimum(x, UNBOUNDED_LIVES * longest) for k, x in said.items()}
             )
         return done
-
-
-def _values_in(histories: Sequence[History]) -> int:
-    return sum(len(history.ages) * len(history.signals) for history in histories)
 
 
 def _at_most(indices: list[int], most: int) -> list[int]:

@@ -1,6 +1,8 @@
 """What a path model will read: one signal, or an index of several."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,7 +29,29 @@ def evenly(count: int, most: int) -> list[int]:
     return [int(place) for place in np.linspace(0, count - 1, min(count, most))]
 
 
+_chosen: ContextVar[tuple[Sequence[History], list[SignalSource]]] = ContextVar("chosen")
+
+
+@contextmanager
+def one_source_for(histories: Sequence[History]) -> Iterator[None]:
+    """Within it, fits to these histories differ only in their kind, and share one choice."""
+    token = _chosen.set((histories, []))
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
 def choose_source(histories: Sequence[History], request: DegradationFitRequest) -> SignalSource:
+    shared, known = _chosen.get((None, []))
+    if shared is not histories:
+        return _choose(histories, request)
+    if not known:
+        known.append(_choose(histories, request))
+    return known[0]
+
+
+def _choose(histories: Sequence[History], request: DegradationFitRequest) -> SignalSource:
     if not any(history.signals for history in histories):
         raise CannotFitError(
             f"There are no signal histories. Import at least {PathData.fewest_histories}, or give the "
