@@ -40,7 +40,8 @@ class Settings(BaseSettings):
         default=None,
         ge=1,
         le=256,
-        description="How many cores a large fit may use, at low priority. Unless it is set, all",
+        description="How many cores a fit of signals may use, at the lowest priority. Unless it is "
+        "set, it takes all, up to 8",
     )
     send_webhooks: bool = Field(
         default=True, description="`false` queues webhooks and notifications without sending them"

@@ -31,6 +31,7 @@ from app.store.queries.summaries import Listed, Renewal, SummaryFilter
 
 BATCH = 200
 PATIENCE_SECONDS = 3.0
+_LARGEST_PAGE = 10_000
 _POPULATION = attrgetter("population")
 
 
@@ -50,13 +51,16 @@ def require_known(transaction: Transaction, wanted: SummaryFilter) -> None:
         machines.require_locations(transaction, wanted.location)
 
 
-def catch_up(plant: Plant, population: str | None = None, page: int | None = None) -> None:
+def catch_up(plant: Plant, population: str | None = None, page: int | None = 0) -> None:
     """Renew the outdated summaries if they are few, or no more than the reader asks for.
 
     So a small plant reads its own writes. A longer backlog is left to the workers, and its rows
-    say that they are not current.
+    say that they are not current. A `page` of None is the whole list.
     """
-    most, deadline = max(BATCH, page or 0), time.monotonic() + PATIENCE_SECONDS
+    most, deadline = (
+        max(BATCH, _LARGEST_PAGE if page is None else page),
+        time.monotonic() + PATIENCE_SECONDS,
+    )
     # On a full disk the list can still be read.
     with suppress(UnavailableError):
         with plant.database.read() as transaction:

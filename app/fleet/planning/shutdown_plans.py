@@ -15,8 +15,7 @@ from app.ingest.usage.registration import DAY
 from app.prognostics.decisions.table import SurvivalTable
 from app.prognostics.planning.shutdowns import assign, costs_of_changing
 from app.prognostics.values import Floats, Note
-from app.store.database import Window
-from app.store.queries import assets, machines, shutdowns
+from app.store.queries import assets, machines, shutdowns, tasks
 from app.store.queries.machines import Machine
 from app.store.queries.shutdowns import Shutdown
 from app.store.queries.summaries import SummaryFilter
@@ -119,17 +118,19 @@ class _Part:
 
 
 def plan(plant: Plant, wanted: SummaryFilter, days: float) -> ShutdownPlan:
-    listed = fleet_list.fleet(plant, wanted, Window()).items
-    names = [x.summary.asset for x in listed if x.summary.replace_in is not None or x.actions]
-    if len(names) > MOST_ASSETS:
-        raise InvalidInputError(
-            f"There are {len(names):,} assets with work ahead, and one plan covers {MOST_ASSETS:,}. "
-            "Ask for one location, machine or population at a time.",
-            code="too_much_work",
-        )
+    fleet_list.catch_up(plant, wanted.population, MOST_ASSETS)
     now = plant.clock()
     until = now + days * DAY
     with plant.database.read() as transaction:
+        fleet_list.require_known(transaction, wanted)
+        found = tasks.with_work_ahead(transaction, wanted, now, MOST_ASSETS)
+        if found.total > MOST_ASSETS:
+            raise InvalidInputError(
+                f"There are {found.total:,} assets with work ahead, and one plan covers "
+                f"{MOST_ASSETS:,}. Ask for one location, machine or population at a time.",
+                code="too_much_work",
+            )
+        names = found.items
         stops = [x for x in shutdowns.every(transaction) if now - DAY < x.start <= until]
         places = machines.holding(transaction, names)
         views = [x for x in views_of(transaction, assets.get_many(transaction, names)) if x]

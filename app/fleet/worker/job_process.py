@@ -25,6 +25,7 @@ from app.fleet.jobs import Commit, JobHandler
 from app.fleet.planning import replays, simulations
 from app.fleet.plant import Plant
 from app.fleet.worker import children, fit_jobs
+from app.prognostics.degradation.backtest.cross_validation import MOST_FOLDS
 from app.prognostics.values import Progress
 from app.settings import Settings
 from app.store.database import Database
@@ -102,7 +103,7 @@ def _listen(waiting: "queue.Queue[Job]") -> None:
 
 
 def main() -> None:
-    from joblib import parallel_config
+    from joblib import cpu_count, parallel_config
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
@@ -116,7 +117,9 @@ def main() -> None:
     plant = Plant(settings, Database(settings.database_url))
     waiting: queue.Queue[Job] = queue.Queue()
     threading.Thread(target=_listen, args=(waiting,), daemon=True).start()
-    with parallel_config(n_jobs=settings.fit_cores or -1, max_nbytes=None):
+    with parallel_config(
+        n_jobs=min(settings.fit_cores or cpu_count(), MOST_FOLDS), max_nbytes=None
+    ):
         while True:
             job = waiting.get()
             try:

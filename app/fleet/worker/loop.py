@@ -3,6 +3,7 @@
 import logging
 import sys
 import threading
+import time
 from collections.abc import Callable
 
 from app.errors import UnavailableError
@@ -20,6 +21,7 @@ from app.store.queries import jobs as stored_jobs
 
 IDLE_SECONDS = 1.0
 LOOKING_SECONDS = 15.0
+_RESTS = 20
 ROLL_UP_SECONDS = 6 * 3_600.0
 KEEP_JOBS_SECONDS = 30 * 86_400.0
 
@@ -81,8 +83,11 @@ class Worker:
 
         def loop() -> None:
             while not self._stopping.is_set():
+                began = time.monotonic()
                 if not _attempt(work):
-                    alarm.wait(pause)
+                    # What looks over the whole plant takes longer as that grows, and is done less often.
+                    rest = (time.monotonic() - began) * _RESTS if pause >= LOOKING_SECONDS else 0.0
+                    alarm.wait(max(pause, min(rest, ROLL_UP_SECONDS)))
                     if woken:
                         alarm.clear()
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.store import direct
-from app.store.database import Page, Transaction, Window
+from app.store.database import Page, Transaction, Window, paged
 from app.store.queries.summaries import SummaryFilter, placed
-from app.store.tables import tasks
+from app.store.tables import assets, tasks
 
 LAST = 1e300
 OVERDUE, ALWAYS = 0.0, 1.0
@@ -59,3 +59,17 @@ def page(
 def orders_due(transaction: Transaction, population: str) -> int:
     own = (_column.population_id == population, _column.action == "order")
     return transaction.scalar(select(func.count()).where(_column.shown_from == OVERDUE, *own)) or 0
+
+
+def with_work_ahead(
+    transaction: Transaction, wanted: SummaryFilter, now: float, limit: int
+) -> Page[str]:
+    """The assets that have a part to replace or inspect, or whose rows are out of date."""
+    listed = select(_column.asset_id).where(
+        *placed(wanted, _column.asset_id, _column.population_id),
+        _column.action.in_(["replace", "inspect"]),
+    )
+    own = placed(wanted, assets.c.id, assets.c.population_id)
+    either = listed.union(select(assets.c.id).where(*own, assets.c.summary_due <= now))
+    rows, total = paged(transaction, select(either.subquery()), Window(limit))
+    return Page([row[0] for row in rows], total)

@@ -18,7 +18,7 @@ from app.settings import Settings
 from app.store.database import Window
 from app.store.queries import summaries
 from app.store.queries.summaries import SummaryFilter
-from tests.service import eventually
+from tests.service import BEARING_PATH, BEARING_SAMPLES, Clock, eventually, in_process
 
 
 @pytest.fixture
@@ -115,3 +115,24 @@ def test_workers_on_postgresql_take_different_assets(plant):
     ask = (plant.database, (0.0, ""), plant.clock(), 2)
     with summaries.claimed(*ask) as one, summaries.claimed(*ask) as other:
         assert [[name for _, name in each] for each in (one, other)] == [["a", "b"], ["c"]]
+
+
+def test_spares_and_shutdown_plans_are_the_same_before_the_backlog_is_stored(
+    database_url, monkeypatch
+):
+    paths = ("/populations/p/spares", "/shutdown-plan")
+    with in_process(database_url, Clock(), worker="none") as api:
+        api.population(weibull=(3, 400), path=BEARING_PATH, lead_time=20)
+        api.post(
+            "/assets?population=p",
+            [{"id": str(x), "age": x, "usage_per_day": 2} for x in range(30)],
+        )
+        api.post("/assets/0/samples", BEARING_SAMPLES)
+        with monkeypatch.context() as patch:
+            patch.setattr(fleet_list, "catch_up", lambda *_: None)
+            early = [api.get(path) for path in paths]
+        assert early[0]["assets"]["counted"] == 30
+        assert [api.get(path) | {"supply": None} for path in paths] == [
+            each | {"supply": None} for each in early
+        ]
+        assert all(row["current"] for row in api.get("/fleet"))

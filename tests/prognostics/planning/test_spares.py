@@ -11,11 +11,13 @@ from app.errors import InvalidInputError
 from app.prognostics.life import given_life_model
 from app.prognostics.planning.spares import (
     Position,
+    PositionTable,
     Study,
     Successor,
     estimate_of,
     simulate,
     stock_for,
+    tables_by_age,
     trials_for,
 )
 
@@ -92,3 +94,16 @@ def test_too_much_work_is_refused(assets, period):
     life = weibull(2, 1)
     with pytest.raises(InvalidInputError, match="shorter periods"):
         trials_for([Study([Position(life)] * assets, Successor(life), period, 1)], 0.05)
+
+
+def test_thousands_of_ages_that_share_tables_fail_as_the_closed_form_says():
+    model = given_life_model("weibull", {"shape": 3, "scale": 100}).model
+    ages = np.append(np.random.default_rng(1).exponential(15, 5_000), 150.0)
+    tables, row = tables_by_age(model, ages)
+    ones = np.ones(ages.size)
+    table = PositionTable(tables, row, ones * np.inf, ones, 0 * ones, ones < 0, ones)
+    found = simulate(Study((), None, 10, 1, tables=[table]), 1_024).failures[:, 0]
+    risks = -np.expm1((ages / 100) ** 3 - ((ages + 10) / 100) ** 3)
+    assert len(tables) <= 512
+    assert found.mean() == pytest.approx(risks.sum(), rel=0.01)
+    assert found.var() == pytest.approx(risks @ (1 - risks), rel=0.12)

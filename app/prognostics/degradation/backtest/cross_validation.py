@@ -26,6 +26,9 @@ UNBOUNDED_LIVES = 20.0
 SCORED = [LOWER, MEDIAN, UPPER]
 _MOST_SCORED = 160
 _MOST_SAMPLES = 150_000
+MOST_FOLDS = 8
+_MOST_COPIED = 3_000_000
+"""Values. Each process holds several copies of them, so a larger fit stays in one."""
 _NO_LIFE_MODEL = "Too few failures are left for a life model when some are held out."
 
 Fitter = Callable[[Sequence[History]], Mapping[str, DegradationModel | CannotFitError]]
@@ -97,8 +100,9 @@ def failures_among(histories: Sequence[History]) -> list[int]:
 def fold_count(histories: Sequence[History]) -> int:
     """More folds waste fewer histories, which matters when they are few and a fit is quick."""
     failures = len(failures_among(histories))
-    samples = sum(len(history.ages) * len(history.signals) for history in histories)
-    return min(failures, 8 if samples < 20_000 else 5 if failures < 40 else 4)
+    return min(
+        failures, MOST_FOLDS if _values_in(histories) < 20_000 else 5 if failures < 40 else 4
+    )
 
 
 def folds_of(histories: Sequence[History], count: int) -> NDArray[np.intp]:
@@ -147,7 +151,8 @@ def hold_out(
     scored = frozenset(_at_most(failures_among(outcomes), _MOST_SCORED))
     plan = _Plan(histories, outcomes, folds_of(histories, count), scored, _watched(histories))
     work = (delayed(plan.run)(fold, fit) for fold in range(count))
-    coming = Parallel(None if meanwhile else 1, return_as="generator")(work)
+    apart = meanwhile is not None and _values_in(histories) <= _MOST_COPIED
+    coming = Parallel(None if apart else 1, return_as="generator")(work)
     dropped = meanwhile() if meanwhile else {}
     progress(0.0, f"Backtesting on held-out components, 1 of {count}")
     done: list[_Fold] = []
@@ -219,6 +224,10 @@ class _Plan:
                 {k: np.minimum(x, UNBOUNDED_LIVES * longest) for k, x in said.items()}
             )
         return done
+
+
+def _values_in(histories: Sequence[History]) -> int:
+    return sum(len(history.ages) * len(history.signals) for history in histories)
 
 
 def _at_most(indices: list[int], most: int) -> list[int]:
