@@ -18,7 +18,7 @@ _UNIT = (1 + math.sqrt(5)) / 2
 
 
 @dataclass(frozen=True, slots=True)
-class Spans:
+class Grid:
     """Widths only ever double as a life grows, so earlier spans nest in later ones."""
 
     width: float
@@ -38,7 +38,7 @@ class Spans:
         return span if span < self.finer_from else place * LAST_SPANS // self.width / LAST_SPANS
 
 
-def thinned(rows: Iterable[SignalRow], spans: Spans) -> Iterator[SignalRow]:
+def thinned(rows: Iterable[SignalRow], grid: Grid) -> Iterator[SignalRow]:
     """The first row, and each signal's last value in each span, at its own age.
 
     Values are picked and not averaged, so they scatter as the next sample will.
@@ -46,7 +46,7 @@ def thinned(rows: Iterable[SignalRow], spans: Spans) -> Iterator[SignalRow]:
     rows = iter(rows)
     if (first := next(rows, None)) is not None:
         yield first
-    for _, span in groupby(rows, lambda row: spans.fine(row[0])):
+    for _, span in groupby(rows, lambda row: grid.fine(row[0])):
         later: set[str] = set()
         kept = []
         for age, signals in reversed(list(span)):

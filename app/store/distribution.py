@@ -22,7 +22,7 @@ _SHARDS = """
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class Placement:
     """The tables that were moved just now, and how many shards of readings each node holds."""
 
     moved: list[str]
@@ -31,7 +31,7 @@ class Layout:
 
 def distribute(
     database: Database, coordinator: Address | None, nodes: Sequence[Address], shards: int
-) -> Layout:
+) -> Placement:
     """Add the nodes, move what is not distributed yet, and even out the shards. Safe to repeat."""
     if database.is_sqlite:
         raise InvalidInputError(
@@ -49,7 +49,7 @@ def distribute(
                     alone,
                     "rebalance_table_shards('readings', rebalance_strategy => 'by_shard_count')",
                 )
-            return Layout(moved, _shards(alone))
+            return Placement(moved, _shards(alone))
     except exc.DBAPIError as error:
         raise ConflictError(
             f"Citus refused: {' '.join(str(error.orig).split())} No reading is lost. Check that "

@@ -12,7 +12,7 @@ from app.errors import TooLargeError
 from app.fleet.records.lives import Life, counted, records_of
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
-from app.ingest.spans import MOST_SPANS, SignalRow, Spans, thinned
+from app.ingest.spans import MOST_SPANS, Grid, SignalRow, thinned
 from app.prognostics.degradation import History
 from app.prognostics.degradation.conditions.pace import covariates_of
 from app.prognostics.life import LifeRecords
@@ -52,14 +52,14 @@ def signal_histories(
                 (x.age, x.signals) for x in histories.samples(transaction, population, [name])
             )
             if outline.samples > MOST_SPANS:
-                rows = thinned(rows, Spans.over(outline.first_age, outline.last_age))
+                rows = thinned(rows, Grid.over(outline.first_age, outline.last_age))
             found.append(grids.history(name, rows, outcome))
     for life in lives:
         if life.asset and life.number:
             served = _served(transaction, life.asset, life.number - 1)
             if long_lives.is_long(transaction, life.asset, life.number - 1, MOST_SPANS):
                 extent = long_lives.extent(transaction, life.asset, life.number - 1, "usage")
-                served = thinned(served, Spans.over(*extent))
+                served = thinned(served, Grid.over(*extent))
             found.append(grids.history(str(life.history), served, life.lifetime))
     return _spelt_alike([history for history in found if len(history.ages)])
 

@@ -77,9 +77,8 @@ def rows_of(listed: Listed, now: float) -> Iterator[TaskRow]:
         if date <= now:
             date, rank = 0.0, 2 * RANKS[task.status] + (task.action == "order")
             margin = -(listed.summary.health_index or 0.0)
-        yield TaskRow(
-            task.asset, task.action, task.population, date, rank, margin, due_in, shown_from
-        )
+        names = (task.asset, task.action, task.population)
+        yield TaskRow(*names, date, rank, margin, due_in=due_in, shown_from=shown_from)
 
 
 def entry_of(listed: Listed, action: str, now: float) -> WorkListEntry:

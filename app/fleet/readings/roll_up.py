@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
-from app.ingest.spans import Spans
+from app.ingest.spans import Grid
 from app.ingest.usage.folding import fold
 from app.ingest.usage.odometer import Entry, Odometer
 from app.ingest.usage.registration import DAY
@@ -136,8 +136,8 @@ def _plan(transaction: Transaction, asset: Asset, after: Order, cutoff: Cutoff) 
         return _Piece()
     last = long_lives.from_the_end(transaction, asset.id, life, LAST_READINGS) or after
     end = min(last, (life, cutoff.dated, 0))
-    by_age = Spans.over(*long_lives.extent(transaction, asset.id, life, "usage"))
-    by_time = Spans.over(*long_lives.extent(transaction, asset.id, life, "time"), SPANS_OF_TIME)
+    by_age = Grid.over(*long_lives.extent(transaction, asset.id, life, "usage"))
+    by_time = Grid.over(*long_lives.extent(transaction, asset.id, life, "time"), SPANS_OF_TIME)
 
     def follow(start: Odometer, entries: Sequence[Entry]) -> Odometer:
         timeline = Timeline(asset.registration, endings, start)

@@ -175,7 +175,7 @@ def simulate(study: Study, trials: int, seed: int = 0) -> Trials:
         levels = (random.permutation(trials) + 0.5) / trials
         leads = lead_time_quantiles(study.lead_time, study.lead_time_sd, levels)
     successor = log_quantiles(study.successor.life) if study.successor else None
-    futures = _Futures(study, random, found, error, leads, successor)
+    futures = _Trials(study, random, found, error, leads, successor)
     step = max(_CHUNK // trials, 1)
     for table in (PositionTable.of(study.positions), *study.tables):
         for start in range(0, table.row.size, step):
@@ -184,7 +184,7 @@ def simulate(study: Study, trials: int, seed: int = 0) -> Trials:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class _Futures:
+class _Trials:
     """Each trial has its own `error` of the model, and its own lead time."""
 
     study: Study

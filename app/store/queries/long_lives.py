@@ -12,7 +12,7 @@ _FOLD = """
     UPDATE readings SET added = ?, snapshot = ?, rolled_up = ? WHERE asset_id = ? AND identity = ?"""
 
 
-class Backlog(NamedTuple):
+class LongLife(NamedTuple):
     """A life's readings between two dates: how many are settled, and the first that is not."""
 
     life: int
@@ -22,13 +22,13 @@ class Backlog(NamedTuple):
 
 def backlog(
     transaction: Transaction, asset: str, dated: tuple[float, float], arrived_by: float
-) -> list[Backlog]:
+) -> list[LongLife]:
     sql = """
         SELECT life, count(CASE WHEN received_at <= ? THEN 1 END),
         min(CASE WHEN received_at > ? THEN time END) FROM readings
         WHERE asset_id = ? AND time >= ? AND time < ? GROUP BY life ORDER BY life"""
     found = direct.rows(transaction, sql, (arrived_by, arrived_by, asset, *dated))
-    return [Backlog(*row) for row in found]
+    return [LongLife(*row) for row in found]
 
 
 def is_long(transaction: Transaction, asset: str, life: int, most: int) -> bool:

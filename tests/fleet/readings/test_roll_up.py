@@ -14,7 +14,7 @@ from app.errors import InvalidInputError, NotFoundError
 from app.fleet.models import training_data
 from app.fleet.readings import ages, roll_up
 from app.fleet.readings.roll_up import Cutoff
-from app.ingest.spans import LAST_SPANS, MOST_SPANS, Spans, thinned
+from app.ingest.spans import LAST_SPANS, MOST_SPANS, Grid, thinned
 from app.store.queries import assets
 from tests.service import NOW, Clock, in_process
 
@@ -260,7 +260,7 @@ def test_thinning_is_bounded_keeps_both_ends_and_does_nothing_a_second_time(
 ):
     places = np.unique(first + extent * np.random.default_rng(seed).random(count)).tolist()
     rows = [(age, {"x": float(place)}) for place, age in enumerate(places)]
-    spans = Spans.over(places[0], places[-1])
+    spans = Grid.over(places[0], places[-1])
     kept = list(thinned(rows, spans))
     assert len(kept) <= MOST_SPANS + LAST_SPANS**2
     assert (kept[0], kept[-1]) == (rows[0], rows[-1])
