@@ -12,9 +12,9 @@ from app.errors import TooLargeError
 from app.fleet.records.lives import Life, counted, records_of
 from app.ingest.limits import MOST_SIGNAL_NAMES
 from app.ingest.rows import Lifetime
-from app.ingest.spans import MOST_SPANS, Grid, SignalRow, thinned
 from app.prognostics.degradation import History
 from app.prognostics.degradation.conditions.pace import covariates_of
+from app.prognostics.degradation.spans import MOST_SPANS, Grid, SignalRow, thinned
 from app.prognostics.life import LifeRecords
 from app.prognostics.values import Floats
 from app.store.database import Transaction, Window

@@ -9,11 +9,11 @@ from msgspec.structs import replace
 
 from app.fleet.plant import Plant
 from app.fleet.readings import ages
-from app.ingest.spans import Grid
 from app.ingest.usage.folding import fold
 from app.ingest.usage.odometer import Entry, Odometer
 from app.ingest.usage.registration import DAY
 from app.ingest.usage.timeline import Timeline
+from app.prognostics.degradation.spans import Grid
 from app.store.database import Transaction
 from app.store.queries import assets, long_lives, readings
 from app.store.queries.assets import Asset

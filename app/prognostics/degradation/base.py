@@ -116,6 +116,11 @@ class DegradationModel(ABC):
         """Whether a value stands until the next, so that a silent signal is not a stale one."""
         return False
 
+    @property
+    def resolution(self) -> float:
+        """The span of age of which a track gives it one sample. With 0 it is given them all."""
+        return 0.0
+
     def threshold_of(self, signal: str) -> float | None:
         """The exact level of this signal at which no life is left, if there is one."""
         return None

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple, Protocol
 
 from app.prognostics.degradation.base import Assessment, DegradationModel, State
+from app.prognostics.degradation.spans import SignalRow, sifted
 from app.prognostics.values import Note
 
 REMEMBERED_GAPS = 9
@@ -49,6 +50,8 @@ class Track:
     """Of the newest sample of wear, for a model that reads conditions too."""
     load: "Track | None" = None
     """The track of a life model's clock of exposure."""
+    unsettled: tuple[SignalRow, ...] = ()
+    """Samples between `before` and the newest, which later ones of their span may replace."""
 
     @property
     def usual_gap(self) -> float | None:
@@ -86,7 +89,12 @@ def follow(
     left_out, objection = track.left_out, track.objection
     names, context = model.signals, frozenset(model.context)
     worn = track.wear_age if context else newest
-    passed: deque[tuple[float, tuple[float, ...], State]] = deque(maxlen=REMEMBERED_MOMENTS)
+    width, loads = (
+        (model.resolution, model.covariates) if isinstance(model, DegradationModel) else (0.0, ())
+    )
+    unsettled = track.unsettled
+    passed: deque[tuple[float, tuple[float, ...], State, tuple[SignalRow, ...]]]
+    passed = deque(maxlen=REMEMBERED_MOMENTS)
     for age, signals in samples:
         usable: dict[str, float] = {}
         others: dict[str, float] = {}
@@ -114,8 +122,11 @@ def follow(
         if not usable:
             continue
         if newest is not None and age > newest:
-            before = model.update(before, newest, values)
-            passed.append((newest, gaps, before))
+            rows, settled = [*unsettled, (newest, values)], 1
+            if width and (passed or track.recent):  # the first sample always counts
+                rows, settled = sifted(rows, width, age, loads)
+            before, unsettled = _updated(model, before, rows[:settled]), tuple(rows[settled:])
+            passed.append((newest, gaps, before, unsettled))
             values = {}
         if not context.issuperset(usable):
             if worn is not None and age > worn:
@@ -123,16 +134,24 @@ def follow(
             worn = age
         newest = age
         values.update(usable)
-    recent = (*track.recent, *(Moment.of(*each) for each in passed))[-REMEMBERED_MOMENTS:]
-    found = Track(before, newest, values, gaps, left_out, objection, recent)
+    moments = (Moment.of(at, x, _updated(model, state, rows)) for at, x, state, rows in passed)
+    recent = (*track.recent, *moments)[-REMEMBERED_MOMENTS:]
+    found = Track(before, newest, values, gaps, left_out, objection, recent, unsettled=unsettled)
     return replace(found, wear_age=worn, load=track.load) if context or track.load else found
+
+
+def _updated(model: Filter, state: State, rows: Iterable[SignalRow]) -> State:
+    for age, values in rows:
+        state = model.update(state, age, values)
+    return state
 
 
 def state_of(model: Filter, track: Track) -> State:
     """With the newest values taken in."""
     if track.age is None:
         return track.before
-    return model.update(track.before, track.age, track.values)
+    state = track.recent[-1].state() if track.unsettled else track.before
+    return model.update(state, track.age, track.values)
 
 
 def assess_track(model: DegradationModel, track: Track, state: State, age: float) -> Assessment:

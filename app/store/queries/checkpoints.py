@@ -48,6 +48,7 @@ def find(transaction: Transaction, asset: Asset, model_stamp: int) -> Checkpoint
 def _track(stored: dict[str, Any]) -> Track:
     recent = tuple(Moment(age, gap, b64decode(text)) for age, gap, text in stored["recent"])
     stored |= {"before": tuple(stored["before"]), "gaps": tuple(stored["gaps"]), "recent": recent}
+    stored["unsettled"] = tuple(map(tuple, stored.get("unsettled", ())))
     stored["load"] = stored.get("load") and _track(stored["load"])
     return Track(**stored)
 

@@ -5,16 +5,15 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from app.cli import cli
 from app.errors import InvalidInputError, NotFoundError
 from app.fleet.models import training_data
+from app.fleet.overview import fleet_list
 from app.fleet.readings import ages, roll_up
 from app.fleet.readings.roll_up import Cutoff
-from app.ingest.spans import LAST_SPANS, MOST_SPANS, Grid, thinned
+from app.prognostics.degradation.spans import LAST_SPANS, MOST_SPANS
 from app.store.queries import assets
 from tests.service import NOW, Clock, in_process
 
@@ -147,6 +146,30 @@ def test_extremes_rare_signals_and_the_end_are_kept_and_the_forecast_stands(api)
     assert after["residual_life"] == pytest.approx(before["residual_life"], rel=0.02)
 
 
+def test_a_fitted_model_forecasts_the_same_from_its_checkpoint_and_from_what_is_left(api):
+    random, (rows, _) = np.random.default_rng(1), simulated("meter")
+    for row in rows:
+        row["signals"]["wear"] += random.normal(0, 0.2)
+    loaded(api, rows=rows[:-50])
+    lives = {str(i): x for i, x in enumerate(random.uniform(350, 550, 6).tolist())}
+    outcomes = [{"component": k, "age": x, "failed": True} for k, x in lives.items()]
+    api.post("/populations/p/lifetimes", outcomes)
+    samples = [
+        {"component": k, "age": age, "signals": {"wear": random.normal(1 + 9 * age / x, 0.2)}}
+        for k, x in lives.items()
+        for age in range(1, int(x), 5)
+    ]
+    api.post("/populations/p/histories", samples)
+    api.post("/populations/p/degradation-model/fit", {"kind": "linear"})
+    fleet_list.catch_up(api.plant)
+    api.post("/assets/a/samples", rows[-50:])
+    before = api.get("/assets/a/rul")
+    roll(api)
+    rebuild(api)
+    assert before["basis"] == "degradation"
+    assert api.get("/assets/a/rul")["residual_life"] == pytest.approx(before["residual_life"])
+
+
 def test_a_life_that_is_rolled_up_as_it_grows_stays_bounded_and_teaches_the_same(sqlite_api):
     api, (rows, _) = sqlite_api, simulated("meter", 24_000)
     api.population()
@@ -247,21 +270,3 @@ def test_the_command_shows_what_would_go_and_then_does_it(sqlite_url, tmp_path):
     nowhere = tmp_path / uuid.uuid4().hex
     assert isinstance(run("--after-days", "9", url=f"sqlite:///{nowhere}").exception, NotFoundError)
     assert not nowhere.exists()
-
-
-@given(
-    first=st.floats(0, 1e6),
-    extent=st.floats(1e-3, 1e9),
-    count=st.integers(2, 4_000),
-    seed=st.integers(0, 99),
-)
-def test_thinning_is_bounded_keeps_both_ends_and_does_nothing_a_second_time(
-    first, extent, count, seed
-):
-    places = np.unique(first + extent * np.random.default_rng(seed).random(count)).tolist()
-    rows = [(age, {"x": float(place)}) for place, age in enumerate(places)]
-    spans = Grid.over(places[0], places[-1])
-    kept = list(thinned(rows, spans))
-    assert len(kept) <= MOST_SPANS + LAST_SPANS**2
-    assert (kept[0], kept[-1]) == (rows[0], rows[-1])
-    assert list(thinned(kept, spans)) == kept

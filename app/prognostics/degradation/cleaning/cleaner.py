@@ -18,6 +18,7 @@ from app.prognostics.degradation.base import (
     History,
     State,
     usable,
+    without_young,
 )
 from app.prognostics.degradation.cleaning.profile import (
     UNLIMITED,
@@ -25,6 +26,7 @@ from app.prognostics.degradation.cleaning.profile import (
     fit_profile,
     unpack_profile,
 )
+from app.prognostics.degradation.spans import Grid
 from app.prognostics.degradation.specification import DegradationFit
 from app.prognostics.life import LifeModel
 from app.prognostics.residual import Spent
@@ -238,9 +240,10 @@ def _followed(
 
 @dataclass(frozen=True, slots=True)
 class Cleaner:
-    """What is usual for each signal."""
+    """What is usual for each signal, and the spans that all but the longest lives are cut into."""
 
     profile: Mapping[str, SignalProfile]
+    resolution: float = 0.0
 
     def is_idle(self, values: Mapping[str, float]) -> bool:
         """Whether every signal reads zero, and one of them cannot on a running machine."""
@@ -271,7 +274,9 @@ def fit_cleaner(
     """Learn what is usual for these signals, or for all. A threshold counts if there is one."""
     signals = signals or sorted({name for history in histories for name in history.signals})
     level = threshold if len(signals) == 1 else None
-    return Cleaner({name: fit_profile(histories, name, level) for name in signals})
+    lives = [history.end_age for history in without_young(histories)]
+    width = Grid.over(0.0, float(np.quantile(lives, 0.9))).width if lives else 0.0
+    return Cleaner({name: fit_profile(histories, name, level) for name in signals}, width)
 
 
 def noting_left_out(
@@ -319,6 +324,10 @@ class CleanedModel(DegradationModel):
     def by_age(self) -> LifeModel | None:
         return self.inner.by_age
 
+    @property
+    def resolution(self) -> float:
+        return self.cleaner.resolution
+
     def threshold_of(self, signal: str) -> float | None:
         return self.inner.threshold_of(signal)
 
@@ -363,7 +372,8 @@ class CleanedModel(DegradationModel):
         return [_joined(*pair) for pair in zip(found, remarks, strict=True)]
 
     def pack(self) -> Packed:
-        packed = Packed("guarded", words={"signals": tuple(self.cleaner.profile)})
+        words = {"signals": tuple(self.cleaner.profile)}
+        packed = Packed("guarded", words, {"resolution": self.resolution})
         for index, profile in enumerate(self.cleaner.profile.values()):
             packed = packed.holding(f"habits{index}", profile.pack())
         return packed.holding("inner", self.inner.pack())
@@ -407,4 +417,5 @@ def unpack_cleaned_model(
     """Open a stored cleaned model."""
     names = packed.words["signals"]
     profile = {name: unpack_profile(packed.part(f"habits{i}")) for i, name in enumerate(names)}
-    return CleanedModel(Cleaner(profile), unpack_inner(packed.part("inner")))
+    cleaner = Cleaner(profile, packed.numbers.get("resolution", 0.0))
+    return CleanedModel(cleaner, unpack_inner(packed.part("inner")))

@@ -44,6 +44,10 @@ class Wrapper(DegradationModel):
     def holds_values(self) -> bool:
         return self.inner.holds_values
 
+    @property
+    def resolution(self) -> float:
+        return self.inner.resolution
+
     def under(self, covariates: Mapping[str, Level], duty: Mapping[str, Level]) -> Self:
         return replace(self, inner=self.inner.under(covariates, duty))
 
