@@ -41,7 +41,7 @@ def main() -> None:
         for random in map(np.random.default_rng, range(FLEETS)):
             lives = [_life(random, lingering) for _ in range(TAUGHT + TESTED)]
             taught = [_history(list(thinned(x, Grid.over(0, x[-1][0])))) for x in lives[:TAUGHT]]
-            model = fit_degradation_model(taught, DegradationFitRequest()).model
+            model = fit_degradation_model(taught, DegradationFitRequest("auto")).model
             for rows in lives[TAUGHT:]:
                 for share in (0.3, 0.6, 0.9):
                     seen = rows[: int(share * len(rows))]

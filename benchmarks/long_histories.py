@@ -27,7 +27,8 @@ def results() -> Iterator[Result]:
             client, empty = Client(server.port), _bytes_held(server)
             _load(client, "dense", 1)
             whole = _bytes_held(server) - empty
-            _, before = _fit_and_forecast(client, "dense")
+            _fit(client, "dense")
+            before = _forecasts(client)
             command = [sys.executable, "-m", "app", "roll-up", "--after-days", str(KEPT_DAYS)]
             environment, began = (
                 os.environ | {"WEARLINE_DATABASE_URL": server.url},
@@ -35,9 +36,10 @@ def results() -> Iterator[Result]:
             )
             subprocess.run(command, env=environment, check=True, stdout=subprocess.DEVNULL)
             rolling, rolled = time.monotonic() - began, _bytes_held(server) - empty
-            dense, after = _fit_and_forecast(client, "dense")
             _load(client, "sparse", round(60 * LIFE_HOURS / 500))
-            sparse, _ = _fit_and_forecast(client, "sparse")
+            rounds = [[_fit(client, name) for name in ("sparse", "dense")] for _ in range(4)]
+            sparse, dense = np.median(rounds[1:], axis=0).tolist()
+            after = _forecasts(client)
         detail = (
             f"{rolled / ASSETS / 1e6:.2f} MB an asset against {whole / ASSETS / 1e6:.0f} MB, in "
             f"{rolling / ASSETS:.0f} s"
@@ -69,28 +71,35 @@ def _load(client: Client, population: str, every: int) -> None:
         swing = 3 * np.sin(2 * np.pi * minutes / 1_440)
         signals = [wear * (1 + noise[0]), 55 + 2 * wear + swing + 20 * noise[1], 30 + 9 * noise[2]]
         table = np.column_stack([start + 60 * minutes, minutes / 60, *signals]).round(3)[::every]
-        for part in np.array_split(table, -(-len(table) // 50_000)):
-            rows = [
-                {"time": at, "meter": meter, "signals": {"vibration": x, "heat": y, "flow": z}}
-                for at, meter, x, y, z in part.tolist()
-            ]
-            client.call("POST", f"/assets/{name}/samples", rows)
-        for end in ends[ends < MINUTES].tolist():
-            failure = {"failed": True, "time": start + 60 * end + 1}
-            client.call("POST", f"/assets/{name}/replacements", failure)
-
-
-def _fit_and_forecast(client: Client, population: str) -> tuple[float, Floats]:
-    """A new model reads every stored sample of the running parts again."""
+        lives = np.split(table, -(-ends[ends < MINUTES] // every))
+        for end, own in zip(ends.tolist(), lives, strict=False):
+            for part in np.array_split(own, len(own) // 50_000 + 1):
+                rows = [
+                    {"time": at, "meter": meter, "signals": {"vibration": x, "heat": y, "flow": z}}
+                    for at, meter, x, y, z in part.tolist()
+                ]
+                client.call("POST", f"/assets/{name}/samples", rows)
+            if end < MINUTES:
+                failure = {"failed": True, "time": start + 60 * end - 1}
+                client.call("POST", f"/assets/{name}/replacements", failure)
     client.call("POST", f"/populations/{population}/life-model/fit")
+
+
+def _fit(client: Client, population: str) -> float:
     settle(client)
     start = time.perf_counter()
     client.call("POST", f"/populations/{population}/degradation-model/fit", {"kind": "auto"})
-    taken = time.perf_counter() - start
-    answers = [client.call("GET", f"/assets/{population}{i}/rul") for i in range(ASSETS)]
-    points = [[x["residual_life"][y] for y in ("lower", "median", "upper")] for x in answers]
-    settle(client)
-    return taken, np.array(points, dtype=float)
+    return time.perf_counter() - start
+
+
+def _forecasts(client: Client) -> Floats:
+    """A new model has read every stored sample of the running parts again."""
+    answers = [client.call("GET", f"/assets/dense{i}/rul") for i in range(ASSETS)]
+    if any(answer["basis"] != "degradation" for answer in answers):
+        raise SystemExit("A forecast went by age, so it says nothing of the samples.")
+    return np.array(
+        [[x["residual_life"][y] for y in ("lower", "median", "upper")] for x in answers]
+    )
 
 
 def _bytes_held(server: Served) -> int:
