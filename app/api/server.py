@@ -1,6 +1,5 @@
 """Serving the application."""
 
-import gc
 import logging
 import os
 import socket
@@ -20,6 +19,7 @@ from app.api.mqtt.subscriber import subscription
 from app.errors import InvalidInputError, UnavailableError
 from app.fleet.plant import Plant
 from app.fleet.worker.children import Supervised
+from app.garbage import collect_seldom
 from app.settings import Settings
 from app.store.database import Database
 
@@ -119,10 +119,7 @@ def _server(plant: Plant, folder: Path | None, others: Sequence[Supervised]) -> 
     logging.getLogger("uvicorn.error").addFilter(
         lambda record: not record.getMessage().startswith(_UPGRADE_WARNINGS)
     )
-    # A batch makes thousands of short-lived objects. By default the collector would stop for every
-    # 700 of them, and now and then walk all that the imports made.
-    gc.freeze()
-    gc.set_threshold(50_000, 10, 10)
+    collect_seldom()
     server = _Server(config)
     server.others = others
     return server

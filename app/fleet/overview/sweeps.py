@@ -8,7 +8,9 @@ from app.store.queries import counters, summaries
 from app.store.queries.summaries import QueuePlace
 from app.store.tables import FIRST_IN_QUEUE
 
-BULK_BATCH = 1_000
+BULK_ON_SQLITE, BULK_ON_POSTGRESQL = 2_500, 400
+"""A batch changes most pages of each index, which SQLite writes out at each commit. PostgreSQL
+takes a lock for each claimed asset, and by default has room for about 10,000 among all workers."""
 NOTING_SECONDS = 10.0
 """How often, at most, it notes that all that was outdated before some moment is renewed."""
 
@@ -38,8 +40,9 @@ class Sweeps:
         """One batch from where the last one ended. False at the end of a round."""
         now = self._plant.clock()
         self._bulk_round = min(self._bulk_round, now)
-        due = self._renew(self._reached, now, BULK_BATCH)
-        if more := len(due) == BULK_BATCH:
+        size = BULK_ON_SQLITE if self._plant.database.is_sqlite else BULK_ON_POSTGRESQL
+        due = self._renew(self._reached, now, size)
+        if more := len(due) == size:
             self._reached = due[-1]
         else:
             self._reached, self._bulk_done, self._bulk_round = _BULK, self._bulk_round, math.inf

@@ -17,6 +17,7 @@ from app.fleet.plant import Plant
 from app.fleet.readings import roll_up
 from app.fleet.review import upgrade_checks
 from app.fleet.worker.job_process import TASKS, JobProcesses
+from app.garbage import collect_seldom
 from app.store.queries import jobs as stored_jobs
 
 IDLE_SECONDS = 1.0
@@ -39,6 +40,7 @@ class Worker:
         if apart:
             # An alarm's thread gives way at each query, and would wait 5 ms each time to go on.
             sys.setswitchinterval(0.0005)
+            collect_seldom()
         self._alarms: list[threading.Event] = []
         self._threads = [
             # One lane is kept for users' jobs, so that they never queue behind refits alone.
