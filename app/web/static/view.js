@@ -85,4 +85,7 @@ const Later = component(["promise", "quiet"], (props) => {
 });
 
 /** A part of a page that arrives later, or says why it cannot. A `quiet` one says nothing. */
-export const later = (promise, { quiet = false } = {}) => h(Later, { promise, quiet });
+export function later(promise, { quiet = false } = {}) {
+  promise.catch(() => {}); // The page may be left before this part is drawn.
+  return h(Later, { promise, quiet });
+}

@@ -145,6 +145,7 @@ export async function population({ id, reload }) {
     life || signal
       ? later(get(`${root}/spares?period=90&periods=4`).then(spares))
       : h("p.soft", "This needs a model.");
+  const record = later(get(`${root}/track-record`).then(trackRecord));
   return () => [
     h(
       "div.row",
@@ -159,7 +160,7 @@ export async function population({ id, reload }) {
       life && lifeCharts(curves, charts.life_against_stress.length ? [] : observed, own.unit),
       card("Family comparison", comparison(life, families), fitLife),
       card("Backtest of the signal model", backtest(signal), fitSignal),
-      card("Track record", later(get(`${root}/track-record`).then(trackRecord))),
+      card("Track record", record),
       card(
         "Policy, and what it saves",
         policyForm(root, own, catalogue.rules),
