@@ -59,3 +59,25 @@ def test_an_alarm_is_raised_while_a_fit_stands_still_and_the_fit_ends_with_its_w
         )
         assert refused["code"] != "computation_failed"
     assert not workload.is_running(fitting)
+
+
+@workload.needs_linux
+def test_the_processes_of_a_fit_on_several_cores_end_without_a_warning(sqlite_url, capfd):
+    random = np.random.default_rng(1)
+    lives = dict(enumerate(random.uniform(80, 120, 8).tolist()))
+    samples = [
+        {"component": part, "age": age, "signals": {"wear": random.normal(1 + age / life, 0.02)}}
+        for part, life in lives.items()
+        for age in range(1, int(life))
+    ]
+    with Server(sqlite_url, environment={"WEARLINE_FIT_CORES": "2"}) as server:
+        server.population()
+        rows = [{"component": part, "age": life, "failed": True} for part, life in lives.items()]
+        server.post("/populations/p/lifetimes", rows)
+        server.post("/populations/p/histories", samples)
+        server.post("/populations/p/degradation-model/fit", {"kind": "auto"})
+        (fitting, *_) = workload.children_of(workload.worker_of(server), "job_process")
+        helpers = workload.children_of(fitting, "loky")
+    eventually(lambda: not any(map(workload.is_running, helpers)))
+    assert len(helpers) >= 2
+    assert "Warning" not in capfd.readouterr().err

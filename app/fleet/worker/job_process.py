@@ -112,6 +112,9 @@ def main() -> None:
     # Whatever a library prints must not land among the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # This process ends at once, and leaves its semaphores to joblib's tracker, which would warn.
+    quiet = (os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker")
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, quiet))
     settings = Settings()
     logs.configure(settings)
     plant = Plant(settings, Database(settings.database_url))
