@@ -1,4 +1,4 @@
-"""Every speed benchmark, from one run. With both databases it takes about an hour and a quarter."""
+"""Every speed benchmark, from one run. With both databases it takes about an hour and a half."""
 
 from benchmarks import (
     alarms,

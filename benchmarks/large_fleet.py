@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from benchmarks.load import resident_megabytes
-from benchmarks.service import LIFE, add_fleet, median_times, signals_at
+from benchmarks.service import LIFE, add_fleet, median_times, settle, signals_at
 from benchmarks.serving import Client, databases, served, tidy
 from benchmarks.timing import Result, milliseconds, report
 
@@ -28,6 +28,7 @@ def results() -> Iterator[Result]:
             for each in (small_server, server):
                 tidy(each)
             yield from _pages(small, large, kind)
+            yield _renewals(small, kind)
             memory = _soak(large, server.process_id)
         work = f"{kind}: all processes at 100,000 assets, peak MB"
         yield Result(work, max(memory), "", at_most=700)
@@ -52,6 +53,20 @@ def _pages(small: Client, large: Client, kind: str) -> Iterator[Result]:
         detail = f"{milliseconds(many)} against {milliseconds(few)}"
         name = f"{kind}: first {rows:,} of {path} at 100,000 assets: over that at 10,000"
         yield Result(name, many / few, detail, at_most=2)
+
+
+def _renewals(client: Client, kind: str) -> Result:
+    """Each of 10,000 assets reports, and the worker forecasts them all from their signals."""
+    random, count, start = np.random.default_rng(3), ASSETS // 10, time.perf_counter()
+    for first in range(0, count, 1_000):
+        rows = [
+            {"asset": f"a{i}", "age": 101, "signals": signals_at(101, LIFE, 1, random)}
+            for i in range(first, first + 1_000)
+        ]
+        client.call("POST", "/readings", rows)
+    settle(client)
+    rate = 60 * count / (time.perf_counter() - start)
+    return Result(f"{kind}: assets that one worker keeps current, at a reading a minute", rate, "")
 
 
 def _soak(client: Client, process_id: int) -> list[float]:
