@@ -69,7 +69,11 @@ def fitted(
         rows = [row | {"component": x.name} for x in parts for row in x.rows(x.life)]
         client.call("POST", f"{root}/histories", rows)
     if any(part.failed for part in parts):
-        client.call("POST", f"{root}/life-model/fit")
+        try:
+            client.call("POST", f"{root}/life-model/fit")
+        except SystemExit as refusal:
+            if "cannot_fit" not in str(refusal):  # as when the only failure is the oldest part
+                raise
     client.call("POST", f"{root}/degradation-model/fit", request)
     return name
 
