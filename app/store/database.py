@@ -219,8 +219,7 @@ def _parse(url: str) -> URL:
 def _prepare_sqlite(connection: DBAPIConnection, _record: object) -> None:
     connection.isolation_level = None  # transactions are begun by hand, in read and write
     cursor = connection.cursor()
-    # Up to 60 MB of changed pages wait for the commit, so that a batch writes each only once.
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "cache_spill=15000"):
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
         cursor.execute(f"PRAGMA {pragma}")
     cursor.close()
 
