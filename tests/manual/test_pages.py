@@ -12,7 +12,7 @@ from app.fleet.readings.tag_routing import SECOND_SERIES
 from app.ingest.usage.meter import QUIRKS
 from app.manual import PAGES
 from app.manual.generated import generated_pages, note_codes
-from app.prognostics.degradation.cleaning.cleaner import LEFT_OUT
+from app.prognostics.degradation.cleaning.screening import LEFT_OUT
 from app.settings import Settings
 from tests.service import in_process
 
