@@ -12,16 +12,14 @@ from pathlib import Path
 
 import uvicorn
 
-from app import logs
 from app.api.application import create_app
 from app.api.middleware.access import is_loopback
 from app.api.mqtt.subscriber import subscription
 from app.errors import InvalidInputError, UnavailableError
 from app.fleet.plant import Plant
-from app.fleet.worker.children import Supervised
+from app.fleet.worker.children import Supervised, own_plant
 from app.garbage import collect_seldom
 from app.settings import Settings
-from app.store.database import Database
 
 logger = logging.getLogger(__name__)
 
@@ -89,9 +87,7 @@ class _Server(uvicorn.Server):
 
 def _serve_beside(descriptor: int, folder: Path) -> None:
     """A further process on the same port, which finishes its requests when its input ends."""
-    settings = Settings()
-    logs.configure(settings)
-    with closing(Plant(settings, Database(settings.database_url))) as plant:
+    with closing(own_plant()) as plant:
         server = _server(plant, folder, [])
 
         def watch() -> None:

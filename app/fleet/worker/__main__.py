@@ -8,18 +8,13 @@ import os
 import signal
 import sys
 
-from app import logs
-from app.fleet.plant import Plant
+from app.fleet.worker.children import own_plant
 from app.fleet.worker.loop import Worker
-from app.settings import Settings
-from app.store.database import Database
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer
-    settings = Settings()
-    logs.configure(settings)
-    plant = Plant(settings, Database(settings.database_url))
+    plant = own_plant()
     worker = Worker(plant, apart=True)
     plant.wake_worker = worker.wake
     worker.start()

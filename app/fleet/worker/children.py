@@ -10,7 +10,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from app import logs
+from app.fleet.plant import Plant
 from app.settings import Settings
+from app.store.database import Database
 
 RESTART_SECONDS = 1.0
 
@@ -26,6 +29,13 @@ def launch(settings: Settings, words: Sequence[str], **options: Any) -> subproce
     command = [sys.executable, "-P", "-m", *words]
     environment = single | inherited | settings.as_environment()
     return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **options)
+
+
+def own_plant() -> Plant:
+    """In a launched process: the plant that its parent has opened and migrated."""
+    settings = Settings()
+    logs.configure(settings)
+    return Plant(settings, Database(settings.database_url))
 
 
 def end(process: subprocess.Popen[bytes], seconds: float | None = 5.0) -> None:

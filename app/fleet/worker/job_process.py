@@ -18,7 +18,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
-from app import logs
 from app.errors import UnavailableError
 from app.fleet import jobs
 from app.fleet.jobs import Commit, JobHandler
@@ -28,7 +27,6 @@ from app.fleet.worker import children, fit_jobs
 from app.prognostics.degradation.backtest.cross_validation import MOST_FOLDS
 from app.prognostics.values import Progress
 from app.settings import Settings
-from app.store.database import Database
 from app.store.queries.jobs import Failure, Job
 
 TASKS = fit_jobs.TASKS | replays.TASKS | simulations.TASKS
@@ -115,13 +113,11 @@ def main() -> None:
     # This process ends at once, and leaves its semaphores to joblib's tracker, which would warn.
     quiet = (os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker")
     os.environ["PYTHONWARNINGS"] = ",".join(filter(None, quiet))
-    settings = Settings()
-    logs.configure(settings)
-    plant = Plant(settings, Database(settings.database_url))
+    plant = children.own_plant()
     waiting: queue.Queue[Job] = queue.Queue()
     threading.Thread(target=_listen, args=(waiting,), daemon=True).start()
     with parallel_config(
-        n_jobs=min(settings.fit_cores or cpu_count(), MOST_FOLDS), max_nbytes=None
+        n_jobs=min(plant.settings.fit_cores or cpu_count(), MOST_FOLDS), max_nbytes=None
     ):
         while True:
             job = waiting.get()
