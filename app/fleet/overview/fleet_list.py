@@ -57,15 +57,15 @@ def catch_up(plant: Plant, population: str | None = None, page: int | None = 0) 
     So a small plant reads its own writes. A longer backlog is left to the workers, and its rows
     say that they are not current. A `page` of None is the whole list.
     """
-    most, deadline = (
-        max(BATCH, _LARGEST_PAGE if page is None else page),
-        time.monotonic() + PATIENCE_SECONDS,
-    )
+    most = max(BATCH, _LARGEST_PAGE if page is None else page)
+    deadline = time.monotonic() + PATIENCE_SECONDS
     # On a full disk the list can still be read.
     with suppress(UnavailableError):
         with plant.database.read() as transaction:
             due = summaries.due(transaction, plant.clock(), most + 1, population)
-        for start in range(0, len(due) if len(due) <= most else 0, BATCH):
+        if len(due) > most:
+            return
+        for start in range(0, len(due), BATCH):
             if time.monotonic() < deadline:
                 renew_all(plant, due[start : start + BATCH])
 
